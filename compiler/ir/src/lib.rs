@@ -1,0 +1,1 @@
+//! The tensor IR, the loop IR and their passes.

@@ -1,0 +1,1 @@
+//! A compiler for Simit, the language for physical simulation.

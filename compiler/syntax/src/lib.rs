@@ -1,0 +1,1 @@
+//! Source files, diagnostics, the lexer and the parser.

@@ -1,0 +1,3 @@
+//! The type checker and the typed program.
+
+pub mod typed;

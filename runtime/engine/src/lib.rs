@@ -1,0 +1,1 @@
+//! Runs compiled programs: sets, patterns, storage and threads.

@@ -1,0 +1,30 @@
+//! What a program cannot compute by itself and asks of its host.
+
+use serde::{Deserialize, Serialize};
+
+/// Each takes and gives whole tensors in the host's order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Service {
+    /// `(value)`, with no newline.
+    Print,
+    /// `() -> microseconds`, positive and never decreasing.
+    Clock,
+    /// `(string, string) -> string`.
+    Concatenate,
+    /// `(string, string) -> int`: -1, 0 or 1, bytewise.
+    CompareStrings,
+    /// `(A, b) -> x`.
+    Solve,
+    /// `(A) -> handle`.
+    Lu,
+    /// `(A) -> handle`, from the lower triangle.
+    Cholesky,
+    /// `(handle, B) -> X`, for a vector or a matrix `B`.
+    SolveFactored,
+    /// `(handle)`.
+    FreeFactors,
+    /// `(A, b) -> x`, by forward substitution.
+    TriangularSolve,
+    /// An `extern func` of this name.
+    Foreign(String),
+}
