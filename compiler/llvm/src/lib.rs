@@ -1,1 +1,3 @@
 //! Machine code from the loop IR.
+
+mod math;

@@ -1,1 +1,3 @@
 //! A compiler for Simit, the language for physical simulation.
+
+pub mod pipeline;
