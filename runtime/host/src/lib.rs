@@ -1,6 +1,7 @@
 //! What a running program asks of its host: printing, direct solvers and C functions.
 
 use std::io::Write;
+use std::path::Path;
 
 use simc_model::{Precision, Service, Span, Tensor};
 
@@ -10,14 +11,18 @@ pub struct Host {
 }
 
 impl Host {
-    /// `output` receives what the program prints.
     pub fn new(output: Box<dyn Write + Send>, precision: Precision) -> Self {
         Self { output, precision }
     }
 
-    /// Carries out one request from the source place `site`.
-    ///
-    /// `results` arrive as zeros of the right shape. Only a C function changes its `arguments`.
+    pub fn link(&mut self, path: &Path) -> Result<(), String> {
+        Err(format!("cannot load {}", path.display()))
+    }
+
+    pub fn flush(&mut self) -> Result<(), String> {
+        self.output.flush().map_err(|error| error.to_string())
+    }
+
     pub fn perform(
         &mut self,
         service: &Service,
