@@ -1,1 +1,15 @@
 //! Runs compiled programs: sets, patterns, storage and threads.
+//!
+//! Invariants: this crate knows nothing of the compiler, and no result depends on the number of threads.
+
+pub mod abi;
+mod instance;
+pub mod manifest;
+mod memory;
+mod pool;
+mod sparsity;
+mod strings;
+mod tables;
+mod topology;
+
+pub use instance::Instance;

@@ -1,0 +1,103 @@
+//! The boundary with generated code: the only place that calls it, and the one function that it calls back.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::ffi::c_void;
+
+use crate::manifest::{KernelId, Manifest, RequestId};
+
+/// Generated code may read, and ignore, this many blocks past the end of any buffer.
+pub const SPARE_BLOCKS: usize = 40;
+
+/// A task's record starts with a [`FailedCheck`]; its share of each reduction follows.
+pub const RECORD_HEADER_BYTES: usize = size_of::<FailedCheck>();
+
+/// `[check + 1, first detail, second detail, element]`, written by code that then returns 1.
+pub type FailedCheck = [i32; 4];
+
+/// `(engine, request, first, second, element)`; it returns 1 if the run must stop.
+type Perform = unsafe extern "C" fn(*mut c_void, u32, i32, i32, i32) -> i32;
+type EntryCode = unsafe extern "C" fn(*const usize, *mut FailedCheck, Perform, *mut c_void) -> i32;
+type KernelCode = unsafe extern "C" fn(*const usize, *mut u8, i32, i32) -> i32;
+
+/// A manifest with its loaded code.
+pub struct Executable {
+    manifest: Manifest,
+    entries: Vec<EntryCode>,
+    kernels: Vec<KernelCode>,
+    _code: Box<dyn Any + Send + Sync>,
+}
+
+/// The engine, as generated code sees it.
+pub(crate) trait Engine {
+    /// The address of each buffer. The table never moves; a request may change what it holds.
+    fn addresses(&self) -> *const usize;
+
+    /// Whether the run may go on.
+    fn perform(&mut self, request: RequestId, details: [i32; 2], element: i32) -> bool;
+}
+
+pub fn entry_symbol(entry: usize) -> String {
+    format!("simc_entry_{entry}")
+}
+
+pub fn kernel_symbol(kernel: usize) -> String {
+    format!("simc_kernel_{kernel}")
+}
+
+impl Executable {
+    /// # Safety
+    ///
+    /// `address_of` gives, for each symbol, code that was generated with `manifest` for this processor, and that
+    /// stays loaded while `code` lives.
+    pub unsafe fn new(
+        manifest: Manifest,
+        mut address_of: impl FnMut(&str) -> Result<usize, String>,
+        code: Box<dyn Any + Send + Sync>,
+    ) -> Result<Self, String> {
+        let (mut entries, mut kernels) = (Vec::new(), Vec::new());
+        for entry in 0..manifest.entries.len() {
+            // SAFETY: the caller vouches that this is an entry.
+            entries.push(unsafe { std::mem::transmute::<usize, EntryCode>(address_of(&entry_symbol(entry))?) });
+        }
+        for kernel in 0..manifest.kernels.len() {
+            // SAFETY: the caller vouches that this is a kernel.
+            kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
+        }
+        Ok(Self { manifest, entries, kernels, _code: code })
+    }
+
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// Runs an entry. The error is all zeros if a request, and no check, stopped it.
+    pub(crate) fn call<E: Engine>(&self, entry: usize, engine: &mut E) -> Result<(), FailedCheck> {
+        let mut failed = FailedCheck::default();
+        let addresses = engine.addresses();
+        // SAFETY: the engine sizes each buffer as the manifest says, the code checks every index that a program
+        // computes, and `engine` is used only through `perform` until the call returns.
+        let status = unsafe { self.entries[entry](addresses, &mut failed, perform::<E>, (&raw mut *engine).cast()) };
+        if status == 0 { Ok(()) } else { Err(failed) }
+    }
+
+    /// Runs a kernel on a range of its set, with the record at the address `record`.
+    pub(crate) fn run(
+        &self,
+        kernel: KernelId,
+        addresses: &[usize],
+        record: usize,
+        range: std::ops::Range<u32>,
+    ) -> bool {
+        let (start, end) = (range.start as i32, range.end as i32);
+        // SAFETY: as in `call`. Tasks that run at once have records of their own, and the compiler has shown that
+        // they write to different elements.
+        unsafe { self.kernels[kernel.index()](addresses.as_ptr(), record as *mut u8, start, end) == 0 }
+    }
+}
+
+unsafe extern "C" fn perform<E: Engine>(engine: *mut c_void, request: u32, first: i32, second: i32, at: i32) -> i32 {
+    // SAFETY: this is the pointer that `call` passed, and host code runs on one thread.
+    let engine = unsafe { &mut *engine.cast::<E>() };
+    i32::from(!engine.perform(RequestId(request), [first, second], at))
+}

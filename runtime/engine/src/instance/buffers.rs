@@ -1,0 +1,125 @@
+//! Creates the memory behind each buffer of the manifest.
+
+use std::sync::Arc;
+
+use simc_model::{Dim, Scalar, Tensor, TensorType, Values};
+
+use super::Instance;
+use crate::abi::SPARE_BLOCKS;
+use crate::manifest::{BufferId, Contents, Corners, GraphRule, Role, Table, block_words};
+use crate::memory::{Indices, Memory};
+use crate::sparsity::Sparsity;
+
+#[derive(Default)]
+pub struct Slot {
+    pub memory: Memory,
+    /// The bytes before the first block. A matrix has a spare block there, at the position of an absent entry.
+    pub lead: usize,
+    pub pattern: Option<Arc<Sparsity>>,
+    /// For a matrix, the buffers that show its row starts and columns.
+    pub views: Vec<BufferId>,
+    pub table: Option<Arc<Indices>>,
+    /// The patterns that `table` was made from.
+    pub made_from: Option<[u64; 2]>,
+}
+
+impl Slot {
+    pub fn words<T: bytemuck::Pod>(&self) -> &[T] {
+        &self.memory.words()[self.lead / size_of::<T>()..]
+    }
+
+    pub fn words_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
+        &mut self.memory.words_mut()[self.lead / size_of::<T>()..]
+    }
+}
+
+impl Instance {
+    pub(super) fn create_buffers(&mut self) -> Result<(), String> {
+        let executable = Arc::clone(&self.executable);
+        let buffers = || (0..).map(BufferId).zip(&executable.manifest().buffers);
+        for (id, buffer) in buffers() {
+            if let Contents::Table(table) = &buffer.contents {
+                self.create_table(id, table);
+            }
+        }
+        for (id, buffer) in buffers() {
+            if let Contents::Tensor { ty, role } = &buffer.contents {
+                self.create_tensor(id, ty, role).map_err(|error| format!("`{}`: {error}", buffer.name))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tables of a matrix come later, with its pattern or with the launch that reads them.
+    fn create_table(&mut self, id: BufferId, table: &Table) {
+        let topology = &self.topology;
+        let mut own = |indices| self.slots[id.index()].table.insert(Arc::new(Indices::new(indices, 1))).address();
+        self.addresses[id.index()] = match table {
+            Table::Size(set) => own(vec![topology.size(*set) as u32]),
+            Table::Numbers(set) => topology.set(*set).numbers.address(),
+            Table::Positions(set) => topology.set(*set).positions.address(),
+            Table::Corners { set, corners: Corners::Endpoints } => topology.set(*set).endpoints.address(),
+            Table::Corners { set, corners } => {
+                let corners = (0..topology.size(*set)).flat_map(|element| topology.corners(*set, element, corners));
+                own(corners.map(|(_, position)| position).collect())
+            }
+            Table::RowStarts(matrix) | Table::Columns(matrix) => return self.slots[matrix.index()].views.push(id),
+            Table::Slots { .. } | Table::Alignment { .. } => return,
+        };
+    }
+
+    fn create_tensor(&mut self, id: BufferId, ty: &TensorType, role: &Role) -> Result<(), String> {
+        if let Some((rows, columns)) = ty.sparse_sets() {
+            let empty = self.patterns.of_graph(&GraphRule::Empty { rows, columns }, &self.topology)?;
+            self.set_pattern(id, empty)?;
+        } else {
+            let size = |dim| if let Dim::Set(set) = dim { self.topology.size(set) } else { 1 };
+            self.reserve(id, ty.axes().map(size).fold(1, usize::saturating_mul))?;
+        }
+        let taken = || Values::zeros(Scalar::Int, 0);
+        match role {
+            Role::Temporary | Role::Symmetric | Role::Argument => {}
+            Role::Constant(values) => self.import_dense(id, values),
+            Role::Field { set, field } => {
+                let values = std::mem::replace(&mut self.untouched.sets[set.index()].fields[*field], taken());
+                self.import_dense(id, &values);
+            }
+            Role::Extern(name) => {
+                let tensor = std::mem::replace(&mut self.untouched.externs[name.index()], Tensor::scalar(taken()));
+                self.import(id, &tensor)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes room for `blocks`. If the memory must grow, the old slot's memory is returned and the new is zero.
+    pub(super) fn reserve(&mut self, id: BufferId, blocks: usize) -> Result<Option<Memory>, String> {
+        let ty = self.tensor_type(id);
+        if blocks.saturating_mul(block_words(ty)) > i32::MAX as usize {
+            return Err(format!("a tensor can hold at most {} numbers", i32::MAX));
+        }
+        let block_bytes = self.block_bytes(id);
+        let lead = if ty.sparse_sets().is_some() { block_bytes.next_multiple_of(64) } else { 0 };
+        // Only a system tensor is read a vector of elements at a time; any tensor, a vector of components.
+        let spare = SPARE_BLOCKS * if ty.is_system() { block_bytes } else { size_of::<f64>() };
+        let bytes = lead + blocks * block_bytes + spare;
+        let slot = &mut self.slots[id.index()];
+        if bytes <= slot.memory.len() {
+            return Ok(None);
+        }
+        let grown = Memory::zeroed(bytes.max(slot.memory.len() * 3 / 2), id.index())?;
+        let old = std::mem::replace(&mut slot.memory, grown);
+        slot.lead = lead;
+        self.addresses[id.index()] = slot.memory.address() + lead;
+        Ok(Some(old))
+    }
+
+    pub(super) fn tensor_type(&self, id: BufferId) -> &TensorType {
+        self.executable.manifest().tensor_type(id).expect("the compiler names a tensor here")
+    }
+
+    pub(super) fn block_bytes(&self, id: BufferId) -> usize {
+        let ty = self.tensor_type(id);
+        block_words(ty) * self.executable.manifest().word_bytes(ty.scalar)
+    }
+}

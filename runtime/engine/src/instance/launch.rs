@@ -1,0 +1,103 @@
+//! Runs a kernel's tasks, and combines what they reduced in a fixed order.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use bytemuck::Pod;
+use simc_model::Precision;
+
+use super::Instance;
+use crate::abi::{Executable, FailedCheck};
+use crate::manifest::{Combine, Contents, Kernel, KernelId, Reduction, block_words, is_real};
+use crate::memory::Memory;
+use crate::topology::{Schedule, Topology};
+
+pub struct KernelState {
+    /// One record for each task.
+    records: Memory,
+    /// Launches alternate in direction, so that each starts on what the last one left in the cache.
+    backwards: bool,
+}
+
+impl KernelState {
+    pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
+        let records = Memory::zeroed(schedule(kernel, topology).tasks.len() * kernel.record_bytes, 0)?;
+        Ok(Self { records, backwards: true })
+    }
+}
+
+fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
+    let set = topology.set(kernel.set);
+    if kernel.coloured { &set.colours } else { &set.chunks }
+}
+
+impl Instance {
+    pub(super) fn launch(&mut self, executable: &Executable, id: KernelId) -> Result<(), FailedCheck> {
+        let manifest = executable.manifest();
+        let kernel = &manifest.kernels[id.index()];
+        for &buffer in &kernel.reads {
+            if let Contents::Table(table) = &manifest.buffers[buffer.index()].contents {
+                self.refresh_table(buffer, table);
+            }
+        }
+        let Schedule { tasks, groups } = schedule(kernel, &self.topology);
+        let state = &mut self.kernels[id.index()];
+        state.backwards = !state.backwards && !kernel.coloured;
+        let (records, addresses) = (state.records.address(), &self.addresses);
+        // The whole group runs and its first failure counts, so the report is the same at any thread count.
+        let first_failed = AtomicUsize::new(usize::MAX);
+        for group in groups {
+            self.pool.run(group.len(), state.backwards, &|number| {
+                let task = group.start + number;
+                if !executable.run(id, addresses, records + task * kernel.record_bytes, tasks[task].clone()) {
+                    first_failed.fetch_min(task, Ordering::Relaxed);
+                }
+            });
+            if let Some(record) = first_failed.load(Ordering::Relaxed).checked_mul(kernel.record_bytes) {
+                return Err(state.records.words::<FailedCheck>()[record / size_of::<FailedCheck>()]);
+            }
+        }
+        let task_count = tasks.len();
+        for reduction in &kernel.reductions {
+            match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
+                (false, _) => self.reduce::<i32>(id, task_count, kernel.record_bytes, reduction),
+                (true, Precision::F32) => self.reduce::<f32>(id, task_count, kernel.record_bytes, reduction),
+                (true, Precision::F64) => self.reduce::<f64>(id, task_count, kernel.record_bytes, reduction),
+            }
+        }
+        Ok(())
+    }
+
+    fn reduce<T: Word>(&mut self, kernel: KernelId, tasks: usize, record_bytes: usize, reduction: &Reduction) {
+        let words = block_words(self.tensor_type(reduction.buffer));
+        let totals = &mut self.slots[reduction.buffer.index()].words_mut::<T>()[..words];
+        let records = self.kernels[kernel.index()].records.words::<T>();
+        for record in records.chunks(record_bytes / size_of::<T>()).take(tasks) {
+            for (total, &share) in totals.iter_mut().zip(&record[reduction.offset / size_of::<T>()..]) {
+                *total = total.combine(reduction.combine, share);
+            }
+        }
+    }
+}
+
+trait Word: Pod {
+    fn combine(self, how: Combine, other: Self) -> Self;
+}
+
+macro_rules! word {
+    ($type:ty, $add:expr, $multiply:expr) => {
+        impl Word for $type {
+            fn combine(self, how: Combine, other: Self) -> Self {
+                match how {
+                    Combine::Add => $add(self, other),
+                    Combine::Multiply => $multiply(self, other),
+                    Combine::Min => self.min(other),
+                    Combine::Max => self.max(other),
+                }
+            }
+        }
+    };
+}
+
+word!(i32, i32::wrapping_add, i32::wrapping_mul);
+word!(f32, std::ops::Add::add, std::ops::Mul::mul);
+word!(f64, std::ops::Add::add, std::ops::Mul::mul);

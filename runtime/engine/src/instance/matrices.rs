@@ -1,0 +1,103 @@
+//! Changes the patterns of system matrices, and keeps the tables that depend on them current.
+
+use std::sync::Arc;
+
+use simc_model::SetId;
+
+use super::Instance;
+use crate::manifest::{BufferId, Contents, Role, Rule, Table};
+use crate::sparsity::Sparsity;
+use crate::tables::CornerPairs;
+
+const BYTES_CLEARED_PER_TASK: usize = 128 << 10;
+
+impl Instance {
+    pub(super) fn shape(&mut self, matrix: BufferId, rule: &Rule<BufferId>, zeroed: bool) -> Result<(), String> {
+        let slots = &self.slots;
+        let of = |other: BufferId| slots[other.index()].pattern.clone().ok_or_else(|| "this is no matrix".to_owned());
+        let mut pattern = self.patterns.evaluate(rule, &self.topology, &of)?;
+        if let Contents::Tensor { role: Role::Symmetric, .. } = self.contents(matrix) {
+            pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
+        }
+        let bytes = pattern.columns.len() * self.block_bytes(matrix);
+        self.set_pattern(matrix, pattern)?;
+        if zeroed {
+            let values = &mut self.slots[matrix.index()].words_mut::<u8>()[..bytes];
+            self.pool.for_each_piece(values, BYTES_CLEARED_PER_TASK, |_, piece| piece.fill(0));
+        }
+        Ok(())
+    }
+
+    /// The values are unspecified afterwards.
+    pub(super) fn set_pattern(&mut self, matrix: BufferId, pattern: Arc<Sparsity>) -> Result<(), String> {
+        self.reserve(matrix, pattern.columns.len())?;
+        self.slots[matrix.index()].pattern = Some(pattern);
+        self.refresh_views(matrix);
+        Ok(())
+    }
+
+    pub(super) fn insert(&mut self, matrix: BufferId, row: usize, column: u32) -> Result<(), String> {
+        let (count, block) = (self.pattern(matrix).columns.len(), self.block_bytes(matrix));
+        if let Some(old) = self.reserve(matrix, count + 1)? {
+            self.slots[matrix.index()].memory.words_mut::<u8>()[..old.len()].copy_from_slice(old.words());
+        }
+        let slot = &mut self.slots[matrix.index()];
+        let pattern = slot.pattern.as_mut().expect("the compiler names a matrix here");
+        let inserted = Arc::make_mut(pattern).insert(row, column);
+        self.refresh_views(matrix);
+        let start = inserted? * block;
+        let values = self.slots[matrix.index()].words_mut::<u8>();
+        values.copy_within(start..count * block, start + block);
+        values[start..start + block].fill(0);
+        Ok(())
+    }
+
+    fn refresh_views(&mut self, matrix: BufferId) {
+        for &view in &self.slots[matrix.index()].views {
+            let pattern = self.pattern(matrix);
+            let is_starts = matches!(self.contents(view), Contents::Table(Table::RowStarts(_)));
+            self.addresses[view.index()] = if is_starts { &pattern.row_starts } else { &pattern.columns }.address();
+        }
+    }
+
+    /// Remakes a table of slots or an alignment, if a pattern has changed since it was made.
+    pub(super) fn refresh_table(&mut self, id: BufferId, table: &Table) {
+        let (first, second) = match *table {
+            Table::Slots { matrix, .. } => (matrix, matrix),
+            Table::Alignment { target, source, .. } => (target, source),
+            _ => return,
+        };
+        let made_from = Some([self.pattern(first).id, self.pattern(second).id]);
+        if self.slots[id.index()].made_from == made_from {
+            return;
+        }
+        let (pattern, other) = (Arc::clone(self.pattern(first)), Arc::clone(self.pattern(second)));
+        let indices = if let Table::Slots { set, rows, columns, .. } = table {
+            let pairs = CornerPairs { set: *set, rows: rows.clone(), columns: columns.clone() };
+            let sets = self.matrix_sets(first);
+            self.tables.slots(
+                &pattern,
+                sets,
+                pairs,
+                (&self.executable.manifest().schema, &self.topology, &mut self.pool),
+            )
+        } else {
+            self.tables.alignment(&pattern, &other, matches!(table, Table::Alignment { transposed: true, .. }))
+        };
+        self.addresses[id.index()] = indices.address();
+        let slot = &mut self.slots[id.index()];
+        (slot.table, slot.made_from) = (Some(indices), made_from);
+    }
+
+    pub(super) fn pattern(&self, matrix: BufferId) -> &Arc<Sparsity> {
+        self.slots[matrix.index()].pattern.as_ref().expect("the compiler names a matrix here")
+    }
+
+    fn matrix_sets(&self, matrix: BufferId) -> (SetId, SetId) {
+        self.tensor_type(matrix).sparse_sets().expect("the compiler names a matrix here")
+    }
+
+    fn contents(&self, buffer: BufferId) -> &Contents {
+        &self.executable.manifest().buffers[buffer.index()].contents
+    }
+}

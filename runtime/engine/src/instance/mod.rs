@@ -1,0 +1,111 @@
+//! A compiled program together with the data that it runs on.
+
+mod buffers;
+mod launch;
+mod matrices;
+mod requests;
+mod transfer;
+
+use std::sync::Arc;
+
+use simc_host::Host;
+use simc_model::{Fault, SetState, State, Tensor};
+
+use self::buffers::Slot;
+use self::launch::KernelState;
+use crate::abi::Executable;
+use crate::manifest::{BufferId, Contents, Role};
+use crate::pool::Pool;
+use crate::sparsity::Patterns;
+use crate::strings::Strings;
+use crate::tables::Tables;
+use crate::topology::Topology;
+
+pub struct Instance {
+    executable: Arc<Executable>,
+    topology: Topology,
+    slots: Vec<Slot>,
+    addresses: Box<[usize]>,
+    kernels: Vec<KernelState>,
+    patterns: Patterns,
+    tables: Tables,
+    strings: Strings,
+    pool: Pool,
+    host: Host,
+    /// Fields and externs that the program never names stay here, as the host gave them.
+    untouched: State,
+    /// Why a request stopped the run.
+    fault: Option<Fault>,
+}
+
+impl Instance {
+    pub fn new(executable: Arc<Executable>, mut state: State, host: Host, threads: usize) -> Result<Self, Fault> {
+        let manifest = executable.manifest();
+        state.validate(&manifest.schema).map_err(Fault::new)?;
+        let topology = Topology::new(&manifest.schema, &state.sets);
+        state.sets.iter_mut().for_each(|set| set.endpoints = Vec::new());
+        let kernels = manifest.kernels.iter().map(|kernel| KernelState::new(kernel, &topology));
+        let mut instance = Self {
+            executable: Arc::clone(&executable),
+            slots: manifest.buffers.iter().map(|_| Slot::default()).collect(),
+            addresses: vec![0; manifest.buffers.len()].into(),
+            kernels: kernels.collect::<Result<_, _>>().map_err(Fault::new)?,
+            patterns: Patterns::default(),
+            tables: Tables::default(),
+            strings: Strings::default(),
+            pool: Pool::new(threads).map_err(Fault::new)?,
+            untouched: state,
+            fault: None,
+            topology,
+            host,
+        };
+        instance.create_buffers().map_err(Fault::new)?;
+        Ok(instance)
+    }
+
+    /// Calls the entry at this position in the manifest.
+    pub fn call(&mut self, entry: usize, arguments: &[Tensor]) -> Result<Vec<Tensor>, Fault> {
+        let executable = Arc::clone(&self.executable);
+        let signature = &executable.manifest().entries[entry];
+        if arguments.len() != signature.parameters.len() {
+            return Err(Fault::new(format!("`{}` takes {} arguments", signature.name, signature.parameters.len())));
+        }
+        for (&parameter, argument) in signature.parameters.iter().zip(arguments) {
+            self.import(parameter, argument).map_err(Fault::new)?;
+        }
+        let outcome = executable.call(entry, self);
+        let flushed = self.host.flush();
+        outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)))?;
+        flushed.map_err(Fault::new)?;
+        Ok(signature.results.iter().map(|&result| self.export(result)).collect())
+    }
+
+    /// The fields and externs as they now stand, in the host's order.
+    pub fn into_state(mut self) -> State {
+        let executable = Arc::clone(&self.executable);
+        let role = |buffer: usize| match &executable.manifest().buffers[buffer].contents {
+            Contents::Tensor { role: role @ (Role::Field { .. } | Role::Extern(_)), .. } => Some(role),
+            _ => None,
+        };
+        // Working memory goes first, and each buffer as soon as it is copied, to keep the peak low.
+        (self.patterns, self.tables) = Default::default();
+        (0..self.slots.len())
+            .filter(|&buffer| role(buffer).is_none())
+            .for_each(|buffer| self.slots[buffer] = Slot::default());
+        let mut state = std::mem::take(&mut self.untouched);
+        for buffer in 0..self.slots.len() {
+            match role(buffer) {
+                Some(&Role::Field { set, field }) => {
+                    state.sets[set.index()].fields[field] = self.export(BufferId::new(buffer)).values;
+                }
+                Some(&Role::Extern(id)) => state.externs[id.index()] = self.export(BufferId::new(buffer)),
+                _ => {}
+            }
+            self.slots[buffer] = Slot::default();
+        }
+        for (id, SetState { endpoints, .. }) in executable.manifest().schema.set_ids().zip(&mut state.sets) {
+            *endpoints = self.topology.set(id).host_endpoints(&self.topology);
+        }
+        state
+    }
+}

@@ -1,0 +1,88 @@
+//! Answers what generated code asks, and puts its failed checks into words.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use simc_model::{Fault, Scalar, Service, SetId, Span, Tensor};
+
+use super::Instance;
+use crate::abi::{Engine, FailedCheck};
+use crate::manifest::{Action, BufferId, Failure, RequestId};
+
+impl Engine for Instance {
+    fn addresses(&self) -> *const usize {
+        self.addresses.as_ptr()
+    }
+
+    fn perform(&mut self, request: RequestId, [first, second]: [i32; 2], element: i32) -> bool {
+        let executable = Arc::clone(&self.executable);
+        let request = &executable.manifest().requests[request.index()];
+        let outcome = match &request.action {
+            Action::Launch(kernel) => {
+                self.fault = self.launch(&executable, *kernel).err().map(|failed| self.explain(failed));
+                return self.fault.is_none();
+            }
+            Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
+            Action::Insert(matrix) => self.insert(*matrix, first as usize, second as u32),
+            Action::Service { service, arguments, inout, results } => {
+                self.serve(service, request.span, arguments, inout, results)
+            }
+        };
+        self.fault = outcome.err().map(|message| self.fault_at(request.span, request.within, element, message));
+        self.fault.is_none()
+    }
+}
+
+impl Instance {
+    fn serve(
+        &mut self,
+        service: &Service,
+        site: Span,
+        arguments: &[BufferId],
+        inout: &[bool],
+        results: &[BufferId],
+    ) -> Result<(), String> {
+        let zeros = |&result: &BufferId| Tensor::zeros(self.tensor_type(result), |set| self.topology.size(set));
+        let mut outputs: Vec<Tensor> = results.iter().map(zeros).collect();
+        let mut inputs: Vec<Tensor> = arguments.iter().map(|&argument| self.export(argument)).collect();
+        self.host.perform(service, site, &mut inputs, &mut outputs)?;
+        let changed = arguments.iter().zip(&inputs).zip(inout).filter_map(|(pair, &inout)| inout.then_some(pair));
+        for (&buffer, tensor) in changed.chain(results.iter().zip(&outputs)) {
+            self.import(buffer, tensor)?;
+        }
+        if self.strings.wants_collection() {
+            self.collect_strings();
+        }
+        Ok(())
+    }
+
+    /// Host code keeps every string in a buffer, so those in none are dead.
+    fn collect_strings(&mut self) {
+        let manifest = self.executable.manifest();
+        let holds_strings = |&id: &BufferId| manifest.tensor_type(id).is_some_and(|ty| ty.scalar == Scalar::String);
+        let buffers = (0..self.slots.len()).map(BufferId::new).filter(holds_strings);
+        let live: HashSet<i32> = buffers.flat_map(|id| self.slots[id.index()].words::<i32>()).copied().collect();
+        self.strings.collect(&live);
+    }
+
+    pub(super) fn explain(&self, [check, first, second, element]: FailedCheck) -> Fault {
+        let check = &self.executable.manifest().checks[check as usize - 1];
+        let message = match &check.failure {
+            Failure::OutOfRange => format!("index {first} is out of range: there are {second}, counted from 0"),
+            Failure::OutsidePattern { rows, columns } => {
+                let (row, column) = (self.number(*rows, first), self.number(*columns, second));
+                format!("entry ({row}, {column}) is outside the pattern of this map's result")
+            }
+            Failure::Message(message) => message.clone(),
+        };
+        self.fault_at(check.span, check.within, element, message)
+    }
+
+    fn fault_at(&self, span: Span, within: Option<SetId>, element: i32, message: String) -> Fault {
+        Fault { span: Some(span), message, element: within.map(|set| (set, self.number(set, element))) }
+    }
+
+    fn number(&self, set: SetId, position: i32) -> usize {
+        self.topology.set(set).numbers[position as usize] as usize
+    }
+}

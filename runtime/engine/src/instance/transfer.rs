@@ -1,0 +1,165 @@
+//! Copies tensors between the host's order and the engine's. Nothing else lets data in or out.
+
+use simc_model::{Dim, Pattern, Precision, Tensor, TensorType, Values};
+
+use super::Instance;
+use crate::manifest::{BufferId, block_components, scalar_words};
+use crate::sparsity::Sparsity;
+use crate::topology::Topology;
+
+/// Where a buffer keeps each component: one list of offsets for each axis, to be summed over all combinations.
+struct Arrangement(Vec<Vec<usize>>);
+
+impl Arrangement {
+    fn dense(ty: &TensorType, topology: &Topology) -> Self {
+        let (mut range_stride, mut set_stride) = (1, block_components(ty));
+        let mut axes: Vec<Vec<usize>> = Vec::new();
+        for dim in ty.axes().collect::<Vec<_>>().into_iter().rev() {
+            let (offsets, stride): (Vec<usize>, _) = match dim {
+                Dim::Range(size) => ((0..size).collect(), &mut range_stride),
+                Dim::Set(set) => (topology.set(set).positions.iter().map(|&at| at as usize).collect(), &mut set_stride),
+            };
+            axes.insert(0, offsets.iter().map(|offset| offset * *stride).collect());
+            *stride *= offsets.len();
+        }
+        Self(axes)
+    }
+
+    /// `entries` are the positions of the host's blocks.
+    fn sparse(ty: &TensorType, entries: impl Iterator<Item = usize>) -> Self {
+        let block = block_components(ty);
+        Self(vec![entries.map(|entry| entry * block).collect(), (0..block).collect()])
+    }
+
+    fn count(&self) -> usize {
+        self.0.iter().map(Vec::len).product()
+    }
+
+    /// Visits `(host position, buffer position)` for each component in turn.
+    fn for_each(&self, mut visit: impl FnMut(usize, usize)) {
+        fn walk(axes: &[Vec<usize>], host: usize, base: usize, visit: &mut impl FnMut(usize, usize)) {
+            match axes.split_first() {
+                None => visit(host, base),
+                Some((axis, rest)) => {
+                    (0..)
+                        .zip(axis)
+                        .for_each(|(step, offset)| walk(rest, host * axis.len() + step, base + offset, visit));
+                }
+            }
+        }
+        walk(&self.0, 0, 0, &mut visit);
+    }
+}
+
+impl Instance {
+    pub(super) fn import(&mut self, id: BufferId, tensor: &Tensor) -> Result<(), String> {
+        let ty = self.tensor_type(id);
+        let arrangement = match (ty.sparse_sets(), &tensor.pattern) {
+            (Some((rows, columns)), Some(pattern)) if pattern.row_starts.len() == self.topology.size(rows) + 1 => {
+                let (rows, columns) = (self.topology.set(rows), self.topology.set(columns));
+                let row_of = |number: usize| {
+                    pattern.columns[pattern.row(number)].iter().map(|&column| columns.positions[column as usize])
+                };
+                let sparsity = Sparsity::from_rows(rows.numbers.len(), columns.numbers.len(), |position, row| {
+                    row.add(row_of(rows.numbers[position] as usize));
+                })?;
+                let places = rows
+                    .positions
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(number, &row)| row_of(number).map(move |column| (row, column)));
+                let arrangement =
+                    Arrangement::sparse(ty, places.map(|(row, column)| sparsity.find(row, column) as usize));
+                self.set_pattern(id, self.patterns.share(sparsity))?;
+                Some(arrangement)
+            }
+            (None, None) => Some(Arrangement::dense(ty, &self.topology)),
+            _ => None,
+        };
+        let scalar = self.tensor_type(id).scalar;
+        let fits =
+            |arrangement: &Arrangement| arrangement.count() == tensor.values.len() && scalar == tensor.values.scalar();
+        let arrangement = arrangement.filter(fits).ok_or("a value does not have the type that the program declares")?;
+        self.store(id, &arrangement, &tensor.values);
+        Ok(())
+    }
+
+    /// `values` are known to fit.
+    pub(super) fn import_dense(&mut self, id: BufferId, values: &Values) {
+        self.store(id, &Arrangement::dense(self.tensor_type(id), &self.topology), values);
+    }
+
+    pub(super) fn export(&self, id: BufferId) -> Tensor {
+        let ty = self.tensor_type(id);
+        let mut tensor = Tensor::zeros(ty, |set| self.topology.size(set));
+        let Some((rows, columns)) = ty.sparse_sets() else {
+            self.load(id, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
+            return tensor;
+        };
+        let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
+        let number_at = |entry: &usize| numbers[sparsity.columns[*entry] as usize];
+        let (mut entries, mut row_starts) = (Vec::with_capacity(sparsity.columns.len()), vec![0]);
+        for &row in self.topology.set(rows).positions.iter() {
+            let start = entries.len();
+            entries.extend(sparsity.entries(row as usize));
+            entries[start..].sort_unstable_by_key(number_at);
+            row_starts.push(entries.len() as u32);
+        }
+        tensor.pattern = Some(Pattern { row_starts, columns: entries.iter().map(number_at).collect() });
+        let arrangement = Arrangement::sparse(ty, entries.into_iter());
+        tensor.values = Values::zeros(ty.scalar, arrangement.count());
+        self.load(id, &arrangement, &mut tensor.values);
+        tensor
+    }
+
+    fn store(&mut self, id: BufferId, arrangement: &Arrangement, values: &Values) {
+        let (slot, strings) = (&mut self.slots[id.index()], &mut self.strings);
+        let mut store_ints = |int_at: &mut dyn FnMut(usize) -> i32| {
+            let words = slot.words_mut::<i32>();
+            arrangement.for_each(|from, to| words[to] = int_at(from));
+        };
+        let reals = match values {
+            Values::Int(values) => return store_ints(&mut |at| values[at]),
+            Values::Bool(values) => return store_ints(&mut |at| values[at].into()),
+            Values::Opaque(values) => return store_ints(&mut |at| values[at] as i32),
+            Values::String(values) => return store_ints(&mut |at| strings.number(&values[at])),
+            Values::Float(values) => values,
+            Values::Complex(values) => values.as_flattened(),
+        };
+        let parts = scalar_words(values.scalar());
+        if self.executable.manifest().precision == Precision::F32 {
+            let words = slot.words_mut::<f32>();
+            for_each_part(arrangement, parts, |from, to| words[to] = reals[from] as f32);
+        } else {
+            let words = slot.words_mut::<f64>();
+            for_each_part(arrangement, parts, |from, to| words[to] = reals[from]);
+        }
+    }
+
+    fn load(&self, id: BufferId, arrangement: &Arrangement, values: &mut Values) {
+        let slot = &self.slots[id.index()];
+        let ints = slot.words::<i32>();
+        let parts = scalar_words(values.scalar());
+        let reals = match values {
+            Values::Int(values) => return arrangement.for_each(|to, from| values[to] = ints[from]),
+            Values::Bool(values) => return arrangement.for_each(|to, from| values[to] = ints[from] != 0),
+            Values::Opaque(values) => return arrangement.for_each(|to, from| values[to] = ints[from] as u32),
+            Values::String(values) => {
+                return arrangement.for_each(|to, from| values[to] = self.strings.text(ints[from]).to_owned());
+            }
+            Values::Float(values) => values,
+            Values::Complex(values) => values.as_flattened_mut(),
+        };
+        if self.executable.manifest().precision == Precision::F32 {
+            let words = slot.words::<f32>();
+            for_each_part(arrangement, parts, |to, from| reals[to] = words[from].into());
+        } else {
+            let words = slot.words::<f64>();
+            for_each_part(arrangement, parts, |to, from| reals[to] = words[from]);
+        }
+    }
+}
+
+fn for_each_part(arrangement: &Arrangement, parts: usize, mut visit: impl FnMut(usize, usize)) {
+    arrangement.for_each(|host, own| (0..parts).for_each(|part| visit(host * parts + part, own * parts + part)));
+}

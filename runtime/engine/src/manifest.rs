@@ -1,0 +1,303 @@
+//! What the engine must know about a compiled program, beside its machine code.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use simc_model::{Dim, ExternId, Precision, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
+
+id!(
+    #[derive(Serialize, Deserialize)]
+    BufferId
+);
+id!(
+    #[derive(Serialize, Deserialize)]
+    KernelId
+);
+id!(
+    #[derive(Serialize, Deserialize)]
+    RequestId
+);
+id!(
+    #[derive(Serialize, Deserialize)]
+    CheckId
+);
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Manifest {
+    pub precision: Precision,
+    pub schema: Schema,
+    pub buffers: Vec<Buffer>,
+    pub kernels: Vec<Kernel>,
+    pub requests: Vec<Request>,
+    pub checks: Vec<Check>,
+    pub entries: Vec<Entry>,
+}
+
+/// A function that hosts may call.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entry {
+    pub name: String,
+    pub parameters: Vec<BufferId>,
+    pub results: Vec<BufferId>,
+}
+
+/// An array that generated code reaches through the table of addresses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Buffer {
+    pub name: String,
+    pub contents: Contents,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Contents {
+    /// One block for each element, or stored entry, in the engine's order. A block holds every range dimension.
+    Tensor {
+        ty: TensorType,
+        role: Role,
+    },
+    Table(Table),
+    /// Every use was optimised away.
+    Unused,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Role {
+    Temporary,
+    /// A temporary system matrix that keeps one block of each mirrored pair within a chunk.
+    Symmetric,
+    /// A parameter or result of an entry.
+    Argument,
+    Field {
+        set: SetId,
+        field: usize,
+    },
+    Extern(ExternId),
+    Constant(Arc<Values>),
+}
+
+/// Ints that the engine derives from the topology. An absent entry is -1.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Table {
+    Size(SetId),
+    /// Each element's number in the host's order.
+    Numbers(SetId),
+    /// The inverse of `Numbers`.
+    Positions(SetId),
+    /// For each element of `set`, the elements that it reaches.
+    Corners {
+        set: SetId,
+        corners: Corners,
+    },
+    RowStarts(BufferId),
+    Columns(BufferId),
+    /// For each element of `set`, the entry of `matrix` at each pair of its corners.
+    Slots {
+        matrix: BufferId,
+        set: SetId,
+        rows: Corners,
+        columns: Corners,
+    },
+    /// For each entry of `target`, the entry of `source` at the same place, or at the mirrored one.
+    Alignment {
+        target: BufferId,
+        source: BufferId,
+        transposed: bool,
+    },
+}
+
+/// The elements that a map reaches from the one it is at.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Corners {
+    Own,
+    Endpoints,
+    Neighbour { grid: SetId, offset: Vec<i32> },
+}
+
+/// A parallel loop over a set, and all the memory that it touches.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Kernel {
+    pub set: SetId,
+    /// It adds to endpoints, so edges that run at the same time must share none.
+    pub coloured: bool,
+    pub reads: Vec<BufferId>,
+    pub writes: Vec<BufferId>,
+    /// Each task leaves its share in its record, at the given byte offset.
+    pub reductions: Vec<Reduction>,
+    pub record_bytes: usize,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Reduction {
+    pub buffer: BufferId,
+    pub combine: Combine,
+    pub offset: usize,
+}
+
+/// Bools are the ints 0 and 1, so `Min` is `and` and `Max` is `or`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Combine {
+    Add,
+    Multiply,
+    Min,
+    Max,
+}
+
+/// What generated code asks the engine to do.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Request {
+    pub span: Span,
+    /// The set of the innermost loop around the request, whose element is passed with it.
+    pub within: Option<SetId>,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Action {
+    Launch(KernelId),
+    /// Gives a matrix a pattern. Unless `zeroed`, a kernel then writes every entry.
+    Shape {
+        matrix: BufferId,
+        rule: Rule<BufferId>,
+        zeroed: bool,
+    },
+    /// Adds a zero entry, at the row and column passed with the request.
+    Insert(BufferId),
+    Service {
+        service: Service,
+        arguments: Vec<BufferId>,
+        inout: Vec<bool>,
+        results: Vec<BufferId>,
+    },
+}
+
+/// How to find a pattern. `Matrix` names one whose pattern is known only at run time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Rule<Matrix> {
+    Graph(GraphRule),
+    Of(Matrix),
+    Transpose(Box<Self>),
+    Pair(Pairing, Box<Self>, Box<Self>),
+}
+
+/// A pattern that depends on the topology alone.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum GraphRule {
+    Empty {
+        rows: SetId,
+        columns: SetId,
+    },
+    Full {
+        rows: SetId,
+        columns: SetId,
+    },
+    Diagonal(SetId),
+    /// Joins the members of `rows` and `columns` that one edge touches; an edge touches itself.
+    Through {
+        edges: SetId,
+        rows: SetId,
+        columns: SetId,
+    },
+    Stencil {
+        grid: SetId,
+        offsets: Vec<Vec<i32>>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Pairing {
+    Union,
+    Intersection,
+    Product,
+}
+
+/// A condition that generated code tests.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Check {
+    pub span: Span,
+    pub within: Option<SetId>,
+    pub failure: Failure,
+}
+
+/// Why a run stops. The two ints that come with it are named for each.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Failure {
+    /// The index and the extent.
+    OutOfRange,
+    /// The row and the column.
+    OutsidePattern {
+        rows: SetId,
+        columns: SetId,
+    },
+    Message(String),
+}
+
+impl Manifest {
+    /// The type of a buffer that holds a tensor.
+    pub fn tensor_type(&self, buffer: BufferId) -> Option<&TensorType> {
+        match &self.buffers[buffer.index()].contents {
+            Contents::Tensor { ty, .. } => Some(ty),
+            Contents::Table(_) | Contents::Unused => None,
+        }
+    }
+
+    /// The bytes of one word: a float, or an `i32` for everything else.
+    pub fn word_bytes(&self, scalar: Scalar) -> usize {
+        if is_real(scalar) && self.precision == Precision::F64 { 8 } else { 4 }
+    }
+}
+
+/// Whether a scalar is stored as floats.
+pub fn is_real(scalar: Scalar) -> bool {
+    matches!(scalar, Scalar::Float | Scalar::Complex)
+}
+
+pub fn scalar_words(scalar: Scalar) -> usize {
+    if scalar == Scalar::Complex { 2 } else { 1 }
+}
+
+/// The number of components for each element, or each stored entry.
+pub fn block_components(ty: &TensorType) -> usize {
+    ty.axes().map(|dim| if let Dim::Range(size) = dim { size } else { 1 }).product()
+}
+
+pub fn block_words(ty: &TensorType) -> usize {
+    block_components(ty) * scalar_words(ty.scalar)
+}
+
+impl Corners {
+    pub fn count(&self, set: SetId, schema: &Schema) -> usize {
+        match self {
+            Self::Endpoints => schema.set(set).endpoints().len(),
+            Self::Own | Self::Neighbour { .. } => 1,
+        }
+    }
+}
+
+impl<Matrix: Copy> Rule<Matrix> {
+    pub fn pair(pairing: Pairing, left: Self, right: Self) -> Self {
+        Self::Pair(pairing, Box::new(left), Box::new(right))
+    }
+
+    /// The rule with each matrix replaced by a rule.
+    pub fn substitute<Other: Copy>(&self, replace: &mut impl FnMut(Matrix) -> Rule<Other>) -> Rule<Other> {
+        match self {
+            Self::Graph(rule) => Rule::Graph(rule.clone()),
+            Self::Of(matrix) => replace(*matrix),
+            Self::Transpose(rule) => Rule::Transpose(Box::new(rule.substitute(replace))),
+            Self::Pair(pairing, left, right) => {
+                Rule::pair(*pairing, left.substitute(replace), right.substitute(replace))
+            }
+        }
+    }
+
+    pub fn for_each_leaf(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Graph(_) | Self::Of(_) => visit(self),
+            Self::Transpose(rule) => rule.for_each_leaf(visit),
+            Self::Pair(_, left, right) => {
+                left.for_each_leaf(visit);
+                right.for_each_leaf(visit);
+            }
+        }
+    }
+}

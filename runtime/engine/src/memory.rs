@@ -1,0 +1,112 @@
+//! Zeroed, aligned memory for buffers.
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Below this, a mapping of its own would waste more than it saves.
+const SMALLEST_MAPPING: usize = 64 << 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct CacheLine([u8; 64]);
+
+pub enum Memory {
+    Heap(Vec<CacheLine>),
+    /// The bytes start at `skip`. Pages cost nothing until they are written.
+    Mapped {
+        map: MmapMut,
+        skip: usize,
+    },
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self::Heap(Vec::new())
+    }
+}
+
+impl Memory {
+    /// `stagger` shifts the start, so that arrays which are swept together do not compete for cache sets.
+    pub fn zeroed(bytes: usize, stagger: usize) -> Result<Self, String> {
+        let bytes = bytes.next_multiple_of(size_of::<CacheLine>());
+        if bytes < SMALLEST_MAPPING {
+            return Ok(Self::Heap(vec![CacheLine::zeroed(); bytes / size_of::<CacheLine>()]));
+        }
+        let shift = stagger * 5 % 64 * size_of::<CacheLine>();
+        let alignment = if bytes >= HUGE_PAGE / 2 { HUGE_PAGE } else { 0 };
+        let map = MmapMut::map_anon((bytes + shift).next_multiple_of(alignment.max(1 << 12)) + alignment)
+            .map_err(|_| format!("there is not enough memory for {} MB", bytes >> 20))?;
+        if alignment == 0 {
+            return Ok(Self::Mapped { map, skip: shift });
+        }
+        // Only advice: without huge pages the program is slower and still right.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        let skip = map.as_ptr().align_offset(alignment) + shift;
+        Ok(Self::Mapped { map, skip })
+    }
+
+    pub fn words<T: Pod>(&self) -> &[T] {
+        match self {
+            Self::Heap(lines) => bytemuck::cast_slice(lines),
+            Self::Mapped { map, skip } => bytemuck::cast_slice(&map[*skip..]),
+        }
+    }
+
+    pub fn words_mut<T: Pod>(&mut self) -> &mut [T] {
+        match self {
+            Self::Heap(lines) => bytemuck::cast_slice_mut(lines),
+            Self::Mapped { map, skip } => bytemuck::cast_slice_mut(&mut map[*skip..]),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.words::<u8>().len()
+    }
+
+    pub fn address(&mut self) -> usize {
+        self.words_mut::<u8>().as_mut_ptr().expose_provenance()
+    }
+}
+
+/// Indices that generated code reads, with zeros after them for its spare lanes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Indices {
+    padded: Vec<u32>,
+    len: usize,
+}
+
+impl Indices {
+    /// `stride` is the number of indices for each element.
+    pub fn new(mut indices: Vec<u32>, stride: usize) -> Self {
+        let len = indices.len();
+        indices.reserve_exact(crate::abi::SPARE_BLOCKS * stride);
+        indices.resize(len + crate::abi::SPARE_BLOCKS * stride, 0);
+        Self { padded: indices, len }
+    }
+
+    pub fn insert(&mut self, position: usize, index: u32) {
+        self.padded.insert(position, index);
+        self.len += 1;
+    }
+
+    pub fn address(&self) -> usize {
+        self.padded.as_ptr().expose_provenance()
+    }
+}
+
+impl std::ops::Deref for Indices {
+    type Target = [u32];
+
+    fn deref(&self) -> &[u32] {
+        &self.padded[..self.len]
+    }
+}
+
+impl std::ops::DerefMut for Indices {
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.padded[..self.len]
+    }
+}

@@ -1,0 +1,79 @@
+//! The index tables that kernels read in place of searching.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use simc_model::{Schema, SetId};
+
+use crate::manifest::Corners;
+use crate::memory::Indices;
+use crate::pool::Pool;
+use crate::sparsity::{ABSENT, Sparsity};
+use crate::topology::Topology;
+
+const ELEMENTS_PER_TASK: usize = 4096;
+/// Patterns that keep changing would fill the cache. Past this many, it drops the tables that nothing uses.
+const MOST_TABLES: usize = 64;
+
+/// Tables by what they were made from, so that matrices with one pattern share them.
+#[derive(Default)]
+pub struct Tables {
+    made: HashMap<Recipe, Arc<Indices>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Recipe {
+    Slots { pattern: u64, sets: (SetId, SetId), corners: CornerPairs },
+    Alignment { target: u64, source: u64, transposed: bool },
+}
+
+/// Every pair of a row corner and a column corner, for each element of `set`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct CornerPairs {
+    pub set: SetId,
+    pub rows: Corners,
+    pub columns: Corners,
+}
+
+impl Tables {
+    /// The entry at each pair of corners, in a matrix between `sets`.
+    pub fn slots(
+        &mut self,
+        pattern: &Sparsity,
+        sets: (SetId, SetId),
+        pairs: CornerPairs,
+        (schema, topology, pool): (&Schema, &Topology, &mut Pool),
+    ) -> Arc<Indices> {
+        self.make(Recipe::Slots { pattern: pattern.id, sets, corners: pairs.clone() }, || {
+            let CornerPairs { set, rows, columns } = pairs;
+            let stride = rows.count(set, schema) * columns.count(set, schema);
+            let mut slots = Indices::new(vec![0; topology.size(set) * stride], stride);
+            pool.for_each_piece(&mut slots, ELEMENTS_PER_TASK * stride, |start, piece| {
+                for (element, slots) in (start / stride..).zip(piece.chunks_mut(stride)) {
+                    let mut slots = slots.iter_mut();
+                    for (row_set, row) in topology.corners(set, element, &rows) {
+                        for ((column_set, column), slot) in topology.corners(set, element, &columns).zip(&mut slots) {
+                            *slot = if (row_set, column_set) == sets { pattern.find(row, column) } else { ABSENT };
+                        }
+                    }
+                }
+            });
+            slots
+        })
+    }
+
+    /// For each entry of `target`, the entry of `source` at the same place, or at the mirrored one.
+    pub fn alignment(&mut self, target: &Sparsity, source: &Sparsity, transposed: bool) -> Arc<Indices> {
+        self.make(Recipe::Alignment { target: target.id, source: source.id, transposed }, || {
+            let find = |(row, column)| if transposed { source.find(column, row) } else { source.find(row, column) };
+            Indices::new(target.places().map(find).collect(), 1)
+        })
+    }
+
+    fn make(&mut self, recipe: Recipe, build: impl FnOnce() -> Indices) -> Arc<Indices> {
+        if self.made.len() >= MOST_TABLES && !self.made.contains_key(&recipe) {
+            self.made.retain(|_, table| Arc::strong_count(table) > 1);
+        }
+        Arc::clone(self.made.entry(recipe).or_insert_with(|| Arc::new(build())))
+    }
+}

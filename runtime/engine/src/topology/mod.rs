@@ -1,0 +1,195 @@
+//! The sets in the engine's own order, cut into the tasks that threads take.
+//!
+//! Invariant: order, chunks and colours depend on the graph alone, so sums keep their order at any thread count.
+
+mod edge_order;
+mod lists;
+mod vertex_order;
+
+use std::ops::Range;
+
+use simc_model::{Schema, SetId, SetKind, SetState};
+
+pub use self::lists::Lists;
+use crate::manifest::Corners;
+use crate::memory::Indices;
+
+pub struct Topology {
+    sets: Vec<OrderedSet>,
+}
+
+pub struct OrderedSet {
+    pub kind: SetKind,
+    /// The host's number for the element at each position.
+    pub numbers: Indices,
+    /// The position of each of the host's elements.
+    pub positions: Indices,
+    /// The positions of each edge's endpoints.
+    pub endpoints: Indices,
+    pub grid: Vec<usize>,
+    pub chunk_size: usize,
+    /// Consecutive ranges of `chunk_size` elements, all in one colour.
+    pub chunks: Schedule,
+    /// Ranges of edges. Two of one colour share no endpoint.
+    pub colours: Schedule,
+}
+
+/// Tasks, in groups that run one after another.
+#[derive(Default)]
+pub struct Schedule {
+    pub tasks: Vec<Range<u32>>,
+    pub groups: Vec<Range<usize>>,
+}
+
+impl Topology {
+    pub fn new(schema: &Schema, states: &[SetState]) -> Self {
+        let mut topology = Self { sets: Vec::new() };
+        for (id, state) in schema.set_ids().zip(states) {
+            let kind = schema.set(id).kind.clone();
+            let chunk_size = chunk_size(state.size);
+            let (numbers, endpoints, colours) = match &kind {
+                SetKind::Edges(sets) => edge_order::order(&topology, sets, &state.endpoints),
+                SetKind::Vertices | SetKind::Grid { .. } => {
+                    (vertex_order::order(schema, states, id, chunk_size), Vec::new(), Schedule::default())
+                }
+            };
+            let mut positions = vec![0; numbers.len()];
+            (0..).zip(&numbers).for_each(|(position, &number)| positions[number as usize] = position);
+            topology.sets.push(OrderedSet {
+                numbers: Indices::new(numbers, 1),
+                positions: Indices::new(positions, 1),
+                endpoints: Indices::new(endpoints, schema.set(id).endpoints().len()),
+                grid: state.grid.clone(),
+                chunks: Schedule::chunks(state.size, chunk_size),
+                kind,
+                chunk_size,
+                colours,
+            });
+        }
+        topology
+    }
+
+    pub fn set(&self, id: SetId) -> &OrderedSet {
+        &self.sets[id.index()]
+    }
+
+    pub fn size(&self, id: SetId) -> usize {
+        self.set(id).numbers.len()
+    }
+
+    /// The set and position of each corner of one element.
+    pub fn corners<'a>(
+        &'a self,
+        set: SetId,
+        element: usize,
+        corners: &Corners,
+    ) -> impl Iterator<Item = (SetId, u32)> + use<'a> {
+        let (single, endpoint_sets) = match corners {
+            Corners::Own => (Some(element as u32), &[][..]),
+            Corners::Neighbour { grid, offset } => (Some(self.neighbour(*grid, element, offset)), &[][..]),
+            Corners::Endpoints => (None, self.set(set).endpoint_sets()),
+        };
+        let endpoints = &self.set(set).endpoints[element * endpoint_sets.len()..];
+        let single = single.map(|position| (set, position));
+        single.into_iter().chain(endpoint_sets.iter().copied().zip(endpoints.iter().copied()))
+    }
+
+    /// The point at an offset from another. The points of a grid keep the host's order.
+    pub fn neighbour(&self, grid: SetId, point: usize, offset: &[i32]) -> u32 {
+        let (mut neighbour, mut stride) = (0, 1);
+        for (&extent, &step) in self.set(grid).grid.iter().zip(offset) {
+            let coordinate = (point / stride % extent) as i64 + i64::from(step);
+            neighbour += coordinate.rem_euclid(extent as i64) as usize * stride;
+            stride *= extent;
+        }
+        neighbour as u32
+    }
+}
+
+impl OrderedSet {
+    pub fn endpoint_sets(&self) -> &[SetId] {
+        if let SetKind::Edges(sets) = &self.kind { sets } else { &[] }
+    }
+
+    /// The endpoints as the host gave them.
+    pub fn host_endpoints(&self, topology: &Topology) -> Vec<u32> {
+        let sets = self.endpoint_sets();
+        let edges = self.positions.iter().map(|&position| &self.endpoints[position as usize * sets.len()..]);
+        edges
+            .flat_map(|edge| sets.iter().zip(edge).map(|(&set, &end)| topology.set(set).numbers[end as usize]))
+            .collect()
+    }
+}
+
+impl Schedule {
+    fn chunks(size: usize, chunk_size: usize) -> Self {
+        let chunk = |start: usize| start as u32..(start + chunk_size).min(size) as u32;
+        let tasks: Vec<_> = (0..size).step_by(chunk_size).map(chunk).collect();
+        Self { groups: std::iter::once(0..tasks.len()).collect(), tasks }
+    }
+}
+
+/// Larger chunks cut fewer edges and smaller ones feed more cores. The count is a power of two, which divides well.
+fn chunk_size(size: usize) -> usize {
+    const SMALLEST: usize = 768;
+    const LARGEST: usize = 4096;
+    const ENOUGH_CHUNKS: usize = 64;
+    const WIDEST_VECTOR: usize = 16;
+    let wanted = (size / SMALLEST).clamp(1, ENOUGH_CHUNKS).max(2 * size / LARGEST);
+    size.div_ceil(1 << wanted.ilog2()).max(1).next_multiple_of(WIDEST_VECTOR)
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use std::collections::HashMap;
+
+    use simc_model::Set;
+
+    use super::*;
+
+    /// A square lattice of springs, with its vertices scrambled.
+    pub fn lattice(side: u32) -> (Topology, Vec<u32>) {
+        let scramble = |vertex: u32| (u64::from(vertex) * 7919 % u64::from(side * side)) as u32;
+        let across = (0..side * side).filter(|vertex| vertex % side > 0).flat_map(|vertex| [vertex - 1, vertex]);
+        let down = (side..side * side).flat_map(|vertex| [vertex - side, vertex]);
+        let endpoints: Vec<u32> = across.chain(down).map(scramble).collect();
+        let set = |kind| Set { name: String::new(), kind, fields: Vec::new() };
+        let sets = vec![set(SetKind::Vertices), set(SetKind::Edges(vec![SetId(0); 2]))];
+        let states = [
+            SetState { size: (side * side) as usize, ..SetState::default() },
+            SetState { size: endpoints.len() / 2, endpoints: endpoints.clone(), ..SetState::default() },
+        ];
+        (Topology::new(&Schema { sets, externs: Vec::new() }, &states), endpoints)
+    }
+
+    #[test]
+    fn the_host_sees_its_own_order() {
+        let (topology, endpoints) = lattice(90);
+        assert_eq!(topology.set(SetId(1)).host_endpoints(&topology), endpoints);
+    }
+
+    #[test]
+    fn few_edges_of_a_scrambled_mesh_join_two_chunks() {
+        let (topology, _) = lattice(120);
+        let chunk = |vertex: u32| vertex as usize / topology.set(SetId(0)).chunk_size;
+        let edges = topology.set(SetId(1)).endpoints.chunks(2);
+        let cut = edges.clone().filter(|edge| chunk(edge[0]) != chunk(edge[1])).count();
+        assert!(cut > 0 && cut * 15 < edges.len(), "{cut} of {} edges are cut", edges.len());
+    }
+
+    #[test]
+    fn tasks_of_one_colour_share_no_vertex() {
+        let (topology, _) = lattice(120);
+        let edges = topology.set(SetId(1));
+        assert!(edges.colours.tasks.iter().cloned().flatten().eq(0..topology.size(SetId(1)) as u32));
+        assert!(edges.colours.groups[0].len() >= 16);
+        for colour in &edges.colours.groups {
+            let mut owners = HashMap::new();
+            for task in &edges.colours.tasks[colour.clone()] {
+                for vertex in &edges.endpoints[2 * task.start as usize..2 * task.end as usize] {
+                    assert_eq!(*owners.entry(vertex).or_insert(task), task);
+                }
+            }
+        }
+    }
+}
