@@ -1,0 +1,69 @@
+//! Single values from the command line.
+
+use serde_json::Value;
+use simc_model::{Scalar, SetId, TensorType};
+
+use super::Draft;
+use crate::error::{Error, excerpt, position_of};
+use crate::json::{self, Array};
+
+impl Draft<'_> {
+    /// Sets an extern, or `SET.FIELD` of every element. A scalar fills a tensor.
+    pub fn assign(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let place = format!("--set {name}");
+        self.try_assign(name, text, &place).map_err(|cause| Error::new(place, cause))
+    }
+
+    fn try_assign(&mut self, name: &str, text: &str, place: &str) -> Result<(), String> {
+        if let Some((set, field)) = name.split_once('.') {
+            let set = SetId::new(position_of("set", set, &self.set_names())?);
+            let field = position_of("field", field, &self.field_names(set))?;
+            let array = parse(text, &self.schema.set(set).fields[field].ty)?;
+            self.give_field(set, field, array.values);
+            return Ok(());
+        }
+        if self.set_names().contains(&name) {
+            return Err(format!("`{name}` is a set; name one of its fields, as `{name}.FIELD`"));
+        }
+        let position = position_of("extern", name, &self.extern_names())
+            .map_err(|unknown| self.field_named(name).map_or(unknown, |field| format!("did you mean `{field}`?")))?;
+        let ty = &self.schema.externs[position].ty;
+        if ty.sparse_sets().is_some() {
+            return Err(format!("`{name}` is a system matrix; give it with --data"));
+        }
+        self.give_extern(position, parse(text, ty)?, place)
+    }
+
+    fn field_named(&self, name: &str) -> Option<String> {
+        let owner = self.schema.set_ids().find(|&set| self.field_names(set).contains(&name))?;
+        Some(format!("{}.{name}", self.schema.set(owner).name))
+    }
+}
+
+fn parse(text: &str, ty: &TensorType) -> Result<Array, String> {
+    let value = to_json(text, ty.scalar).ok_or_else(|| {
+        format!("cannot read `{}`; write a number, true or false, or a list such as [0,-9.81,0]", excerpt(text))
+    })?;
+    let innermost = if ty.scalar == Scalar::Complex { &value[0] } else { &value };
+    let is_scalar = !innermost.is_array();
+    let extents = ty.axes().filter(|_| !is_scalar).map(Array::extent);
+    Array::new(ty.scalar, extents).read(value).map_err(|error| json::cause(&error))
+}
+
+/// JSON, or what people type in its place: `.5`, `inf`, `1,2,3`, or a string with no quotes.
+fn to_json(text: &str, scalar: Scalar) -> Option<Value> {
+    let strict = serde_json::from_str::<Value>(text).ok();
+    if scalar == Scalar::String {
+        return Some(strict.filter(|value| value.is_string() || value.is_array()).unwrap_or(text.into()));
+    }
+    strict.or_else(|| {
+        let items = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
+        if text.contains([',', '[']) { items.split(',').map(number).collect() } else { number(text) }
+    })
+}
+
+fn number(text: &str) -> Option<Value> {
+    let value: f64 = text.trim().parse().ok()?;
+    let overflowed = value.is_infinite() && text.contains(|character: char| character.is_ascii_digit());
+    serde_json::to_value(json::Float(value)).ok().filter(|_| !overflowed)
+}

@@ -1,0 +1,166 @@
+//! A state while it is being gathered from a data file, a mesh and single assignments.
+//!
+//! Invariant: every input that implies a set's size implies the same one.
+
+mod assign;
+mod fill;
+mod finish;
+mod part;
+mod sparse;
+
+use std::path::Path;
+
+use simc_model::{Dim, Schema, SetId, State, Values};
+
+pub use part::Part;
+pub(crate) use sparse::Entries;
+
+use crate::error::Error;
+use crate::json::{self, Array};
+
+/// Give it the data file first, then the mesh, which fills what is still missing, then the assignments.
+pub struct Draft<'schema> {
+    pub(crate) schema: &'schema Schema,
+    sets: Vec<SetDraft>,
+    externs: Vec<Option<Given<ExternValue>>>,
+}
+
+struct SetDraft {
+    size: Option<Given<usize>>,
+    endpoints: Option<Given<Vec<u32>>>,
+    grid: Option<Vec<usize>>,
+    /// Components that repeat until the field is full.
+    fields: Vec<Option<Values>>,
+}
+
+enum ExternValue {
+    /// Components that repeat until the tensor is full.
+    Dense(Values),
+    Sparse(Entries),
+}
+
+/// A value with the place that gave it, for faults that show only when every input is in.
+struct Given<T> {
+    value: T,
+    place: String,
+}
+
+impl<T> Given<T> {
+    fn at(place: &str, value: T) -> Option<Self> {
+        Some(Self { value, place: place.to_owned() })
+    }
+}
+
+impl<'schema> Draft<'schema> {
+    pub fn new(schema: &'schema Schema) -> Self {
+        let sets = schema.sets.iter().map(|set| SetDraft {
+            size: None,
+            endpoints: None,
+            grid: None,
+            fields: vec![None; set.fields.len()],
+        });
+        Self { schema, sets: sets.collect(), externs: schema.externs.iter().map(|_| None).collect() }
+    }
+
+    pub fn read_data(&mut self, path: &Path) -> Result<(), Error> {
+        json::read_state(path, self)
+    }
+
+    /// The sets of which no input has said anything.
+    pub fn unmentioned_sets(&self) -> Vec<&'schema str> {
+        let sets = self.schema.sets.iter().zip(&self.sets);
+        sets.filter(|(_, set)| set.size.is_none()).map(|(declared, _)| &*declared.name).collect()
+    }
+
+    pub(crate) fn set_names(&self) -> Vec<&'schema str> {
+        self.schema.sets.iter().map(|set| &*set.name).collect()
+    }
+
+    pub(crate) fn field_names(&self, set: SetId) -> Vec<&'schema str> {
+        self.schema.set(set).fields.iter().map(|field| &*field.name).collect()
+    }
+
+    pub(crate) fn extern_names(&self) -> Vec<&'schema str> {
+        self.schema.externs.iter().map(|declared| &*declared.name).collect()
+    }
+
+    pub(crate) fn give_size(&mut self, set: SetId, size: usize, place: &str) -> Result<(), String> {
+        let name = &self.schema.set(set).name;
+        match &mut self.sets[set.index()].size {
+            _ if size > State::MAX_SET_SIZE => {
+                Err(format!("`{name}` would have more than the {} elements that a set may have", State::MAX_SET_SIZE))
+            }
+            Some(Given { value, place }) if *value != size => {
+                Err(format!("this is for {size} elements, but `{name}` has {value} (from {place})"))
+            }
+            Some(_) => Ok(()),
+            unknown => {
+                *unknown = Given::at(place, size);
+                Ok(())
+            }
+        }
+    }
+
+    pub(crate) fn give_endpoints(&mut self, set: SetId, endpoints: Vec<u32>, place: &str) -> Result<(), String> {
+        self.give_size(set, endpoints.len() / self.schema.set(set).endpoints().len(), place)?;
+        self.sets[set.index()].endpoints = Given::at(place, endpoints);
+        Ok(())
+    }
+
+    pub(crate) fn give_grid(&mut self, set: SetId, points: SetId, grid: Vec<usize>, place: &str) -> Result<(), String> {
+        let count = grid.iter().copied().fold(1, usize::saturating_mul);
+        self.give_size(points, count, place)?;
+        self.give_size(set, count.saturating_mul(grid.len()), place)?;
+        self.sets[set.index()].grid = Some(grid);
+        Ok(())
+    }
+
+    pub(crate) fn give_field(&mut self, set: SetId, field: usize, values: Values) {
+        self.sets[set.index()].fields[field] = Some(values);
+    }
+
+    /// The array has all of the extern's axes, or none.
+    pub(crate) fn give_extern(&mut self, position: usize, array: Array, place: &str) -> Result<(), String> {
+        let ty = &self.schema.externs[position].ty;
+        self.give_extents(ty.axes(), &array.extents, place)?;
+        let value = match ty.sparse_sets() {
+            Some(_) => ExternValue::Sparse(Entries::from_dense(array)),
+            None => ExternValue::Dense(array.values),
+        };
+        self.externs[position] = Given::at(place, value);
+        Ok(())
+    }
+
+    pub(crate) fn give_entries(&mut self, position: usize, entries: Entries, place: &str) -> Result<(), String> {
+        self.give_extents(self.schema.externs[position].ty.axes().skip(2), &entries.blocks.extents[1..], place)?;
+        self.externs[position] = Given::at(place, ExternValue::Sparse(entries));
+        Ok(())
+    }
+
+    fn give_extents(
+        &mut self,
+        axes: impl Iterator<Item = Dim>,
+        extents: &[Option<usize>],
+        place: &str,
+    ) -> Result<(), String> {
+        axes.zip(extents).try_for_each(|pair| match pair {
+            (Dim::Set(set), &Some(size)) => self.give_size(set, size, place),
+            _ => Ok(()),
+        })
+    }
+}
+
+/// The components at these positions.
+fn gather(values: &Values, positions: impl Iterator<Item = usize>) -> Values {
+    fn pick<T: Clone>(values: &[T], positions: impl Iterator<Item = usize>) -> Vec<T> {
+        positions.map(|position| values[position].clone()).collect()
+    }
+    match values {
+        Values::Int(values) => Values::Int(pick(values, positions)),
+        Values::Float(values) => Values::Float(pick(values, positions)),
+        Values::Bool(values) => Values::Bool(pick(values, positions)),
+        Values::Complex(values) => Values::Complex(pick(values, positions)),
+        Values::String(values) => Values::String(pick(values, positions)),
+        Values::Opaque(values) => Values::Opaque(pick(values, positions)),
+    }
+}
