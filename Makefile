@@ -1,0 +1,36 @@
+# make demo    simulate an elastic beam and say where the result is
+# make test    run the tests
+# make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
+#
+# Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
+
+.PHONY: demo test bench release toolchain
+
+SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
+PYTHON := target/venv/bin/python
+
+# The LLVM bindings would take a newer default LLVM in place of version 19.
+ifeq ($(shell test "$$(llvm-config --version 2>/dev/null | cut -d. -f1)" -gt 19 2>/dev/null && echo newer),newer)
+export LLVM_SYS_191_PREFIX ?= /usr/lib/llvm-19
+endif
+
+demo: release
+	@mkdir -p out
+	$(SIMC) run lang-examples/fem/fem.sim --mesh beam --steps 200 --out out/beam.json
+	@echo "The result is in out/beam.json: sets.points.fields.x holds the deformed beam's positions."
+
+test: toolchain
+	cargo test --locked --workspace --no-fail-fast
+
+# A binary that ARGS names with --simc is used as it is.
+bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
+	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS)),libeigen3-dev)
+	@scripts/install-python numpy taichi $(if $(filter warp,$(ARGS)),warp-lang)
+	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
+
+release: toolchain
+	cargo build --locked --release -p simc
+
+toolchain:
+	@command -v cargo >/dev/null || { echo "simc needs Rust: see https://rustup.rs" >&2; exit 1; }
+	@scripts/install-system llvm-19-dev g++

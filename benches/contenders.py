@@ -1,0 +1,66 @@
+"""Runs simc and its peers on the mesh workloads, and measures all of them alike."""
+
+import argparse
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "benches" / "peers" / "mesh"))
+
+from prepare import SIZES, WORKLOADS
+from run import CACHE, PEERS, Case, Result, source_of
+
+__all__ = ["PEERS", "SIMC", "Case", "Result", "chosen_cases", "parser_for", "run_simc", "source_of", "state_file"]
+
+SIMC = "simc"
+
+
+def parser_for(description: str | None) -> argparse.ArgumentParser:
+    """The options that choose the cases and the compiler."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=WORKLOADS)
+    parser.add_argument("--sizes", nargs="+", choices=SIZES, default=SIZES)
+    parser.add_argument("--simc", type=Path, default=ROOT / "target" / "release" / "simc", help="the binary to run")
+    parser.add_argument("--cache", type=Path, default=CACHE, help="the folder for inputs, builds and final states")
+    return parser
+
+
+def chosen_cases(options: argparse.Namespace) -> list[Case]:
+    if not options.simc.is_file():
+        raise SystemExit(f"there is no {options.simc}: run `make release`, or name a binary with --simc")
+    return [
+        Case(workload, size, options.cache)
+        for workload in dict.fromkeys(options.workloads)
+        for size in dict.fromkeys(options.sizes)
+    ]
+
+
+def state_file(case: Case) -> Path:
+    return Path(f"{case.stem}-simc.json")
+
+
+def run_simc(binary: Path, case: Case, threads: int) -> Result:
+    """Runs the example that users get. Its peak memory includes compiling, and reading and writing files."""
+    stats, peak = Path(f"{case.stem}-stats.json"), Path(f"{case.stem}-peak.txt")
+    options = {
+        "--mesh": f"{case.stem}.obj" if case.workload == "shells" else case.stem,
+        "--set": f"h={case.time_step}",
+        "--steps": case.steps,
+        "--threads": threads,
+        "--out": state_file(case),
+        "--stats": stats,
+    }
+    # A child of this process would inherit its peak memory; a child of `time` inherits next to nothing.
+    command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
+    command.append(str(ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"))
+    command += [f"{option}={value}" for option, value in options.items()]
+    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    if finished.returncode != 0:
+        raise SystemExit(f"simc failed on {case.name} with status {finished.returncode}:\n{finished.stderr}")
+    fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]
+    x, v = (np.array(fields[name], dtype=np.float64) for name in ("x", "v"))
+    return case.result(json.loads(stats.read_text()) | {"peak_rss_kb": int(peak.read_text())}, x, v)
