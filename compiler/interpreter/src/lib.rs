@@ -1,21 +1,144 @@
-//! The reference interpreter.
+//! The reference interpreter: what a typed program means, said as plainly as possible.
+//!
+//! Every pass and back end is tested against it, so it shares no code with them and optimises nothing.
+//! Invariant: each float operation is rounded to the program's precision, and sums run in the host's order.
+
+mod calls;
+mod cells;
+mod expressions;
+mod indexed;
+mod intrinsics;
+mod maps;
+mod operands;
+mod patterns;
+mod places;
+mod statements;
+mod value;
+
+use std::collections::HashMap;
 
 use simc_host::Host;
-use simc_model::{Fault, Precision, State, Tensor};
-use simc_types::typed::{FunctionId, Program};
+use simc_model::{Dim, Fault, Precision, SetId, Span, State, Tensor, TensorType};
+use simc_types::typed::{Expr, FunctionId, Program, Type};
 
-pub struct Interpreter<'p>(&'p Program, State);
+use calls::{Argument, Frame};
+use cells::Cell;
+use maps::GridPosition;
+use value::{Value, Zeros};
+
+pub struct Interpreter<'p> {
+    program: &'p Program,
+    /// The sets. Between `new` and `into_state`, the fields and externs live in `memory`.
+    state: State,
+    host: Host,
+    precision: Precision,
+    /// Every extern, then every field, then the locals of the calls in progress.
+    memory: Vec<Cell>,
+    /// The cell of each set's first field.
+    first_fields: Vec<usize>,
+    frame: Frame<'p>,
+    /// Where the innermost map through a grid is.
+    grid: Option<GridPosition>,
+    /// The tensor literals met so far, so that reading a table does not rebuild it.
+    literals: HashMap<*const Expr, Value>,
+}
 
 impl<'p> Interpreter<'p> {
-    pub fn new(program: &'p Program, state: State, _host: Host, _precision: Precision) -> Result<Self, Fault> {
-        Ok(Self(program, state))
+    /// Fails if the state does not fit the program's schema.
+    pub fn new(program: &'p Program, mut state: State, host: Host, precision: Precision) -> Result<Self, Fault> {
+        state.validate(&program.schema).map_err(Fault::new)?;
+        let mut tensors = std::mem::take(&mut state.externs);
+        let mut first_fields = Vec::new();
+        for set in program.schema.set_ids() {
+            first_fields.push(tensors.len());
+            let fields = std::mem::take(&mut state.sets[set.index()].fields);
+            for (values, ty) in fields.into_iter().zip(field_types(program, set)) {
+                tensors.push(Tensor { levels: levels(&state, &ty), row: false, pattern: None, values });
+            }
+        }
+        let memory = tensors.iter().map(|tensor| Cell::new(Value::from_tensor(tensor, precision))).collect();
+        let (frame, literals) = (Frame::default(), HashMap::new());
+        Ok(Self { program, state, host, precision, memory, first_fields, frame, grid: None, literals })
     }
 
-    pub fn call(&mut self, function: FunctionId, _arguments: &[Tensor]) -> Result<Vec<Tensor>, Fault> {
-        Err(Fault::at(self.0.function(function).span, "there is no interpreter"))
+    /// Runs a function whose parameters are all tensors, and flushes what it printed.
+    pub fn call(&mut self, function: FunctionId, arguments: &[Tensor]) -> Result<Vec<Tensor>, Fault> {
+        let function = self.program.function(function);
+        let parameters = function.parameters.iter().map(|parameter| &function.locals[parameter.local.index()].ty);
+        if parameters.len() != arguments.len() || !parameters.zip(arguments).all(|(ty, given)| self.fits(given, ty)) {
+            return Err(Fault::at(function.span, format!("the arguments do not fit `{}`", function.name)));
+        }
+        let arguments = arguments.iter().map(|tensor| Argument::Value(Value::from_tensor(tensor, self.precision)));
+        let results = self.call_function(function, arguments.collect(), function.span);
+        let flushed = self.host.flush().map_err(Fault::new);
+        let results = results.and_then(|results| flushed.map(|()| results))?;
+        Ok(results.iter().zip(calls::result_types(function)).map(|(value, ty)| self.export(value, ty)).collect())
     }
 
     pub fn into_state(self) -> State {
-        self.1
+        let schema = &self.program.schema;
+        let mut cells = self.memory.iter();
+        let mut next = |ty: &TensorType| self.export(&cells.next().expect("each has a cell").value, ty);
+        let externs = schema.externs.iter().map(|declared| next(&declared.ty)).collect();
+        let mut sets = self.state.sets.clone();
+        for set in schema.set_ids() {
+            sets[set.index()].fields = field_types(self.program, set).map(|ty| next(&ty).values).collect();
+        }
+        State { sets, externs }
+    }
+
+    fn fits(&self, tensor: &Tensor, ty: &Type) -> bool {
+        let Type::Tensor(ty) = ty else { return false };
+        let (stored, dense_levels) = tensor.pattern.as_ref().map_or((1, 0), |pattern| (pattern.columns.len(), 1));
+        tensor.levels == levels(&self.state, ty)
+            && tensor.values.scalar() == ty.scalar
+            && tensor.pattern.is_some() == ty.sparse_sets().is_some()
+            && tensor.values.len() == stored * tensor.levels[dense_levels..].iter().flatten().product::<usize>()
+    }
+
+    fn export(&self, value: &Value, ty: &TensorType) -> Tensor {
+        value.to_tensor(ty, levels(&self.state, ty))
+    }
+
+    fn zero(&self, ty: &TensorType, span: Span) -> Result<Value, Fault> {
+        let zeros = Zeros { scalar: ty.scalar, sparse: ty.sparse_sets().is_some() };
+        zeros.of_shape(&levels(&self.state, ty)).at(span)
+    }
+}
+
+/// For each field, a type with one block for each element of the set.
+fn field_types(program: &Program, set: SetId) -> impl Iterator<Item = TensorType> {
+    program.schema.set(set).fields.iter().map(move |field| {
+        let levels = [vec![Dim::Set(set)]].into_iter().chain(field.ty.levels.clone()).collect();
+        TensorType { scalar: field.ty.scalar, levels, row: false }
+    })
+}
+
+fn levels(state: &State, ty: &TensorType) -> Vec<Vec<usize>> {
+    ty.levels.iter().map(|level| level.iter().map(|&dim| extent(state, dim)).collect()).collect()
+}
+
+fn extent(state: &State, dim: Dim) -> usize {
+    match dim {
+        Dim::Range(size) => size,
+        Dim::Set(set) => state.size_of(set),
+    }
+}
+
+fn tensor_type(ty: &Type) -> &TensorType {
+    match ty {
+        Type::Tensor(ty) => ty,
+        _ => unreachable!("the checker allows only a tensor here, not {ty:?}"),
+    }
+}
+
+/// Gives an error of arithmetic or of the host its place.
+trait Locate<T> {
+    fn at(self, span: Span) -> Result<T, Fault>;
+}
+
+impl<T> Locate<T> for Result<T, String> {
+    fn at(self, span: Span) -> Result<T, Fault> {
+        self.map_err(|message| Fault::at(span, message))
     }
 }
