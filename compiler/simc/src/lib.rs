@@ -1,3 +1,4 @@
 //! A compiler for Simit, the language for physical simulation.
 
+#[doc(hidden)]
 pub mod pipeline;

@@ -1,0 +1,57 @@
+//! Messages and progress on standard error, beside the program's own output.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// A message that cannot be delivered is no reason to stop.
+pub fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn note(message: impl Display) {
+    say(format_args!("note: {message}"));
+}
+
+pub fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Such as "1 step" or "2 steps".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A bar that counts steps, if there is a terminal to draw it on.
+pub fn progress_bar(steps: usize) -> Option<ProgressBar> {
+    let style = ProgressStyle::with_template("{wide_bar} step {pos} of {len}, {eta} left").ok()?;
+    let bar = || ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    (steps > 1 && io::stderr().is_terminal()).then(bar)
+}
+
+/// Where the program prints.
+pub fn program_output(bar: Option<&ProgressBar>) -> Box<dyn Write + Send> {
+    if io::stdout().is_terminal() {
+        Box::new(SharedTerminal(bar.cloned()))
+    } else {
+        Box::new(BufWriter::new(io::stdout()))
+    }
+}
+
+/// The bar would erase unfinished lines, so it gives way for good once the program prints.
+struct SharedTerminal(Option<ProgressBar>);
+
+impl Write for SharedTerminal {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(bar) = self.0.take() {
+            bar.finish_and_clear();
+            bar.set_draw_target(indicatif::ProgressDrawTarget::hidden());
+        }
+        io::stdout().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}

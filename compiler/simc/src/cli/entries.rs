@@ -1,0 +1,106 @@
+//! Which of a program's functions a command calls.
+
+use simc_files::unknown_name;
+use simc_syntax::Diagnostic;
+use simc_types::typed::{FunctionId, Program};
+
+use super::session::{Failure, Outcome};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Functions")]
+pub struct Calls {
+    /// A function to call once, first; repeatable [default: `init`, if it is exported]
+    #[arg(long, value_name = "FUNC")]
+    init: Vec<String>,
+    /// Call nothing first, as when going on from a saved state
+    #[arg(long, conflicts_with = "init")]
+    no_init: bool,
+    /// A function that each step calls; repeatable [default: `step`, else `main`, else the only export]
+    #[arg(long, value_name = "FUNC")]
+    call: Vec<String>,
+    /// How many steps to take
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub steps: usize,
+}
+
+pub struct Schedule {
+    pub first: Vec<FunctionId>,
+    pub each_step: Vec<FunctionId>,
+}
+
+impl Calls {
+    pub fn schedule(&self, program: &Program) -> Outcome<Schedule> {
+        let find = |names: &[String]| names.iter().map(|name| find_export(program, name)).collect::<Outcome<Vec<_>>>();
+        let (mut first, mut each_step) = (find(&self.init)?, find(&self.call)?);
+        if first.is_empty() && !self.no_init {
+            first.extend(export_named(program, "init"));
+        }
+        if each_step.is_empty() && self.steps > 0 {
+            each_step.push(default_step(program, &first)?);
+        }
+        first.iter().chain(&each_step).try_for_each(|&function| refuse_parameters(program, function))?;
+        Ok(Schedule { first, each_step })
+    }
+}
+
+impl Schedule {
+    pub fn entries(&self) -> Vec<FunctionId> {
+        distinct(self.first.iter().chain(&self.each_step).copied())
+    }
+}
+
+/// The functions that `%!` lines call.
+pub fn tested(program: &Program) -> Vec<FunctionId> {
+    distinct(program.tests.iter().flat_map(|test| &test.call).map(|call| call.function))
+}
+
+pub fn nothing_exported() -> Failure {
+    Diagnostic::error("the program exports no function").hint("write `export func main()`").into()
+}
+
+fn default_step(program: &Program, first: &[FunctionId]) -> Outcome<FunctionId> {
+    if let Some(function) = export_named(program, "step").or_else(|| export_named(program, "main")) {
+        return Ok(function);
+    }
+    let is_candidate = |function: &FunctionId| !first.contains(function) && program.function(*function).name != "init";
+    match program.exports.iter().copied().filter(is_candidate).collect::<Vec<_>>()[..] {
+        [only] => Ok(only),
+        _ if program.exports.is_empty() => Err(nothing_exported()),
+        _ => {
+            let hint = format!("choose from `{}` with --call, or give --steps 0", export_names(program).join("`, `"));
+            Err(Diagnostic::error("the program exports no `step` or `main`").hint(hint).into())
+        }
+    }
+}
+
+fn find_export(program: &Program, name: &str) -> Outcome<FunctionId> {
+    export_named(program, name).ok_or_else(|| {
+        match program.functions.iter().find(|function| function.name == name && !function.in_library) {
+            Some(function) => {
+                Diagnostic::at(function.span, format!("`{name}` is not exported")).hint("write `export func`").into()
+            }
+            None => unknown_name("exported function", name, &export_names(program)).into(),
+        }
+    })
+}
+
+fn refuse_parameters(program: &Program, function: FunctionId) -> Outcome {
+    let function = program.function(function);
+    if function.parameters.is_empty() {
+        return Ok(());
+    }
+    let message = format!("`{}` has parameters, which `simc run` cannot supply", function.name);
+    Err(Diagnostic::at(function.span, message).hint("declare them `extern`, and give them with --set").into())
+}
+
+fn export_named(program: &Program, name: &str) -> Option<FunctionId> {
+    program.exports.iter().copied().find(|&function| program.function(function).name == name)
+}
+
+fn export_names(program: &Program) -> Vec<&str> {
+    program.exports.iter().map(|&function| &*program.function(function).name).collect()
+}
+
+fn distinct(functions: impl Iterator<Item = FunctionId>) -> Vec<FunctionId> {
+    functions.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}

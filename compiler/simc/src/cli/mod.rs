@@ -1,0 +1,47 @@
+//! The command line, which `docs/cli.md` defines.
+//!
+//! Invariant: standard output carries only what the program prints, or what `--emit` asks for.
+
+mod backend;
+mod build;
+mod check;
+mod console;
+mod entries;
+mod inputs;
+mod outputs;
+mod run;
+mod session;
+mod test;
+
+use std::process::ExitCode;
+
+use session::Session;
+
+/// A compiler for Simit, the language for physical simulation.
+#[derive(clap::Parser)]
+#[command(name = "simc", version)]
+#[command(after_help = "Exit status: 0 success; 1 a fault in the program, its input or its run; 2 wrong usage.")]
+pub enum Command {
+    /// Find the errors in programs without running them
+    Check(check::Check),
+    /// Run the `%!` tests of programs and case files
+    Test(test::Test),
+    /// Run a simulation
+    Run(Box<run::Run>),
+    /// Print a program at one stage of compilation
+    Build(build::Build),
+}
+
+impl Command {
+    pub fn execute(self) -> ExitCode {
+        let mut session = Session::default();
+        let outcome = match self {
+            Self::Check(check) => check.execute(&mut session),
+            Self::Test(test) => test.execute(&mut session),
+            Self::Run(run) => run.execute(&mut session),
+            Self::Build(build) => build.execute(&mut session),
+        };
+        session.report(outcome);
+        if session.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    }
+}

@@ -1,0 +1,102 @@
+//! The source files of one command, and the reporting of its errors.
+
+use std::path::Path;
+
+use simc_model::Fault;
+use simc_syntax::{Case, Diagnostic, Sources};
+use simc_types::typed::Program;
+
+use super::console;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+/// Errors that have not been reported yet.
+pub struct Failure(pub Vec<Diagnostic>);
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum MessageFormat {
+    #[default]
+    Human,
+    /// One object a line
+    Json,
+}
+
+#[derive(Default)]
+pub struct Session {
+    pub sources: Sources,
+    pub format: MessageFormat,
+    failed: bool,
+}
+
+impl Session {
+    pub fn load_cases(&mut self, path: &Path) -> Outcome<Vec<Case>> {
+        let file = self.sources.load(path)?;
+        Ok(simc_syntax::cases(&mut self.sources, file))
+    }
+
+    /// A file that must hold exactly one program.
+    pub fn load_single(&mut self, path: &Path) -> Outcome<u32> {
+        match &self.load_cases(path)?[..] {
+            [case] => Ok(case.file),
+            cases => {
+                let message = format!("`{}` starts with `%%%`, so it holds {} programs", path.display(), cases.len());
+                Err(Diagnostic::error(message).hint("`simc test` runs a case file").into())
+            }
+        }
+    }
+
+    pub fn check(&mut self, file: u32) -> Outcome<Program> {
+        simc_types::check(&mut self.sources, file).map_err(Failure)
+    }
+
+    /// Prints the errors of a failure, which also decides the exit status.
+    pub fn report<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        let Failure(diagnostics) = match outcome {
+            Ok(value) => return Some(value),
+            Err(failure) => failure,
+        };
+        self.failed = true;
+        for diagnostic in diagnostics {
+            match self.format {
+                MessageFormat::Human => {
+                    console::say(diagnostic.render(&self.sources, console::has_colour()).trim_end())
+                }
+                MessageFormat::Json => console::say(diagnostic.to_json(&self.sources)),
+            }
+        }
+        None
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failed
+    }
+}
+
+impl Failure {
+    pub fn of_fault(fault: &Fault, program: &Program) -> Self {
+        Diagnostic::from_fault(fault, &program.schema).into()
+    }
+
+    /// Adds a hint to each error.
+    pub fn hint(self, hint: &str) -> Self {
+        Self(self.0.into_iter().map(|diagnostic| diagnostic.hint(hint)).collect())
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
+    }
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Self {
+        Diagnostic::error(message).into()
+    }
+}
+
+impl From<simc_files::Error> for Failure {
+    fn from(error: simc_files::Error) -> Self {
+        error.to_string().into()
+    }
+}
