@@ -1,0 +1,10 @@
+//! Runs the `simc` command as users do: on the programs under `tests/`, on the documentation, and on bad input.
+//!
+//! `SIMC_ONLY=text` keeps the program runners to the files whose paths contain that text.
+
+mod cli;
+mod documents;
+mod expectation;
+mod states;
+mod suites;
+mod support;

@@ -1,0 +1,54 @@
+//! Every program under `tests/` and `stdlib/`, interpreted and compiled.
+
+use std::path::PathBuf;
+
+use crate::expectation::{self, Mode};
+use crate::support::{check_each, files_under, has_extension};
+
+const INTERPRETED: &[Mode] = &[&["--interpret"]];
+const COMPILED: &[Mode] = &[&["--threads", "1"], &["--threads", "3"]];
+
+#[test]
+fn conformance_interpreted() {
+    meet_expectations("tests/conformance", INTERPRETED);
+}
+
+#[test]
+fn conformance_compiled() {
+    meet_expectations("tests/conformance", COMPILED);
+}
+
+#[test]
+fn programs_interpreted() {
+    meet_expectations("tests/programs", INTERPRETED);
+}
+
+#[test]
+fn programs_compiled() {
+    meet_expectations("tests/programs", COMPILED);
+}
+
+#[test]
+fn library_interpreted() {
+    test_library(INTERPRETED);
+}
+
+#[test]
+fn library_compiled() {
+    test_library(COMPILED);
+}
+
+fn meet_expectations(folder: &str, modes: &[Mode]) {
+    check_each(&programs_under(folder), |path| expectation::check(path, modes));
+}
+
+fn test_library(modes: &[Mode]) {
+    meet_expectations("tests/stdlib", modes);
+    let mut modules = programs_under("stdlib");
+    modules.retain(|path| expectation::read(path).contains("%!"));
+    check_each(&modules, |path| expectation::check(path, modes));
+}
+
+fn programs_under(folder: &str) -> Vec<PathBuf> {
+    files_under(folder).into_iter().filter(|path| has_extension(path, "sim")).collect()
+}
