@@ -1,1 +1,12 @@
 //! The tensor IR, the loop IR and their passes.
+//!
+//! Invariants: nothing here knows of LLVM, and no pass knows a program by its name or shape.
+
+mod build;
+pub mod loops;
+mod lower;
+mod passes;
+mod pipeline;
+pub mod tensor;
+
+pub use pipeline::{Settings, loop_ir, tensor_ir};

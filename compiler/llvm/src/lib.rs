@@ -1,3 +1,63 @@
-//! Machine code from the loop IR.
+//! Machine code from the loop IR. No other crate sees LLVM.
 
+mod code;
+mod functions;
+mod jit;
 mod math;
+mod product;
+mod routine;
+mod shuffles;
+mod target;
+
+use inkwell::context::Context;
+use inkwell::module::Module;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{FileType, TargetMachine};
+use simc_engine::abi::Executable;
+use simc_ir::loops;
+
+pub use crate::target::Target;
+
+/// The loop IR arrives scalarised and vectorised, so LLVM need only tidy it.
+const PASSES: &str = "always-inline,globaldce,function(sroa,early-cse,instcombine<no-verify-fixpoint>,simplifycfg)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Llvm,
+    Assembly,
+}
+
+/// Compiles a module and loads it into this process.
+pub fn compile(module: loops::Module, target: &Target, verify: bool) -> Result<Executable, String> {
+    target.check_runs_here()?;
+    let object = with_llvm_module(&module, target, verify, |code, machine| emit(code, machine, FileType::Object))?;
+    jit::load(&object, module.manifest)
+}
+
+pub fn list(module: &loops::Module, target: &Target, listing: Listing) -> Result<String, String> {
+    with_llvm_module(module, target, true, |code, machine| match listing {
+        Listing::Llvm => Ok(code.to_string()),
+        Listing::Assembly => {
+            Ok(String::from_utf8_lossy(&emit(code, machine, FileType::Assembly)?).trim_end_matches('\0').to_owned())
+        }
+    })
+}
+
+fn with_llvm_module<T>(
+    module: &loops::Module,
+    target: &Target,
+    verify: bool,
+    finish: impl FnOnce(&Module, &TargetMachine) -> Result<T, String>,
+) -> Result<T, String> {
+    let (context, machine) = (Context::create(), target.machine()?);
+    let code = functions::define_all(&context, module, target, &machine);
+    if verify {
+        code.verify().map_err(|error| format!("this is a fault in simc: LLVM rejects the code: {error}"))?;
+    }
+    code.run_passes(PASSES, &machine, PassBuilderOptions::create()).map_err(|error| error.to_string())?;
+    finish(&code, &machine)
+}
+
+fn emit(code: &Module, machine: &TargetMachine, kind: FileType) -> Result<Vec<u8>, String> {
+    Ok(machine.write_to_memory_buffer(code, kind).map_err(|error| error.to_string())?.as_slice().to_vec())
+}

@@ -1,0 +1,85 @@
+//! Declares in the manifest what each kernel reads and writes, and drops the buffers that nothing names.
+
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+use simc_engine::manifest::{Action, BufferId, Contents, Role, Table};
+
+use super::{Instruction, Memory, Module, Op, Routine, Stage};
+
+pub fn declare_accesses(module: &mut Module) {
+    let mut named = HashSet::new();
+    for (kernel, stages) in module.manifest.kernels.iter_mut().zip(&module.kernels) {
+        kernel.reads = reads_of(stages).into_iter().collect();
+        kernel.writes = writes_of(stages).into_iter().collect();
+        named.extend(
+            kernel.reads.iter().chain(&kernel.writes).copied().chain(kernel.reductions.iter().map(|each| each.buffer)),
+        );
+    }
+    for entry in &module.entries {
+        entry.for_each_buffer_load(&mut |buffer| _ = named.insert(buffer));
+        entry.for_each_buffer_store(&mut |buffer| _ = named.insert(buffer));
+    }
+    for request in &module.manifest.requests {
+        if let Action::Service { arguments, results, .. } = &request.action {
+            named.extend(arguments.iter().chain(results));
+        }
+    }
+    for (id, buffer) in (0..).map(BufferId).zip(&mut module.manifest.buffers) {
+        let can_go = match &buffer.contents {
+            Contents::Tensor { role, ty } => *role == Role::Temporary && ty.sparse_sets().is_none(),
+            Contents::Table(table) => matches!(table, Table::Corners { .. }),
+            Contents::Unused => false,
+        };
+        if can_go && !named.contains(&id) {
+            buffer.contents = Contents::Unused;
+        }
+    }
+}
+
+pub fn reads_of(stages: &[Stage]) -> IndexSet<BufferId> {
+    let mut reads = IndexSet::new();
+    for stage in stages {
+        match stage {
+            Stage::Lanes { routine, .. } => routine.for_each_buffer_load(&mut |buffer| _ = reads.insert(buffer)),
+            Stage::Product(product) => {
+                reads.extend([product.matrix, product.row_starts, product.columns, product.vector])
+            }
+        }
+    }
+    reads
+}
+
+fn writes_of(stages: &[Stage]) -> IndexSet<BufferId> {
+    let mut writes = IndexSet::new();
+    for stage in stages {
+        match stage {
+            Stage::Lanes { routine, .. } => routine.for_each_buffer_store(&mut |buffer| _ = writes.insert(buffer)),
+            Stage::Product(product) => _ = writes.insert(product.result),
+        }
+    }
+    writes
+}
+
+impl Routine {
+    pub(super) fn for_each_buffer_load(&self, visit: &mut impl FnMut(BufferId)) {
+        self.walk(&mut |instruction| {
+            let Instruction::Define(value) = instruction else { return };
+            match self.value(*value).op {
+                Op::Load(super::Address { memory: Memory::Buffer(buffer), .. }) => visit(buffer),
+                Op::Find { row_starts, columns, .. } => [row_starts, columns].into_iter().for_each(&mut *visit),
+                _ => {}
+            }
+        });
+    }
+
+    pub fn for_each_buffer_store(&self, visit: &mut impl FnMut(BufferId)) {
+        self.walk(&mut |instruction| {
+            if let Instruction::Store(store) = instruction
+                && let Memory::Buffer(buffer) = store.address.memory
+            {
+                visit(buffer);
+            }
+        });
+    }
+}

@@ -1,0 +1,327 @@
+//! The loop IR: scalar host code that launches kernels, each a scalar body over a set.
+//!
+//! Values are defined once and used only in their own block and those inside it; all else passes through memory.
+//! The manifest declares what each kernel reads, writes and reduces. `verify` lists what must stay true.
+
+mod accesses;
+pub(crate) mod builder;
+pub(crate) mod fold;
+mod merge_stores;
+mod print;
+mod unused;
+mod verify;
+
+use simc_engine::manifest::{BufferId, CheckId, Combine, Manifest, RequestId};
+use simc_model::id;
+use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
+
+pub(crate) use self::accesses::declare_accesses;
+pub(crate) use self::merge_stores::{merge_stores, runs};
+pub(crate) use self::unused::remove_unused;
+
+id!(ValueId);
+id!(PrivateId);
+
+pub type Block = Vec<Instruction>;
+
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub manifest: Manifest,
+    /// In the manifest's order, as are the kernels.
+    pub entries: Vec<Routine>,
+    pub kernels: Vec<Vec<Stage>>,
+}
+
+/// A task runs each stage of its kernel over its whole range of elements before the next.
+#[derive(Clone, Debug)]
+pub enum Stage {
+    /// Runs `per_element` times for each element. Any number of these runs may proceed side by side.
+    Lanes {
+        per_element: usize,
+        routine: Routine,
+    },
+    Product(Product),
+}
+
+/// The task's rows of `result = matrix * vector`, for float blocks of `height` by `width`.
+#[derive(Clone, Copy, Debug)]
+pub struct Product {
+    pub result: BufferId,
+    pub matrix: BufferId,
+    pub row_starts: BufferId,
+    pub columns: BufferId,
+    pub vector: BufferId,
+    pub height: usize,
+    pub width: usize,
+    /// A block left of the diagonal, in a column within the task, stands for its mirror image too.
+    pub symmetric: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Routine {
+    pub values: Vec<Value>,
+    pub privates: Vec<Private>,
+    pub body: Block,
+}
+
+/// An array that each run of a routine has to itself.
+#[derive(Clone, Copy, Debug)]
+pub struct Private {
+    pub ty: Type,
+    pub words: usize,
+}
+
+/// Memory holds no bools: there they are the ints 0 and 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    Int,
+    Real,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Value {
+    pub op: Op,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    // These four need no `Define`.
+    Bool(bool),
+    Int(i32),
+    /// The bits of an `f64`.
+    Real(u64),
+    /// The number of this run of a stage.
+    Lane,
+    /// Defined by its `For`.
+    Counter,
+    Load(Address),
+    /// The position of an entry of a matrix, or -1.
+    Find {
+        row_starts: BufferId,
+        columns: BufferId,
+        row: ValueId,
+        column: ValueId,
+    },
+    Unary(Unary, ValueId),
+    Binary(Binary, ValueId, ValueId),
+    Select(ValueId, ValueId, ValueId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    Not,
+    Abs,
+    Sqrt,
+    Floor,
+    Ceil,
+    Round,
+    ToReal,
+    ToInt,
+    Math(Math),
+}
+
+/// None traps: an int division by zero gives any int, and a check comes before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Arithmetic(Arithmetic),
+    Remainder,
+    Min,
+    Max,
+    /// Of bools, or of the bits of ints.
+    Logic(Logic),
+    ShiftLeft,
+    ShiftRight,
+    Compare(Comparison),
+    Math(Math),
+}
+
+/// The word `element * stride + offset + displacement`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Address {
+    pub memory: Memory,
+    pub element: Option<ValueId>,
+    pub stride: usize,
+    pub offset: Option<ValueId>,
+    pub displacement: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Memory {
+    Private(PrivateId),
+    Buffer(BufferId),
+    /// The task's share of a reduction into a buffer. It is only updated.
+    Total(BufferId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Define(ValueId),
+    Store(Store),
+    If {
+        condition: ValueId,
+        then: Block,
+        otherwise: Block,
+    },
+    Loop(Block),
+    For {
+        counter: ValueId,
+        start: ValueId,
+        end: ValueId,
+        body: Block,
+    },
+    Break,
+    /// `details` are the failure's two ints and the element.
+    Check {
+        condition: ValueId,
+        check: CheckId,
+        details: [ValueId; 3],
+    },
+    Request {
+        request: RequestId,
+        details: [ValueId; 3],
+    },
+}
+
+/// Writes consecutive words.
+#[derive(Clone, Debug)]
+pub struct Store {
+    pub address: Address,
+    pub values: Vec<ValueId>,
+    pub update: Option<Combine>,
+    /// Nothing happens where this is false.
+    pub guard: Option<ValueId>,
+}
+
+impl Module {
+    pub fn routines(&self) -> impl Iterator<Item = &Routine> {
+        self.entries.iter().chain(self.kernels.iter().flatten().filter_map(Stage::routine))
+    }
+}
+
+impl Stage {
+    pub fn routine(&self) -> Option<&Routine> {
+        if let Self::Lanes { routine, .. } = self { Some(routine) } else { None }
+    }
+
+    pub fn routine_mut(&mut self) -> Option<&mut Routine> {
+        if let Self::Lanes { routine, .. } = self { Some(routine) } else { None }
+    }
+}
+
+impl Routine {
+    pub fn value(&self, id: ValueId) -> Value {
+        self.values[id.index()]
+    }
+
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Instruction)) {
+        self.body.iter().for_each(|instruction| instruction.walk(visit));
+    }
+
+    fn add_value(&mut self, op: Op, ty: Type) -> ValueId {
+        self.values.push(Value { op, ty });
+        ValueId::new(self.values.len() - 1)
+    }
+
+    /// The values that an instruction uses itself.
+    pub fn operands(&self, instruction: &Instruction) -> Vec<ValueId> {
+        match instruction {
+            Instruction::Define(value) => self.value(*value).op.operands(),
+            Instruction::Store(store) => {
+                store.address.operands().chain(store.guard).chain(store.values.clone()).collect()
+            }
+            Instruction::If { condition, .. } => vec![*condition],
+            Instruction::For { start, end, .. } => vec![*start, *end],
+            Instruction::Check { condition, details, .. } => details.iter().chain([condition]).copied().collect(),
+            Instruction::Request { details, .. } => details.to_vec(),
+            Instruction::Loop(_) | Instruction::Break => Vec::new(),
+        }
+    }
+}
+
+impl Op {
+    pub fn operands(self) -> Vec<ValueId> {
+        match self {
+            Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Lane | Self::Counter => Vec::new(),
+            Self::Load(address) => address.operands().collect(),
+            Self::Unary(_, operand) => vec![operand],
+            Self::Binary(_, left, right) | Self::Find { row: left, column: right, .. } => vec![left, right],
+            Self::Select(condition, then, otherwise) => vec![condition, then, otherwise],
+        }
+    }
+
+    pub fn is_math(self) -> bool {
+        matches!(self, Self::Unary(Unary::Math(_), _) | Self::Binary(Binary::Math(_), ..))
+    }
+
+    pub fn is_leaf(self) -> bool {
+        matches!(self, Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Lane)
+    }
+}
+
+impl Address {
+    /// The first word of an array.
+    pub fn start(memory: Memory) -> Self {
+        Self { memory, element: None, stride: 1, offset: None, displacement: 0 }
+    }
+
+    pub fn displaced(self, words: usize) -> Self {
+        Self { displacement: self.displacement + words, ..self }
+    }
+
+    /// The same address with no displacement.
+    pub fn base(self) -> Self {
+        Self { displacement: 0, ..self }
+    }
+
+    pub fn is_fixed(self) -> bool {
+        self.element.is_none() && self.offset.is_none()
+    }
+
+    fn operands(self) -> impl Iterator<Item = ValueId> {
+        self.element.into_iter().chain(self.offset)
+    }
+}
+
+impl Instruction {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let blocks = match self {
+            Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Self::Loop(body) | Self::For { body, .. } => [Some(body), None],
+            _ => [None, None],
+        };
+        blocks.into_iter().flatten()
+    }
+
+    fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let blocks = match self {
+            Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Self::Loop(body) | Self::For { body, .. } => [Some(body), None],
+            _ => [None, None],
+        };
+        blocks.into_iter().flatten()
+    }
+
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.blocks().flatten().for_each(|inner| inner.walk(visit));
+    }
+
+    /// Whether it can leave the loop around it.
+    pub fn breaks(&self) -> bool {
+        matches!(self, Self::Break) || matches!(self, Self::If { .. }) && self.blocks().flatten().any(Self::breaks)
+    }
+}
+
+impl From<Combine> for Binary {
+    fn from(combine: Combine) -> Self {
+        match combine {
+            Combine::Add => Self::Arithmetic(Arithmetic::Add),
+            Combine::Multiply => Self::Arithmetic(Arithmetic::Multiply),
+            Combine::Min => Self::Min,
+            Combine::Max => Self::Max,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A sweep becomes a kernel.
+
+use indexmap::IndexMap;
+use simc_engine::abi::RECORD_HEADER_BYTES;
+use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, block_components, block_words};
+
+use super::assignments::combine_of;
+use super::{KernelContext, Lowering};
+use crate::loops::{self, Address, Memory, Product};
+use crate::tensor::reach::{Footprint, Reach};
+use crate::tensor::{Stage, Sweep, VariableId};
+
+/// Records that shared a cache line would make their threads wait for each other.
+const RECORD_ALIGNMENT: usize = 64;
+
+impl Lowering<'_, '_> {
+    pub(super) fn kernel(&mut self, sweep: &Sweep) -> KernelId {
+        let (element, set, footprint) = (sweep.element, self.set_of(sweep.element), Footprint::of(sweep, self.names));
+        let mut captured = IndexMap::new();
+        let mut stages = Vec::new();
+        for stage in &sweep.stages {
+            let (per_element, body) = match stage {
+                Stage::Elements(body) => (1, body),
+                Stage::Components { count, body } => (*count, body),
+                &Stage::Product { result, matrix, vector } => {
+                    stages.push(self.product(result, matrix, vector));
+                    continue;
+                }
+            };
+            let by_component = matches!(stage, Stage::Components { .. });
+            let context = KernelContext { element, set, footprint: &footprint, by_component, captured: &mut captured };
+            let mut routine = Lowering::new(self.names, self.shared, Some(context));
+            let lane = routine.code.lane();
+            routine.indices.insert(element, lane);
+            routine.within = Some((set, lane));
+            routine.block(body);
+            stages.push(loops::Stage::Lanes { per_element, routine: routine.code.finish() });
+        }
+        for (index, buffer) in captured {
+            let value = self.index(index);
+            self.code.set(Address::start(Memory::Buffer(buffer)), vec![value]);
+        }
+        let (reductions, record_bytes) = self.reductions(&footprint);
+        let coloured = footprint.writes_endpoints();
+        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes };
+        self.shared.buffers.manifest.kernels.push(kernel);
+        self.shared.kernels.push(stages);
+        KernelId::new(self.shared.kernels.len() - 1)
+    }
+
+    fn product(&mut self, result: VariableId, matrix: VariableId, vector: VariableId) -> loops::Stage {
+        let [height, width] = [result, vector].map(|variable| block_components(&self.names.variable(variable).ty));
+        let symmetric = self.names.variable(matrix).role == Role::Symmetric;
+        let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);
+        let [result, matrix, vector] = [result, matrix, vector].map(|variable| self.shared.buffers.of(variable));
+        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, symmetric })
+    }
+
+    /// The reductions, and the bytes of a record that holds them all.
+    fn reductions(&mut self, footprint: &Footprint) -> (Vec<Reduction>, usize) {
+        let (mut reductions, mut offset) = (Vec::new(), RECORD_HEADER_BYTES);
+        for (&variable, usage) in &footprint.0 {
+            if let (Reach::Shared, Some(update), false) =
+                (usage.reach, usage.update(), self.shared.buffers.is_private(variable))
+            {
+                reductions.push(Reduction {
+                    buffer: self.shared.buffers.of(variable),
+                    combine: combine_of(update),
+                    offset,
+                });
+                offset += block_words(&self.names.variable(variable).ty) * size_of::<f64>();
+            }
+        }
+        (reductions, offset.next_multiple_of(RECORD_ALIGNMENT))
+    }
+}

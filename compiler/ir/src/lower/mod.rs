@@ -1,0 +1,89 @@
+//! Lowers the tensor IR to the loop IR: index expressions become scalar code, and sweeps become kernels.
+
+mod addresses;
+mod assignments;
+mod buffers;
+mod kernels;
+mod scalars;
+mod sparse;
+mod statements;
+mod unrolling;
+
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+use simc_engine::manifest::{self, BufferId};
+use simc_model::SetId;
+
+use self::buffers::Buffers;
+use crate::loops::builder::Builder;
+use crate::loops::{self, Memory, ValueId};
+use crate::tensor::reach::Footprint;
+use crate::tensor::{self, IndexId, Names, VariableId};
+
+pub fn lower(module: &tensor::Module) -> loops::Module {
+    let mut shared = Shared { buffers: Buffers::plan(module), kernels: Vec::new() };
+    let mut entries = Vec::new();
+    for entry in &module.entries {
+        let mut routine = Lowering::new(&module.names, &mut shared, None);
+        routine.block(&entry.body);
+        entries.push(routine.code.finish());
+        let [parameters, results] = [&entry.parameters, &entry.results].map(|all| shared.buffers.of_all(all));
+        shared.buffers.manifest.entries.push(manifest::Entry { name: entry.name.clone(), parameters, results });
+    }
+    loops::Module { manifest: shared.buffers.manifest, entries, kernels: shared.kernels }
+}
+
+/// What all routines add to.
+struct Shared<'a> {
+    buffers: Buffers<'a>,
+    kernels: Vec<Vec<loops::Stage>>,
+}
+
+/// The state of one routine: an entry's host code, or a stage of a kernel.
+struct Lowering<'a, 's> {
+    names: &'a Names,
+    shared: &'s mut Shared<'a>,
+    code: Builder,
+    privates: HashMap<VariableId, Memory>,
+    indices: HashMap<IndexId, ValueId>,
+    /// The loops along rows of matrices that are open.
+    cursors: Vec<Cursor>,
+    /// The innermost loop over a set, for faults to name.
+    within: Option<(SetId, ValueId)>,
+    kernel: Option<KernelContext<'s>>,
+}
+
+struct KernelContext<'s> {
+    element: IndexId,
+    set: SetId,
+    footprint: &'s Footprint,
+    /// A lane is one component of a block, and not an element.
+    by_component: bool,
+    /// Indices of host loops around the kernel, and the buffers through which they reach it.
+    captured: &'s mut IndexMap<IndexId, BufferId>,
+}
+
+#[derive(Clone, Copy)]
+struct Cursor {
+    matrix: VariableId,
+    row: ValueId,
+    column: ValueId,
+    entry: ValueId,
+}
+
+impl<'a, 's> Lowering<'a, 's> {
+    fn new(names: &'a Names, shared: &'s mut Shared<'a>, kernel: Option<KernelContext<'s>>) -> Self {
+        let code = Builder::new(names.precision);
+        Self {
+            names,
+            shared,
+            code,
+            privates: HashMap::new(),
+            indices: HashMap::new(),
+            cursors: Vec::new(),
+            within: None,
+            kernel,
+        }
+    }
+}

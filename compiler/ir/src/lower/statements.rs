@@ -1,0 +1,168 @@
+//! Control flow, checks and requests.
+
+use simc_engine::manifest::{Action, Check, Failure, Request, RequestId, Rule, Table};
+use simc_model::{SetId, Span};
+
+use super::Lowering;
+use crate::loops::{self, Instruction, Memory, ValueId};
+use crate::tensor::uses::Effects;
+use crate::tensor::{Access, Block, Expr, IndexId, Kind, Statement, VariableId};
+
+impl Lowering<'_, '_> {
+    pub(super) fn block(&mut self, block: &Block) {
+        block.iter().for_each(|statement| self.statement(statement));
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match &statement.kind {
+            Kind::Assign(assign) => self.assign(assign),
+            Kind::If { condition, then, otherwise } => {
+                let condition = self.word(condition);
+                self.branch(condition, |lowering| lowering.block(then), |lowering| lowering.block(otherwise));
+            }
+            Kind::Loop(body) => {
+                self.forget_writes(statement);
+                let body = self.nested(|lowering| lowering.block(body));
+                self.code.emit(Instruction::Loop(body));
+            }
+            Kind::For { counter, start, end, body } => self.for_range(statement, *counter, [start, end], body),
+            Kind::Each { element, body } => {
+                self.forget_writes(statement);
+                self.each(*element, body);
+            }
+            Kind::Break => self.code.emit(Instruction::Break),
+            Kind::Check { condition, failure, details } => {
+                let condition = self.word(condition);
+                if self.code.as_bool(condition) != Some(true) {
+                    let details = details.each_ref().map(|detail| self.word(detail));
+                    self.check(statement.span, condition, failure.clone(), &details);
+                }
+            }
+            Kind::Shape { matrix, pattern, zeroed } => {
+                let rule = pattern.substitute(&mut |other| Rule::Of(self.shared.buffers.of(other)));
+                let matrix = self.shared.buffers.of(*matrix);
+                self.request(statement, Action::Shape { matrix, rule, zeroed: *zeroed }, &[]);
+            }
+            Kind::Insert(entry) => {
+                let (matrix, place) = (self.shared.buffers.of(entry.variable), self.row_and_column(entry));
+                self.request(statement, Action::Insert(matrix), &place);
+            }
+            Kind::Service { service, arguments, inout, results } => {
+                let [arguments, results] = [arguments, results].map(|all| self.shared.buffers.of_all(all));
+                let action = Action::Service { service: service.clone(), arguments, inout: inout.clone(), results };
+                self.request(statement, action, &[]);
+            }
+            Kind::Sweep(sweep) => {
+                let kernel = self.kernel(sweep);
+                self.request(statement, Action::Launch(kernel), &[]);
+            }
+        }
+    }
+
+    pub(super) fn nested(&mut self, lower: impl FnOnce(&mut Self)) -> loops::Block {
+        self.code.open();
+        lower(self);
+        self.code.close()
+    }
+
+    pub(super) fn branch(
+        &mut self,
+        condition: ValueId,
+        then: impl FnOnce(&mut Self),
+        otherwise: impl FnOnce(&mut Self),
+    ) {
+        match self.code.as_bool(condition) {
+            Some(true) => then(self),
+            Some(false) => otherwise(self),
+            None => {
+                let (then, otherwise) = (self.nested(then), self.nested(otherwise));
+                self.code.emit(Instruction::If { condition, then, otherwise });
+            }
+        }
+    }
+
+    /// A loop. The caller has forgotten what it writes.
+    pub(super) fn count(&mut self, start: ValueId, end: ValueId, body: impl FnOnce(&mut Self, ValueId)) {
+        let counter = self.code.counter();
+        let body = self.nested(|lowering| body(lowering, counter));
+        self.code.emit(Instruction::For { counter, start, end, body });
+    }
+
+    fn for_range(&mut self, statement: &Statement, counter: VariableId, bounds: [&Expr; 2], body: &Block) {
+        let [start, end] = bounds.map(|bound| self.word(bound));
+        let turn = |lowering: &mut Self, value| {
+            let address = lowering.address(&Access::new(counter, &[])).0;
+            lowering.code.set(address, vec![value]);
+            lowering.block(body);
+        };
+        if let (Some(start), Some(end)) = (self.code.as_int(start), self.code.as_int(end))
+            && self.should_unroll(counter, (start..end).len(), body)
+        {
+            for value in start..end {
+                let value = self.code.int(value);
+                turn(self, value);
+            }
+        } else {
+            self.forget_writes(statement);
+            self.count(start, end, turn);
+        }
+    }
+
+    fn each(&mut self, element: IndexId, body: &Block) {
+        let set = self.set_of(element);
+        let (zero, size) = (self.code.int(0), self.size(set));
+        self.count(zero, size, |lowering, number| {
+            let position = lowering.look_up(Table::Positions(set), number);
+            lowering.indices.insert(element, position);
+            let outer = lowering.within.replace((set, position));
+            lowering.block(body);
+            lowering.within = outer;
+        });
+    }
+
+    pub(super) fn set_of(&self, element: IndexId) -> SetId {
+        self.names.set_of(element).expect("an element has a set")
+    }
+
+    fn forget_writes(&mut self, statement: &Statement) {
+        Effects::of([statement]).writes.into_iter().for_each(|variable| self.forget(variable));
+    }
+
+    pub(super) fn forget(&mut self, variable: VariableId) {
+        let memory = self.memory(variable);
+        self.code.forget(memory);
+        if self.names.is_sparse(variable) && self.kernel.is_none() {
+            self.shared
+                .buffers
+                .pattern_of(variable)
+                .into_iter()
+                .for_each(|table| self.code.forget(Memory::Buffer(table)));
+        }
+    }
+
+    pub(super) fn check(&mut self, span: Span, condition: ValueId, failure: Failure, details: &[ValueId]) {
+        if self.code.as_bool(condition) != Some(true) {
+            let check = self.shared.buffers.check(Check { span, within: self.within.map(|(set, _)| set), failure });
+            let details = self.with_element(details);
+            self.code.emit(Instruction::Check { condition, check, details });
+        }
+    }
+
+    fn request(&mut self, statement: &Statement, action: Action, details: &[ValueId]) {
+        let requests = &mut self.shared.buffers.manifest.requests;
+        requests.push(Request { span: statement.span, within: self.within.map(|(set, _)| set), action });
+        let (request, details) = (RequestId::new(requests.len() - 1), self.with_element(details));
+        self.code.emit(Instruction::Request { request, details });
+        for variable in Effects::of([statement]).writes {
+            if !self.shared.buffers.is_private(variable) {
+                self.forget(variable);
+            }
+        }
+    }
+
+    fn with_element(&mut self, details: &[ValueId]) -> [ValueId; 3] {
+        let zero = self.code.int(0);
+        let detail = |position: usize| details.get(position).copied().unwrap_or(zero);
+        [detail(0), detail(1), self.within.map_or(zero, |(_, element)| element)]
+    }
+}

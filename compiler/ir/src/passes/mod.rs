@@ -1,0 +1,19 @@
+//! Passes over the tensor IR, one to a file. `pipeline.rs` gives their order.
+
+mod accumulations;
+mod copies;
+mod dead_code;
+mod fuse_assemblies;
+mod fuse_sweeps;
+mod parallelise;
+mod patterns;
+mod symmetry;
+
+pub use accumulations::find_accumulations;
+pub use copies::propagate_copies;
+pub use dead_code::remove_dead_code;
+pub use fuse_assemblies::fuse_assemblies;
+pub use fuse_sweeps::fuse_sweeps;
+pub use parallelise::parallelise;
+pub use patterns::resolve_patterns;
+pub use symmetry::halve_symmetric_matrices;

@@ -1,0 +1,50 @@
+//! Infers each matrix's pattern from the graph, where control flow allows. The rest are found at run time.
+
+use std::collections::HashMap;
+
+use simc_engine::manifest::Rule;
+
+use crate::tensor::uses::matrices_in;
+use crate::tensor::{Block, Kind, Module, Pattern, Statement, VariableId};
+
+/// A rule with more parts stays a reference to its matrices: written out, repeated squaring would double it each time.
+const MOST_LEAVES: usize = 16;
+
+pub fn resolve_patterns(module: &mut Module) {
+    module.entries.iter_mut().for_each(|entry| resolve(&mut entry.body, &mut HashMap::new()));
+}
+
+fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
+    for statement in block {
+        if let Kind::Assign(assign) = &mut statement.kind
+            && let Some(pattern) = &mut assign.pattern
+        {
+            let resolved = pattern.substitute(&mut |matrix| known.get(&matrix).cloned().unwrap_or(Rule::Of(matrix)));
+            let mut leaves = 0;
+            resolved.for_each_leaf(&mut |_| leaves += 1);
+            known.remove(&assign.target.variable);
+            if leaves <= MOST_LEAVES && matrices_in(&resolved).is_empty() {
+                pattern.clone_from(&resolved);
+                known.insert(assign.target.variable, resolved);
+            }
+            continue;
+        }
+        let mut reshaped = Vec::new();
+        statement.walk(&mut |inner| reshaped.extend(reshaped_by(inner)));
+        let forget = |known: &mut HashMap<_, _>| reshaped.iter().for_each(|matrix| _ = known.remove(matrix));
+        forget(known);
+        for inner in statement.blocks_mut() {
+            resolve(inner, known);
+            forget(known);
+        }
+    }
+}
+
+fn reshaped_by(statement: &Statement) -> Vec<VariableId> {
+    match &statement.kind {
+        Kind::Assign(assign) if assign.pattern.is_some() => vec![assign.target.variable],
+        Kind::Insert(entry) => vec![entry.variable],
+        Kind::Service { arguments, results, .. } => [&arguments[..], results].concat(),
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,312 @@
+//! Proves that an edge adds transposed blocks at mirrored places, by running its assembly on unknowns.
+//!
+//! Floats are residues and bools are residues too, with `and` as a product, so a branch blends its two outcomes.
+//! Every other function is an unknown that depends on its arguments. A failed proof only costs memory.
+
+use std::collections::HashMap;
+
+use simc_engine::manifest::Role;
+use simc_model::{Dim, Values};
+use simc_types::typed::{Arithmetic, Comparison, Intrinsic, Logic, Reduction};
+
+use super::field::Residue;
+use crate::loops::fold::{compare, int_arithmetic};
+use crate::tensor::uses::Effects;
+use crate::tensor::{Access, Assign, Block, Constant, Expr, IndexId, Kind, Names, Operator, Statement, VariableId};
+
+/// The operations that one proof may take.
+const FUEL: usize = 3_000_000;
+
+pub fn is_symmetric(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> bool {
+    let indices = HashMap::from([(element, Value::Element)]);
+    let mut run = Run { names, matrix, indices, memory: Memory::default(), fuel: FUEL };
+    if run.block(body).is_none() {
+        return false;
+    }
+    let blocks = run.memory.0.remove(&matrix).unwrap_or_default().known;
+    blocks.iter().filter(|(place, _)| place[0] != place[1]).all(|(place, value)| {
+        let mirrored: Vec<Value> = place.chunks(2).flat_map(|level| [level[1], level[0]]).collect();
+        blocks.get(&mirrored).map_or(Residue::ZERO, |value| value.residue()) == value.residue()
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Value {
+    Int(i32),
+    Element,
+    Endpoint(i32),
+    /// A float or a bool.
+    Real(Residue),
+    /// Anything else: only its identity is known.
+    Opaque(Residue),
+}
+
+impl Value {
+    fn residue(self) -> Residue {
+        if let Self::Real(residue) = self { residue } else { Residue::unknown(self) }
+    }
+
+    fn truth(holds: bool) -> Self {
+        Self::Real(if holds { Residue::ONE } else { Residue::ZERO })
+    }
+
+    fn blend(condition: Residue, then: Self, otherwise: Self) -> Self {
+        match (then, otherwise) {
+            _ if then == otherwise || condition == Residue::ONE => then,
+            _ if condition == Residue::ZERO => otherwise,
+            (Self::Real(then), Self::Real(otherwise)) => Self::Real(otherwise + condition * (then - otherwise)),
+            _ => Self::Opaque(Residue::unknown((condition, then, otherwise))),
+        }
+    }
+
+    fn is_known(&self) -> bool {
+        !matches!(self, Self::Real(_) | Self::Opaque(_))
+    }
+}
+
+#[derive(Clone, Default)]
+struct Memory(HashMap<VariableId, Contents>);
+
+#[derive(Clone, Default)]
+struct Contents {
+    known: HashMap<Vec<Value>, Value>,
+    /// Name what lies under `known`, and the contents as a whole. Each is new whenever that may have changed.
+    base: usize,
+    version: usize,
+}
+
+struct Run<'a> {
+    names: &'a Names,
+    matrix: VariableId,
+    indices: HashMap<IndexId, Value>,
+    memory: Memory,
+    /// It only falls, so it also serves as a source of new versions.
+    fuel: usize,
+}
+
+impl Run<'_> {
+    fn spend(&mut self, amount: usize) -> Option<usize> {
+        self.fuel = self.fuel.checked_sub(amount).filter(|&left| left > 0)?;
+        Some(self.fuel)
+    }
+
+    fn block(&mut self, block: &Block) -> Option<()> {
+        block.iter().try_for_each(|statement| self.statement(statement))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Option<()> {
+        match &statement.kind {
+            Kind::Check { .. } => Some(()),
+            Kind::Assign(assign) if assign.over.iter().all(|&index| self.names.set_of(index).is_none()) => {
+                self.assign(assign, &assign.over)
+            }
+            Kind::If { condition, then, otherwise } => {
+                let condition = self.evaluate(condition)?.residue();
+                self.branch(condition, then, otherwise)
+            }
+            Kind::For { counter, start, end, body } if !body.iter().any(Statement::breaks) => {
+                let (Value::Int(start), Value::Int(end)) = (self.evaluate(start)?, self.evaluate(end)?) else {
+                    return self.forget(statement);
+                };
+                (start..end).try_for_each(|turn| {
+                    self.write(*counter, Vec::new(), Value::Int(turn)).and_then(|()| self.block(body))
+                })
+            }
+            _ => self.forget(statement),
+        }
+    }
+
+    /// Gives up on what a statement writes.
+    fn forget(&mut self, statement: &Statement) -> Option<()> {
+        Effects::of([statement]).writes.into_iter().try_for_each(|variable| self.forget_variable(variable))
+    }
+
+    fn forget_variable(&mut self, variable: VariableId) -> Option<()> {
+        let version = self.spend(1).filter(|_| variable != self.matrix)?;
+        self.memory.0.insert(variable, Contents { known: HashMap::new(), base: version, version });
+        Some(())
+    }
+
+    fn branch(&mut self, condition: Residue, then: &Block, otherwise: &Block) -> Option<()> {
+        if condition == Residue::ONE || condition == Residue::ZERO {
+            return self.block(if condition == Residue::ONE { then } else { otherwise });
+        }
+        let written = Effects::of(then.iter().chain(otherwise)).writes;
+        let before = written.iter().map(|&variable| (variable, self.memory.0.entry(variable).or_default().clone()));
+        let mut other = Memory(before.collect());
+        self.spend(other.0.values().map(|contents| contents.known.len() + 1).sum())?;
+        self.block(then)?;
+        for (&variable, contents) in &mut other.0 {
+            std::mem::swap(contents, self.memory.0.entry(variable).or_default());
+        }
+        self.block(otherwise)?;
+        for variable in written {
+            let (taken, skipped) = (other.0.remove(&variable)?, self.memory.0.remove(&variable)?);
+            let places = taken.known.keys().chain(skipped.known.keys());
+            let at = |contents, place| self.read(variable, Some(contents), place);
+            let known = places
+                .map(|place| (place.clone(), Value::blend(condition, at(&taken, place), at(&skipped, place))))
+                .collect();
+            let version = self.spend(1)?;
+            let base = if taken.base == skipped.base { taken.base } else { version };
+            self.memory.0.insert(variable, Contents { known, base, version });
+        }
+        Some(())
+    }
+
+    fn assign(&mut self, assign: &Assign, over: &[IndexId]) -> Option<()> {
+        if let Some((&index, rest)) = over.split_first() {
+            return self.for_each_value(index, |run| run.assign(assign, rest));
+        }
+        let (variable, place, mut value) =
+            (assign.target.variable, self.place(&assign.target)?, self.evaluate(&assign.value)?);
+        if let Some(update) = assign.update {
+            let old = self.read(variable, self.memory.0.get(&variable), &place);
+            value = match update {
+                Reduction::Add => arithmetic(Arithmetic::Add, old, value),
+                _ => self.unknown_of(variable, (update, old, value)),
+            };
+        }
+        self.write(variable, place, value)
+    }
+
+    fn for_each_value(&mut self, index: IndexId, mut body: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
+        let Dim::Range(extent) = self.names.dim(index) else { return None };
+        (0..extent as i32).try_for_each(|value| {
+            self.indices.insert(index, Value::Int(value));
+            body(self)
+        })
+    }
+
+    fn place(&mut self, access: &Access) -> Option<Vec<Value>> {
+        access.indices.iter().map(|index| self.evaluate(index)).collect()
+    }
+
+    fn write(&mut self, variable: VariableId, place: Vec<Value>, value: Value) -> Option<()> {
+        if !place.iter().all(Value::is_known) {
+            return self.forget_variable(variable);
+        }
+        let version = self.spend(1)?;
+        let contents = self.memory.0.entry(variable).or_default();
+        contents.known.insert(place, value);
+        contents.version = version;
+        Some(())
+    }
+
+    fn read(&self, variable: VariableId, contents: Option<&Contents>, place: &[Value]) -> Value {
+        if let Some(&value) = contents.and_then(|contents| contents.known.get(place)) {
+            return value;
+        }
+        if variable == self.matrix {
+            return Value::Real(Residue::ZERO);
+        }
+        let is_known = place.iter().all(Value::is_known);
+        let age = contents.map_or(0, |contents| if is_known { contents.base } else { contents.version });
+        self.constant(variable, place).unwrap_or_else(|| self.unknown_of(variable, (variable, age, place)))
+    }
+
+    fn unknown_of(&self, variable: VariableId, key: impl std::hash::Hash) -> Value {
+        let is_real =
+            matches!(self.names.variable(variable).ty.scalar, simc_model::Scalar::Float | simc_model::Scalar::Bool);
+        if is_real { Value::Real(Residue::unknown(key)) } else { Value::Opaque(Residue::unknown(key)) }
+    }
+
+    fn constant(&self, variable: VariableId, place: &[Value]) -> Option<Value> {
+        let variable = self.names.variable(variable);
+        let Role::Constant(values) = &variable.role else { return None };
+        let position = place.iter().zip(variable.ty.axes()).try_fold(0, |position, pair| match pair {
+            (&Value::Int(index), Dim::Range(extent)) if (index as usize) < extent => {
+                Some(position * extent + index as usize)
+            }
+            _ => None,
+        })?;
+        match &**values {
+            Values::Int(values) => Some(Value::Int(values[position])),
+            Values::Float(values) => Some(self.float(values[position])),
+            _ => None,
+        }
+    }
+
+    fn float(&self, value: f64) -> Value {
+        Value::Real(Residue::of_float(self.names.precision.round(value)))
+    }
+
+    fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
+        let fresh = self.spend(1)?;
+        Some(match expr {
+            Expr::Constant(Constant::Int(value)) => Value::Int(*value),
+            Expr::Constant(Constant::Float(value)) => self.float(*value),
+            Expr::Constant(Constant::Bool(value)) => Value::truth(*value),
+            Expr::Constant(Constant::Complex(parts)) => Value::Opaque(Residue::unknown(parts.map(f64::to_bits))),
+            // The index of a loop around the sweep is the same throughout.
+            Expr::Index(index) => self.indices.get(index).copied().unwrap_or(Value::Opaque(Residue::unknown(index))),
+            Expr::Read(access) => {
+                let place = self.place(access)?;
+                self.read(access.variable, self.memory.0.get(&access.variable), &place)
+            }
+            Expr::Sum(index, operand) if self.names.set_of(*index).is_none() => {
+                let mut terms = Vec::new();
+                self.for_each_value(*index, |run| run.evaluate(operand).map(|term| terms.push(term)))?;
+                terms.into_iter().reduce(|sum, term| arithmetic(Arithmetic::Add, sum, term))?
+            }
+            Expr::Sum(..) | Expr::Stored(_) => Value::Opaque(Residue::unknown(("fresh", fresh))),
+            Expr::Apply(operator, operands) => {
+                let operands: Vec<Value> =
+                    operands.iter().map(|operand| self.evaluate(operand)).collect::<Option<_>>()?;
+                apply(operator, operands)
+            }
+        })
+    }
+}
+
+fn apply(operator: &Operator, mut operands: Vec<Value>) -> Value {
+    use Value::{Int, Real};
+    match (operator, &operands[..]) {
+        (Operator::Guard(..), &[value]) => value,
+        (Operator::Negate, &[Int(value)]) => Int(value.wrapping_neg()),
+        (Operator::Negate, &[Real(value)]) => Real(Residue::ZERO - value),
+        (Operator::Not, &[Real(value)]) => Real(Residue::ONE - value),
+        (Operator::Arithmetic(operator), &[left, right]) => arithmetic(*operator, left, right),
+        (Operator::Logic(Logic::And), &[Real(left), Real(right)]) => Real(left * right),
+        (Operator::Logic(Logic::Or), &[Real(left), Real(right)]) => Real(left + right - left * right),
+        (Operator::Compare(comparison), &[Int(left), Int(right)]) => Value::truth(compare(*comparison, left, right)),
+        (Operator::Select, &[condition, then, otherwise]) => Value::blend(condition.residue(), then, otherwise),
+        (Operator::Endpoint(_), &[Value::Element, Int(which)]) => Value::Endpoint(which),
+        (Operator::Intrinsic(Intrinsic::IntToFloat), &[Int(value)]) if value.unsigned_abs() < 1 << 24 => {
+            Real(Residue::of_float(value.into()))
+        }
+        (Operator::Intrinsic(Intrinsic::Mod), &[Int(left), Int(right)]) if right != 0 => Int(left.wrapping_rem(right)),
+        _ => {
+            let commutes = matches!(
+                operator,
+                Operator::Logic(_)
+                    | Operator::Compare(Comparison::Equal | Comparison::NotEqual)
+                    | Operator::Intrinsic(Intrinsic::Min | Intrinsic::Max)
+            );
+            let gives_real = match operator {
+                Operator::Intrinsic(Intrinsic::FloatToInt | Intrinsic::CreateComplex) => false,
+                Operator::Intrinsic(Intrinsic::IntToFloat | Intrinsic::RealPart | Intrinsic::ImaginaryPart)
+                | Operator::Compare(_) => true,
+                _ => matches!(operands.first(), Some(Real(_))),
+            };
+            if commutes {
+                operands.sort_by_key(|operand| operand.residue());
+            }
+            let unknown = Residue::unknown((format!("{operator:?}"), operands));
+            if gives_real { Real(unknown) } else { Value::Opaque(unknown) }
+        }
+    }
+}
+
+fn arithmetic(operator: Arithmetic, left: Value, right: Value) -> Value {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => Value::Int(int_arithmetic(operator, left, right)),
+        (Value::Real(left), Value::Real(right)) => Value::Real(match operator {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            Arithmetic::Multiply => left * right,
+            Arithmetic::Divide => left * right.reciprocal(),
+        }),
+        _ => Value::Opaque(Residue::unknown((operator, left, right))),
+    }
+}

@@ -1,0 +1,69 @@
+//! The passes, in order.
+
+use simc_model::{Fault, Precision};
+use simc_types::typed::{FunctionId, Program};
+
+use crate::passes::{
+    find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices, parallelise, propagate_copies,
+    remove_dead_code, resolve_patterns,
+};
+use crate::{build, loops, lower, tensor};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub precision: Precision,
+    pub optimise: bool,
+    /// Checks the IR after every pass.
+    pub verify: bool,
+    pub check_finite: bool,
+}
+
+pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) -> Result<tensor::Module, Fault> {
+    let module = build::build(program, entries, settings.precision, settings.check_finite)?;
+    let mut run = Runner { ir: module, settings, verify: tensor::Module::verify };
+    run.pass("build", |_| {})?;
+    // First, so that the zero which every result starts as does not hide a copy.
+    run.optimisation("dead code", remove_dead_code)?;
+    // A system tensor that is copied inside a map would keep the map serial.
+    run.pass("copies", propagate_copies)?;
+    run.optimisation("accumulations", find_accumulations)?;
+    run.optimisation("patterns", resolve_patterns)?;
+    run.optimisation("fuse assemblies", fuse_assemblies)?;
+    // Fusion leaves the matrices that it summed, and a copy of their sum.
+    run.optimisation("dead code", remove_dead_code)?;
+    run.optimisation("copies", propagate_copies)?;
+    run.pass("parallelise", parallelise)?;
+    // Statements keep their order where the first to make a NaN must be named.
+    if !settings.check_finite {
+        run.optimisation("fuse sweeps", fuse_sweeps)?;
+    }
+    run.optimisation("symmetry", halve_symmetric_matrices)?;
+    Ok(run.ir)
+}
+
+pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Module, Fault> {
+    let mut run = Runner { ir: lower::lower(module), settings, verify: loops::Module::verify };
+    run.pass("lower", |_| {})?;
+    run.optimisation("merge stores", loops::merge_stores)?;
+    run.pass("sweep away", loops::remove_unused)?;
+    run.pass("declare accesses", loops::declare_accesses)?;
+    Ok(run.ir)
+}
+
+struct Runner<Ir> {
+    ir: Ir,
+    settings: Settings,
+    verify: fn(&Ir) -> Result<(), String>,
+}
+
+impl<Ir> Runner<Ir> {
+    fn pass(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+        pass(&mut self.ir);
+        let verdict = if self.settings.verify { (self.verify)(&self.ir) } else { Ok(()) };
+        verdict.map_err(|rule| Fault::new(format!("this is a fault in simc: after the pass `{name}`, {rule}")))
+    }
+
+    fn optimisation(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+        if self.settings.optimise { self.pass(name, pass) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,280 @@
+//! The tensor IR: variables, structured control flow and index expressions.
+//!
+//! A tensor is a scalar type and a list of axes; blocks, slices and transposes are only ways to index it.
+//! Calls are gone: each entry is one tree of statements. `verify` lists what must stay true.
+
+mod expr;
+mod print;
+pub mod reach;
+pub mod support;
+pub mod uses;
+mod verify;
+
+use simc_engine::manifest::{Failure, Role, Rule};
+use simc_model::{Dim, Precision, Schema, Service, SetId, Span, TensorType, id};
+use simc_types::typed::Reduction;
+
+pub use self::expr::{Access, Constant, Expr, Guard, Operator};
+pub(crate) use self::print::comparison_symbol;
+
+id!(VariableId);
+id!(IndexId);
+
+pub type Pattern = Rule<VariableId>;
+pub type Block = Vec<Statement>;
+
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub names: Names,
+    pub entries: Vec<Entry>,
+}
+
+/// Everything that statements refer to by id.
+#[derive(Clone, Debug)]
+pub struct Names {
+    pub precision: Precision,
+    pub schema: Schema,
+    pub variables: Vec<Variable>,
+    pub indices: Vec<Dim>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Empty for an intermediate value.
+    pub name: String,
+    pub ty: TensorType,
+    pub role: Role,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub name: String,
+    pub parameters: Vec<VariableId>,
+    pub results: Vec<VariableId>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub span: Span,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Assign(Assign),
+    /// The first half of an assignment that changes a pattern.
+    Shape {
+        matrix: VariableId,
+        pattern: Pattern,
+        zeroed: bool,
+    },
+    /// Adds an absent entry to a pattern; the access has a row and a column only.
+    Insert(Access),
+    If {
+        condition: Expr,
+        then: Block,
+        otherwise: Block,
+    },
+    Loop(Block),
+    For {
+        counter: VariableId,
+        start: Expr,
+        end: Expr,
+        body: Block,
+    },
+    /// A loop over a set in the host's order: a map, or `for e in S`.
+    Each {
+        element: IndexId,
+        body: Block,
+    },
+    Sweep(Sweep),
+    Break,
+    Check {
+        condition: Expr,
+        failure: Failure,
+        details: [Expr; 2],
+    },
+    Service {
+        service: Service,
+        arguments: Vec<VariableId>,
+        inout: Vec<bool>,
+        results: Vec<VariableId>,
+    },
+}
+
+/// `target = value` for every value of the indices `over`.
+///
+/// If both the row and the column of a system matrix are among them, they range over its stored entries.
+#[derive(Clone, Debug)]
+pub struct Assign {
+    pub over: Vec<IndexId>,
+    pub target: Access,
+    /// The target takes this pattern first.
+    pub pattern: Option<Pattern>,
+    /// Combines with the target instead of replacing it.
+    pub update: Option<Reduction>,
+    pub value: Expr,
+}
+
+/// A parallel loop over a set. Each chunk of elements goes through all the stages while it is in the cache.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub element: IndexId,
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Stage {
+    /// Runs for each element.
+    Elements(Block),
+    /// Treats all `count` components of each element alike, so it can run along memory.
+    Components { count: usize, body: Block },
+    /// The element's row of `result = matrix * vector`.
+    Product { result: VariableId, matrix: VariableId, vector: VariableId },
+}
+
+impl Names {
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.index()]
+    }
+
+    pub fn dim(&self, index: IndexId) -> Dim {
+        self.indices[index.index()]
+    }
+
+    /// The set that an index ranges over, unless it is a range.
+    pub fn set_of(&self, index: IndexId) -> Option<SetId> {
+        if let Dim::Set(set) = self.dim(index) { Some(set) } else { None }
+    }
+
+    pub fn is_sparse(&self, variable: VariableId) -> bool {
+        self.variable(variable).ty.sparse_sets().is_some()
+    }
+
+    pub fn is_temporary(&self, variable: VariableId) -> bool {
+        matches!(self.variable(variable).role, Role::Temporary | Role::Symmetric)
+    }
+
+    pub fn add_variable(&mut self, name: &str, ty: TensorType, role: Role) -> VariableId {
+        self.variables.push(Variable { name: name.to_owned(), ty, role });
+        VariableId::new(self.variables.len() - 1)
+    }
+
+    pub fn add_index(&mut self, dim: Dim) -> IndexId {
+        self.indices.push(dim);
+        IndexId::new(self.indices.len() - 1)
+    }
+}
+
+impl Assign {
+    /// Whether the target names every component of its variable, in order.
+    pub fn is_whole(&self) -> bool {
+        self.over.iter().map(|&index| Some(index)).eq(self.target.indices.iter().map(Expr::as_index))
+    }
+
+    /// Whether nothing of the variable's old value survives.
+    pub fn overwrites(&self, names: &Names) -> bool {
+        self.update.is_none() && self.is_whole() && (self.pattern.is_some() || !names.is_sparse(self.target.variable))
+    }
+
+    /// The variable that this makes an exact copy of.
+    pub fn copied(&self, names: &Names) -> Option<VariableId> {
+        let Expr::Read(source) = &self.value else { return None };
+        let same_type = names.variable(source.variable).ty == names.variable(self.target.variable).ty;
+        (self.overwrites(names) && same_type && source.indices == self.target.indices).then_some(source.variable)
+    }
+}
+
+impl Stage {
+    pub fn body(&self) -> Option<&Block> {
+        match self {
+            Self::Elements(body) | Self::Components { body, .. } => Some(body),
+            Self::Product { .. } => None,
+        }
+    }
+
+    pub fn body_mut(&mut self) -> Option<&mut Block> {
+        match self {
+            Self::Elements(body) | Self::Components { body, .. } => Some(body),
+            Self::Product { .. } => None,
+        }
+    }
+}
+
+impl Statement {
+    /// The blocks directly inside.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match &self.kind {
+            Kind::If { then, otherwise, .. } => vec![then, otherwise],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Sweep(sweep) => sweep.stages.iter().filter_map(Stage::body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
+        match &mut self.kind {
+            Kind::If { then, otherwise, .. } => vec![then, otherwise],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Sweep(sweep) => sweep.stages.iter_mut().filter_map(Stage::body_mut).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The expressions directly inside, the indices of a target among them.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match &self.kind {
+            Kind::Assign(assign) => assign.target.indices.iter().chain([&assign.value]).collect(),
+            Kind::Insert(entry) => entry.indices.iter().collect(),
+            Kind::If { condition, .. } => vec![condition],
+            Kind::For { start, end, .. } => vec![start, end],
+            Kind::Check { condition, details, .. } => details.iter().chain([condition]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            Kind::Assign(assign) => assign.target.indices.iter_mut().chain([&mut assign.value]).collect(),
+            Kind::Insert(entry) => entry.indices.iter_mut().collect(),
+            Kind::If { condition, .. } => vec![condition],
+            Kind::For { start, end, .. } => vec![start, end],
+            Kind::Check { condition, details, .. } => details.iter_mut().chain([condition]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Visits this statement and then all those inside.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.blocks().into_iter().flatten().for_each(|inner| inner.walk(visit));
+    }
+
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        self.blocks_mut().into_iter().flatten().for_each(|inner| inner.walk_mut(visit));
+    }
+
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.blocks().into_iter().flatten().any(|inner| inner.contains(test))
+    }
+
+    /// Whether it can leave the loop around it.
+    pub fn breaks(&self) -> bool {
+        match &self.kind {
+            Kind::Break => true,
+            Kind::If { then, otherwise, .. } => then.iter().chain(otherwise).any(Self::breaks),
+            _ => false,
+        }
+    }
+
+    /// Whether only the engine can do this, so that it cannot stand in a kernel.
+    pub fn needs_engine(&self) -> bool {
+        match &self.kind {
+            Kind::Assign(assign) => assign.pattern.is_some(),
+            Kind::Shape { .. } | Kind::Insert(_) | Kind::Sweep(_) | Kind::Service { .. } => true,
+            _ => false,
+        }
+    }
+}

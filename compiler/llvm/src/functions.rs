@@ -1,0 +1,105 @@
+//! The functions of a module, with the signatures that `simc_engine::abi` calls.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::module::Module;
+use inkwell::targets::TargetMachine;
+use inkwell::types::BasicMetadataTypeEnum;
+use simc_engine::abi::{entry_symbol, kernel_symbol};
+use simc_engine::manifest::{BufferId, Kernel, Manifest, is_real};
+use simc_ir::loops::{self, Stage, Type};
+
+use crate::code::{Code, Pointer};
+use crate::{Target, product, routine};
+
+pub fn define_all<'c>(
+    context: &'c Context,
+    source: &loops::Module,
+    target: &Target,
+    machine: &TargetMachine,
+) -> Module<'c> {
+    let module = context.create_module("simc");
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    let (int, pointer) = (context.i32_type(), BasicMetadataTypeEnum::from(context.ptr_type(Default::default())));
+    let manifest = &source.manifest;
+    let define = |symbol: String, last: BasicMetadataTypeEnum<'c>, kernel, write: &dyn Fn(&Frame<'_, 'c>)| {
+        let function = module.add_function(&symbol, int.fn_type(&[pointer, pointer, last, last], false), None);
+        let code = Code::begin(context, &module, function, manifest.precision);
+        write(&Frame { code: &code, manifest, kernel, buffers: RefCell::default() });
+        code.finish_with(0);
+    };
+    for (number, entry) in source.entries.iter().enumerate() {
+        define(entry_symbol(number), pointer, None, &|frame| routine::host(frame, entry));
+    }
+    for (number, (kernel, stages)) in manifest.kernels.iter().zip(&source.kernels).enumerate() {
+        define(kernel_symbol(number), int.into(), Some(kernel), &|frame| define_kernel(frame, stages, target));
+    }
+    set_attributes(context, &module, target);
+    module
+}
+
+fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {
+    let range = [2, 3].map(|position| frame.code.parameter(position));
+    let width = target.vector_bits / 8 / frame.code.bytes_of(Type::Real);
+    routine::clear_record(frame);
+    for stage in stages {
+        match stage {
+            Stage::Lanes { per_element, routine } => routine::lanes(frame, routine, *per_element, width, range),
+            Stage::Product(product) => product::multiply(frame, product, range),
+        }
+    }
+}
+
+fn set_attributes(context: &Context, module: &Module, target: &Target) {
+    let bits = target.vector_bits.to_string();
+    let strings = [
+        ("target-cpu", target.cpu.as_str()),
+        ("target-features", &target.features),
+        ("prefer-vector-width", &bits),
+        ("min-legal-vector-width", &bits),
+        ("probe-stack", "inline-asm"),
+    ];
+    let no_unwind = context.create_enum_attribute(Attribute::get_named_enum_kind_id("nounwind"), 0);
+    for function in module.get_functions().filter(|function| function.count_basic_blocks() > 0) {
+        function.add_attribute(AttributeLoc::Function, no_unwind);
+        for (key, value) in strings {
+            function.add_attribute(AttributeLoc::Function, context.create_string_attribute(key, value));
+        }
+    }
+}
+
+/// What an entry and a kernel have in common: the table of buffers, and a record to report in.
+pub struct Frame<'a, 'c> {
+    pub code: &'a Code<'a, 'c>,
+    pub manifest: &'a Manifest,
+    pub kernel: Option<&'a Kernel>,
+    buffers: RefCell<HashMap<BufferId, Pointer<'c>>>,
+}
+
+impl<'c> Frame<'_, 'c> {
+    /// Buffers stay where they are during a kernel, but any request of host code may move them.
+    pub fn buffer(&self, id: BufferId) -> Pointer<'c> {
+        let (code, pointer) = (self.code, self.code.pointer_type());
+        let look_up = || {
+            code.load(pointer, code.step(code.parameter(0).into_pointer_value(), pointer, code.long(id.index())))
+                .into_pointer_value()
+        };
+        match self.kernel {
+            Some(_) => *self.buffers.borrow_mut().entry(id).or_insert_with(|| code.in_prologue(look_up)),
+            None => look_up(),
+        }
+    }
+
+    pub fn word_type(&self, id: BufferId) -> Type {
+        if self.manifest.tensor_type(id).is_some_and(|ty| is_real(ty.scalar)) { Type::Real } else { Type::Int }
+    }
+
+    pub fn record(&self, byte: usize) -> Pointer<'c> {
+        let code = self.code;
+        code.step(code.parameter(1).into_pointer_value(), code.context.i8_type().into(), code.long(byte))
+    }
+}

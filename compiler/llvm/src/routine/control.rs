@@ -1,0 +1,178 @@
+//! Branches, loops, checks and requests.
+
+use simc_engine::manifest::{CheckId, RequestId};
+use simc_ir::loops::{Block, Instruction, Memory, Op, Type, ValueId};
+use simc_types::typed::{Comparison, Logic};
+
+use super::{OpenLoop, Translator};
+use crate::code::{Value, built, vector_of, width_of};
+
+/// A masked block up to this size runs even with no lane active, which costs less than a wrong prediction.
+const LARGEST_BLOCK_ALWAYS_RUN: usize = 24;
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn block(&mut self, block: &Block) {
+        let (mask, gathered, lane_pointers) = (self.mask, self.gathered.clone(), self.lane_pointers.clone());
+        let mut end = None;
+        for (position, instruction) in block.iter().enumerate() {
+            self.instruction(instruction);
+            if let Some(OpenLoop { live: Some(live), .. }) = self.loops.last().copied()
+                && position + 1 < block.len()
+                && instruction.breaks()
+            {
+                let remaining = self.active(self.code.load(self.mask_type(), live));
+                self.code.only_if(self.code.any(remaining), *end.get_or_insert_with(|| self.code.block("left")));
+                self.mask = Some(remaining);
+            }
+        }
+        end.into_iter().for_each(|end| self.code.continue_in(end));
+        (self.mask, self.gathered, self.lane_pointers) = (mask, gathered, lane_pointers);
+        self.forget_written();
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) {
+        match instruction {
+            Instruction::Define(value) => self.define(*value),
+            Instruction::Store(store) => self.store(store),
+            Instruction::If { condition, then, otherwise } => self.branch(self.value(*condition), then, otherwise),
+            Instruction::Loop(body) => self.repeat(None, body),
+            Instruction::For { counter, start, end, body } => {
+                self.repeat(Some((*counter, self.value(*start), self.value(*end))), body)
+            }
+            Instruction::Break => self.leave_loop(),
+            Instruction::Check { condition, check, details } => self.check(*condition, *check, *details),
+            Instruction::Request { request, details } => self.request(*request, *details),
+        }
+    }
+
+    /// The active lanes for which `condition` holds.
+    pub(super) fn active(&self, condition: Value<'c>) -> Value<'c> {
+        let condition = self.code.splat(condition, self.width);
+        self.mask.map_or(condition, |mask| self.code.logic(Logic::And, mask, condition))
+    }
+
+    fn mask_type(&self) -> inkwell::types::BasicTypeEnum<'c> {
+        vector_of(self.code.scalar_type(Type::Bool), self.width)
+    }
+
+    fn branch(&mut self, condition: Value<'c>, then: &Block, otherwise: &Block) {
+        let code = self.code;
+        if width_of(condition).is_some() {
+            let masks = [condition, code.not(condition)].map(|condition| self.active(condition));
+            return masks.into_iter().zip([then, otherwise]).for_each(|(mask, block)| self.masked_block(mask, block));
+        }
+        let (other, join) = (code.block("else"), code.block("join"));
+        code.only_if(condition, other);
+        self.block(then);
+        code.jump(join);
+        code.builder.position_at_end(other);
+        self.block(otherwise);
+        code.continue_in(join);
+    }
+
+    fn masked_block(&mut self, mask: Value<'c>, block: &Block) {
+        let is_harmless = |instruction: &Instruction| match instruction {
+            Instruction::Define(value) => match self.routine.value(*value).op {
+                Op::Load(address) => address.is_fixed(),
+                op => !matches!(op, Op::Find { .. }) && !op.is_math(),
+            },
+            Instruction::Store(store) => store.address.is_fixed() && !matches!(store.address.memory, Memory::Buffer(_)),
+            Instruction::Break => true,
+            _ => false,
+        };
+        let always_runs = block.len() <= LARGEST_BLOCK_ALWAYS_RUN && block.iter().all(is_harmless);
+        self.with_mask(mask, !always_runs, |translator| translator.block(block));
+    }
+
+    pub(super) fn with_mask(&mut self, mask: Value<'c>, skip_if_empty: bool, write: impl FnOnce(&mut Self)) {
+        let skip = skip_if_empty.then(|| self.code.block("skip"));
+        skip.into_iter().for_each(|skip| self.code.only_if(self.code.any(mask), skip));
+        let outer = (self.mask.replace(mask), std::mem::replace(&mut self.has_diverged, true));
+        write(self);
+        (self.mask, self.has_diverged) = outer;
+        skip.into_iter().for_each(|skip| self.code.continue_in(skip));
+    }
+
+    /// A loop, perhaps with a counter, a start and an end. It goes on while any lane does.
+    fn repeat(&mut self, range: Option<(ValueId, Value<'c>, Value<'c>)>, body: &Block) {
+        let code = self.code;
+        let bounds_vary = range.is_some_and(|(_, start, end)| width_of(start).or(width_of(end)).is_some());
+        let lanes_part = self.width > 1 && (bounds_vary || body.iter().any(Instruction::breaks));
+        let live = lanes_part.then(|| code.local(self.mask_type(), 1));
+        live.into_iter().for_each(|live| code.store(live, self.active(code.bool(true))));
+        let counter = range.map(|(id, start, end)| (id, start, end, code.local(start.get_type(), 1)));
+        counter.into_iter().for_each(|(_, start, _, place)| code.store(place, start));
+
+        let (head, exit) = (code.block("loop"), code.block("done"));
+        self.forget_written();
+        code.continue_in(head);
+        let mut goes_on = code.bool(true);
+        if let Some((id, start, end, place)) = counter {
+            let turn = code.load(start.get_type(), place);
+            self.values[id.index()] = Some(turn);
+            code.store(place, code.add(turn, code.int(1)));
+            goes_on = code.compare(Comparison::Less, turn, end);
+        }
+        self.loops.push(OpenLoop { exit, live });
+        if let Some(live) = live {
+            let mask = code.logic(Logic::And, code.load(self.mask_type(), live), goes_on);
+            code.store(live, mask);
+            code.only_if(code.any(mask), exit);
+            self.with_mask(mask, false, |translator| translator.block(body));
+        } else {
+            code.only_if(goes_on, exit);
+            self.block(body);
+        }
+        self.loops.pop();
+        code.jump(head);
+        code.builder.position_at_end(exit);
+    }
+
+    fn leave_loop(&mut self) {
+        let code = self.code;
+        match self.loops.last().expect("`break` stands in a loop") {
+            OpenLoop { live: Some(live), .. } => {
+                let staying = code.not(self.active(code.bool(true)));
+                code.store(*live, code.logic(Logic::And, code.load(self.mask_type(), *live), staying));
+            }
+            OpenLoop { exit, .. } => {
+                code.jump(*exit);
+                code.builder.position_at_end(code.block("unreachable"));
+            }
+        }
+    }
+
+    /// On failure, the first failing lane reports.
+    fn check(&mut self, condition: ValueId, check: CheckId, details: [ValueId; 3]) {
+        let (code, fails) = (self.code, self.code.not(self.value(condition)));
+        let (fails, passed) = (if self.width > 1 { self.active(fails) } else { fails }, code.block("passed"));
+        code.only_if(code.any(fails), passed);
+        let bits = code.bits(fails);
+        let lane =
+            code.intrinsic("llvm.cttz", &[bits.get_type()], &[bits, code.bool(false)]).expect("a count is a value");
+        code.store(self.frame.record(0), code.int(check.0 as i32 + 1));
+        for (position, detail) in (1..).zip(details) {
+            code.store(self.frame.record(position * size_of::<i32>()), code.lane(self.value(detail), lane));
+        }
+        code.finish_with(1);
+        code.builder.position_at_end(passed);
+    }
+
+    fn request(&mut self, request: RequestId, details: [ValueId; 3]) {
+        let code = self.code;
+        let [first, second, element] = details.map(|detail| self.value(detail));
+        let arguments = [code.parameter(3), code.int(request.0 as i32), first, second, element];
+        let signature = code.context.i32_type().fn_type(&arguments.map(|argument| argument.get_type().into()), false);
+        let call = code.builder.build_indirect_call(
+            signature,
+            code.parameter(2).into_pointer_value(),
+            &arguments.map(Into::into),
+            "",
+        );
+        let status = built(call).try_as_basic_value().basic().expect("a request gives a status");
+        let done = code.block("done");
+        code.only_if(code.compare(Comparison::NotEqual, status, code.int(0)), done);
+        code.finish_with(1);
+        code.builder.position_at_end(done);
+    }
+}

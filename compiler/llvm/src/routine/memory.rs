@@ -1,0 +1,241 @@
+//! Loads and stores. An inactive lane loads from the start of the array, and stores to a scrap on the stack.
+
+use inkwell::types::BasicTypeEnum;
+use inkwell::values::{BasicValue, InstructionOpcode};
+use simc_engine::manifest::{BufferId, Combine, block_words};
+use simc_ir::loops::{Address, Memory, Op, Store, Type, ValueId};
+
+use super::Translator;
+use super::operations::binary;
+use crate::code::{Pointer, Value, built, vector_of, width_of};
+use crate::shuffles::pieces;
+
+/// The words of a block that are moved together.
+const LOADED_TOGETHER: usize = 4;
+const STORED_TOGETHER: usize = 8;
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn load(&mut self, address: Address) -> Value<'c> {
+        let Memory::Buffer(buffer) = address.memory else { return self.load_from_array(address) };
+        let (code, scalar) = (self.code, self.scalar_type(address.memory));
+        if !self.varies(address) {
+            return code.load(scalar, self.place(buffer, address, None));
+        }
+        if self.is_consecutive(address) && address.stride == 1 {
+            return code.load(vector_of(scalar, self.width), self.place(buffer, address, Some(0)));
+        }
+        if let Some(&value) = self.gathered.get(&address) {
+            return value;
+        }
+        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width);
+        let first = address.displacement / count * count;
+        let count = count.min((address.stride.max(first + 1) - first).next_power_of_two());
+        let blocks = self.blocks_to_load(buffer, address.base());
+        let pointers: Vec<_> = blocks.into_iter().map(|block| code.step(block, scalar, code.long(first))).collect();
+        let words = code.gather(scalar, &pointers, count);
+        self.gathered.extend((first..).map(|word| address.base().displaced(word)).zip(words));
+        self.gathered[&address]
+    }
+
+    fn blocks_to_load(&mut self, buffer: BufferId, base: Address) -> Vec<Pointer<'c>> {
+        if self.is_consecutive(base) {
+            return (0..self.width).map(|lane| self.place(buffer, base, Some(lane))).collect();
+        }
+        if !self.lane_pointers.contains_key(&base) {
+            let words = self.or_else(self.word_index(base), self.code.long(0));
+            let pointers = self.pointers(self.byte_addresses(self.frame.buffer(buffer), base.memory, words));
+            self.lane_pointers.insert(base, pointers);
+        }
+        self.lane_pointers[&base].clone()
+    }
+
+    pub(super) fn store(&mut self, store: &Store) {
+        if let Some(guard) = store.guard {
+            let mask = self.active(self.value(guard));
+            return self.with_mask(mask, true, |translator| translator.store(&Store { guard: None, ..store.clone() }));
+        }
+        let (code, address) = (self.code, store.address);
+        let values: Vec<Value> = store.values.iter().map(|&value| self.value(value)).collect();
+        let Memory::Buffer(buffer) = address.memory else {
+            return (0..)
+                .zip(values)
+                .for_each(|(word, value)| self.store_to_array(address.displaced(word), value, store.update));
+        };
+        if self.width == 1 {
+            return (0..).zip(values).for_each(|(word, value)| {
+                self.write(self.place(buffer, address.displaced(word), None), value, store.update)
+            });
+        }
+        self.gathered.retain(|loaded, _| loaded.memory != address.memory);
+        let values: Vec<Value> = values.into_iter().map(|value| code.splat(value, self.width)).collect();
+        match self.mask {
+            None if self.is_consecutive(address) && address.stride == 1 => {
+                self.write(self.place(buffer, address, Some(0)), values[0], store.update)
+            }
+            Some(mask) if self.is_consecutive(address) && address.stride == 1 && store.update.is_none() => {
+                let (types, place) =
+                    ([values[0].get_type(), code.pointer_type()], self.place(buffer, address, Some(0)));
+                code.intrinsic("llvm.masked.store", &types, &[values[0], place.into(), code.int(4), mask]);
+            }
+            _ => self.scatter(buffer, address, &values, store.update),
+        }
+    }
+
+    /// Lanes take turns, so those that share a block add up correctly.
+    fn scatter(&self, buffer: BufferId, address: Address, values: &[Value<'c>], update: Option<Combine>) {
+        let (code, scalar) = (self.code, self.scalar_type(address.memory));
+        let blocks = if self.mask.is_none() && self.is_consecutive(address) {
+            (0..self.width).map(|lane| self.place(buffer, address, Some(lane))).collect()
+        } else {
+            let places = self.byte_addresses(self.frame.buffer(buffer), address.memory, self.word_index(address));
+            let scrap = self.as_number(code.local(scalar, values.len()));
+            self.pointers(code.splat(self.or_else(places, scrap), self.width))
+        };
+        for (start, count) in pieces(values.len(), STORED_TOGETHER.min(self.width)) {
+            for (&block, words) in blocks.iter().zip(code.by_lane(&values[start..start + count])) {
+                self.write(code.step(block, scalar, code.long(start)), words, update);
+            }
+        }
+    }
+
+    fn write(&self, place: Pointer<'c>, value: Value<'c>, update: Option<Combine>) {
+        let combined =
+            update.map(|combine| binary(self.code, combine.into(), self.code.load(value.get_type(), place), value));
+        self.code.store(place, combined.unwrap_or(value));
+    }
+
+    /// Wide loads of a buffer that the kernel writes are not kept across control flow.
+    pub(super) fn forget_written(&mut self) {
+        let Some(kernel) = self.frame.kernel else { return };
+        self.gathered
+            .retain(|loaded, _| !matches!(loaded.memory, Memory::Buffer(buffer) if kernel.writes.contains(&buffer)));
+    }
+
+    // Private arrays and totals.
+
+    pub(super) fn array(&mut self, memory: Memory) -> (Pointer<'c>, BasicTypeEnum<'c>) {
+        let words = match memory {
+            Memory::Private(private) => self.routine.privates[private.index()].words,
+            Memory::Buffer(buffer) | Memory::Total(buffer) => {
+                self.frame.manifest.tensor_type(buffer).map_or(1, block_words)
+            }
+        };
+        let ty =
+            if self.width > 1 { vector_of(self.scalar_type(memory), self.width) } else { self.scalar_type(memory) };
+        (*self.arrays.entry(memory).or_insert_with(|| self.code.local(ty, words)), ty)
+    }
+
+    /// The place of the word's vector, or of each lane's own word if the lanes disagree on it.
+    fn array_places(&mut self, address: Address) -> (Vec<Pointer<'c>>, BasicTypeEnum<'c>) {
+        let (code, (array, ty), word) = (self.code, self.array(address.memory), self.word_index(address));
+        if width_of(word).is_none() {
+            return (vec![code.step(array, ty, word)], ty);
+        }
+        let row = code.multiply(self.or_else(word, code.long(0)), code.long(self.width));
+        let words = code.add(row, code.to_long(code.lane_numbers(self.width)));
+        (self.pointers(self.byte_addresses(array, address.memory, words)), self.scalar_type(address.memory))
+    }
+
+    fn load_from_array(&mut self, address: Address) -> Value<'c> {
+        let (places, ty) = self.array_places(address);
+        self.load_places(&places, ty)
+    }
+
+    fn load_places(&self, places: &[Pointer<'c>], ty: BasicTypeEnum<'c>) -> Value<'c> {
+        if let [place] = places { self.code.load(ty, *place) } else { self.code.gather(ty, places, 1)[0] }
+    }
+
+    fn store_to_array(&mut self, address: Address, mut value: Value<'c>, update: Option<Combine>) {
+        let (code, (places, ty)) = (self.code, self.array_places(address));
+        // Lanes past the end of the range never come back, so only a total must be kept from them.
+        let keeps_inactive = self.has_diverged || update.is_some() || places.len() > 1;
+        if self.width > 1 {
+            value = code.splat(value, self.width);
+        }
+        if keeps_inactive {
+            let old = self.load_places(&places, ty);
+            value = self.or_else(update.map_or(value, |combine| binary(code, combine.into(), old, value)), old);
+        }
+        match places[..] {
+            [place] => code.store(place, value),
+            _ => places.iter().zip(code.by_lane(&[value])).for_each(|(&place, word)| code.store(place, word)),
+        }
+    }
+
+    // Addresses.
+
+    fn scalar_type(&self, memory: Memory) -> BasicTypeEnum<'c> {
+        self.code.scalar_type(self.word_type(memory))
+    }
+
+    fn word_type(&self, memory: Memory) -> Type {
+        match memory {
+            Memory::Private(private) => self.routine.privates[private.index()].ty,
+            Memory::Buffer(buffer) | Memory::Total(buffer) => self.frame.word_type(buffer),
+        }
+    }
+
+    fn varies(&self, address: Address) -> bool {
+        address.element.into_iter().chain(address.offset).any(|value| self.is_vector(value))
+    }
+
+    fn is_vector(&self, value: ValueId) -> bool {
+        self.routine.value(value).op == Op::Lane || self.values[value.index()].and_then(width_of).is_some()
+    }
+
+    /// Whether the lanes' blocks follow each other, with the same word wanted in each.
+    fn is_consecutive(&self, address: Address) -> bool {
+        address.element.is_some_and(|element| self.routine.value(element).op == Op::Lane)
+            && address.offset.is_none_or(|offset| !self.is_vector(offset))
+    }
+
+    /// A uniform address, or one lane's of a consecutive one.
+    fn place(&self, buffer: BufferId, address: Address, lane: Option<usize>) -> Pointer<'c> {
+        let (code, scalar) = (self.code, self.scalar_type(address.memory));
+        let Some(lane) = lane else { return code.step(self.frame.buffer(buffer), scalar, self.word_index(address)) };
+        let blocks = code.step(self.frame.buffer(buffer), scalar, code.multiply(self.first, code.long(address.stride)));
+        code.step(
+            blocks,
+            scalar,
+            self.word_index(Address { element: None, ..address }.displaced(lane * address.stride)),
+        )
+    }
+
+    /// No buffer has more words than an int can count.
+    fn word_index(&self, address: Address) -> Value<'c> {
+        let code = self.code;
+        let block = address.element.map(|element| code.multiply(self.value(element), code.int(address.stride as i32)));
+        let computed =
+            block.into_iter().chain(address.offset.map(|offset| self.value(offset))).reduce(|a, b| code.add(a, b));
+        computed.map_or(code.long(address.displacement), |words| {
+            code.add(code.to_long(words), code.long(address.displacement))
+        })
+    }
+
+    pub(super) fn or_else(&self, active: Value<'c>, inactive: Value<'c>) -> Value<'c> {
+        self.mask.map_or(active, |mask| self.code.select(mask, active, inactive))
+    }
+
+    fn as_number(&self, pointer: Pointer<'c>) -> Value<'c> {
+        built(self.code.builder.build_ptr_to_int(pointer, self.code.context.i64_type(), "")).into()
+    }
+
+    fn byte_addresses(&self, start: Pointer<'c>, memory: Memory, words: Value<'c>) -> Value<'c> {
+        let code = self.code;
+        code.add(self.as_number(start), code.multiply(words, code.long(code.bytes_of(self.word_type(memory)))))
+    }
+
+    /// Through the stack, since reloading a lane is cheaper than extracting it.
+    fn pointers(&self, addresses: Value<'c>) -> Vec<Pointer<'c>> {
+        let (code, long) = (self.code, self.code.context.i64_type().into());
+        let spill = code.local(addresses.get_type(), 1);
+        built(code.builder.build_store(spill, addresses));
+        let pointer = |lane| {
+            let address = code.load(long, code.step(spill, long, code.long(lane)));
+            address.as_instruction_value().into_iter().for_each(|load| _ = load.set_volatile(true));
+            built(code.builder.build_cast(InstructionOpcode::IntToPtr, address, code.pointer_type(), ""))
+                .into_pointer_value()
+        };
+        (0..self.width).map(pointer).collect()
+    }
+}

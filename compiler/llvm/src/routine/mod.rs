@@ -1,0 +1,111 @@
+//! Translates a routine: host code as scalars, and a stage of a kernel with one element in each SIMD lane.
+//!
+//! A value that is the same in all lanes stays a scalar. Branches become masks.
+//! Invariant: code that touches memory at a computed address runs only while some lane is active.
+
+mod control;
+mod memory;
+mod operations;
+mod search;
+mod totals;
+
+use std::collections::HashMap;
+
+use inkwell::basic_block::BasicBlock;
+use simc_ir::loops::{Address, Instruction, Memory, Op, Routine};
+use simc_types::typed::{Arithmetic, Comparison};
+
+pub use self::totals::clear_record;
+use crate::code::{Code, Pointer, Value};
+use crate::functions::Frame;
+
+/// A body up to this size is written twice, so that only the last vector of a range needs a mask.
+const LARGEST_BODY_WRITTEN_TWICE: usize = 60;
+/// Elementary functions are inlined in a stage that has no more calls of them than this.
+const MOST_INLINED_CALLS: usize = 6;
+
+pub fn host(frame: &Frame, routine: &Routine) {
+    Translator::new(frame, routine, 1).block(&routine.body);
+}
+
+pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, width: usize, range: [Value<'c>; 2]) {
+    let code = frame.code;
+    let (mut size, mut calls) = (0, 0);
+    routine.walk(&mut |instruction| {
+        size += 1;
+        if let Instruction::Define(value) = instruction {
+            calls += usize::from(routine.value(*value).op.is_math());
+        }
+    });
+    let mut translator = Translator::new(frame, routine, width);
+    translator.inlines_math = calls <= MOST_INLINED_CALLS;
+    translator.start_totals();
+    let [mut begin, end] = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
+    if size <= LARGEST_BODY_WRITTEN_TWICE && calls == 0 {
+        let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(width - 1));
+        begin = code.count([begin, last_full], code.long(width), |first| translator.vector(first, None));
+    }
+    code.count([begin, end], code.long(width), |first| {
+        let left = code.to_int(code.arithmetic(Arithmetic::Subtract, end, first));
+        translator.vector(first, Some(code.compare(Comparison::Less, code.lane_numbers(width), left)));
+    });
+    translator.finish_totals();
+}
+
+struct Translator<'a, 'c> {
+    frame: &'a Frame<'a, 'c>,
+    code: &'a Code<'a, 'c>,
+    routine: &'a Routine,
+    /// 1 in host code, which has no vectors at all.
+    width: usize,
+    inlines_math: bool,
+    values: Vec<Option<Value<'c>>>,
+    /// Whether each value is the same throughout a task, and so computed in the prologue.
+    is_invariant: Vec<bool>,
+    /// Private arrays and totals, with a vector for each word.
+    arrays: HashMap<Memory, Pointer<'c>>,
+    /// The number of the first lane, as a 64-bit int.
+    first: Value<'c>,
+    /// The active lanes; `None` is all of them.
+    mask: Option<Value<'c>>,
+    /// Whether some lanes are inactive because of a branch, and will come back.
+    has_diverged: bool,
+    loops: Vec<OpenLoop<'c>>,
+    /// Words that came with a wide load of their neighbours.
+    gathered: HashMap<Address, Value<'c>>,
+    /// The start of each lane's block, for addresses with no displacement.
+    lane_pointers: HashMap<Address, Vec<Pointer<'c>>>,
+}
+
+#[derive(Clone, Copy)]
+struct OpenLoop<'c> {
+    exit: BasicBlock<'c>,
+    /// Holds the mask of the lanes that have not left, in a loop that lanes leave one by one.
+    live: Option<Pointer<'c>>,
+}
+
+impl<'a, 'c> Translator<'a, 'c> {
+    fn new(frame: &'a Frame<'a, 'c>, routine: &'a Routine, width: usize) -> Self {
+        Self {
+            frame,
+            code: frame.code,
+            routine,
+            width,
+            inlines_math: false,
+            values: vec![None; routine.values.len()],
+            is_invariant: routine.values.iter().map(|value| value.op.is_leaf() && value.op != Op::Lane).collect(),
+            arrays: HashMap::new(),
+            first: frame.code.long(0),
+            mask: None,
+            has_diverged: false,
+            loops: Vec::new(),
+            gathered: HashMap::new(),
+            lane_pointers: HashMap::new(),
+        }
+    }
+
+    fn vector(&mut self, first: Value<'c>, mask: Option<Value<'c>>) {
+        (self.first, self.mask) = (first, mask);
+        self.block(&self.routine.body);
+    }
+}

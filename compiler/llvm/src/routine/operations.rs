@@ -1,0 +1,121 @@
+//! The operations that define values.
+
+use inkwell::values::InstructionOpcode;
+use simc_ir::loops::{Binary, Memory, Op, Type, Unary, ValueId};
+use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
+
+use super::Translator;
+use crate::code::{Code, Value, built, is_real, width_of};
+use crate::math;
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn value(&self, id: ValueId) -> Value<'c> {
+        let code = self.code;
+        match self.routine.value(id).op {
+            Op::Bool(value) => code.bool(value),
+            Op::Int(value) => code.int(value),
+            Op::Real(bits) => code.real(f64::from_bits(bits)),
+            Op::Lane => code.add(code.to_int(self.first), code.lane_numbers(self.width)),
+            _ => self.values[id.index()].expect("a value is defined before it is used"),
+        }
+    }
+
+    pub(super) fn define(&mut self, id: ValueId) {
+        let op = self.routine.value(id).op;
+        let is_invariant = self.frame.kernel.is_some_and(|kernel| match op {
+            Op::Load(address) => {
+                address.is_fixed()
+                    && matches!(address.memory, Memory::Buffer(buffer) if !kernel.writes.contains(&buffer))
+            }
+            Op::Find { .. } => false,
+            _ => op.operands().iter().all(|operand| self.is_invariant[operand.index()]),
+        });
+        let code = self.code;
+        let value = if is_invariant { code.in_prologue(|| self.compute(op)) } else { self.compute(op) };
+        (self.values[id.index()], self.is_invariant[id.index()]) = (Some(value), is_invariant);
+    }
+
+    fn compute(&mut self, op: Op) -> Value<'c> {
+        match op {
+            Op::Load(address) => self.load(address),
+            Op::Find { row_starts, columns, row, column } => {
+                self.find([row_starts, columns], self.value(row), self.value(column))
+            }
+            Op::Unary(Unary::Math(function), operand) => self.math(function, [self.value(operand)]),
+            Op::Binary(Binary::Math(function), left, right) => {
+                self.math(function, [self.value(left), self.value(right)])
+            }
+            Op::Unary(operation, operand) => unary(self.code, operation, self.value(operand)),
+            Op::Binary(operation, left, right) => binary(self.code, operation, self.value(left), self.value(right)),
+            Op::Select(condition, then, otherwise) => {
+                self.code.select(self.value(condition), self.value(then), self.value(otherwise))
+            }
+            Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Lane | Op::Counter => unreachable!("these have no `Define`"),
+        }
+    }
+
+    /// A scalar goes through the same code as a vector, so both give the same bits.
+    fn math<const N: usize>(&self, function: Math, operands: [Value<'c>; N]) -> Value<'c> {
+        let code = self.code;
+        let width = operands.iter().find_map(|&operand| width_of(operand));
+        let operands = operands.map(|operand| code.splat(operand, width.unwrap_or(1)));
+        let definition = math::define(code.module, function, operands[0].get_type().into_vector_type());
+        let result = code.call(definition, &operands, self.inlines_math && width.is_some()).expect("it gives a value");
+        if width.is_some() { result } else { code.lane(result, code.int(0)) }
+    }
+}
+
+fn unary<'c>(code: &Code<'_, 'c>, operation: Unary, operand: Value<'c>) -> Value<'c> {
+    match (operation, operand) {
+        (Unary::Not, _) => code.not(operand),
+        (Unary::Negate, _) if !is_real(operand) => code.arithmetic(Arithmetic::Subtract, code.int(0), operand),
+        (Unary::Negate, Value::VectorValue(vector)) => built(code.builder.build_float_neg(vector, "")).into(),
+        (Unary::Negate, _) => built(code.builder.build_float_neg(operand.into_float_value(), "")).into(),
+        (Unary::Abs, _) if !is_real(operand) => {
+            code.lanewise("llvm.smax", [operand, unary(code, Unary::Negate, operand)])
+        }
+        (Unary::Abs, _) => code.lanewise("llvm.fabs", [operand]),
+        (Unary::Sqrt, _) => code.lanewise("llvm.sqrt", [operand]),
+        (Unary::Floor, _) => code.lanewise("llvm.floor", [operand]),
+        (Unary::Ceil, _) => code.lanewise("llvm.ceil", [operand]),
+        (Unary::Round, _) => code.lanewise("llvm.round", [operand]),
+        (Unary::ToReal, _) => code.cast(InstructionOpcode::SIToFP, operand, code.scalar_type(Type::Real)),
+        (Unary::ToInt, _) => {
+            // An inactive lane may hold anything, and converting that would poison the mask that it meets.
+            let fits =
+                code.compare(Comparison::Less, code.lanewise("llvm.fabs", [operand]), code.real(-f64::from(i32::MIN)));
+            code.cast(
+                InstructionOpcode::FPToSI,
+                code.select(fits, operand, code.real(i32::MIN.into())),
+                code.scalar_type(Type::Int),
+            )
+        }
+        (Unary::Math(_), _) => unreachable!("elementary functions are calls"),
+    }
+}
+
+pub fn binary<'c>(code: &Code<'_, 'c>, operation: Binary, left: Value<'c>, right: Value<'c>) -> Value<'c> {
+    let shift = |opcode| code.binary(opcode, left, code.logic(Logic::And, right, code.int(31)));
+    match operation {
+        Binary::Arithmetic(Arithmetic::Divide) if !is_real(left) => {
+            let negated = unary(code, Unary::Negate, left);
+            let quotient = code.binary(InstructionOpcode::SDiv, left, safe_divisor(code, right));
+            code.select(code.compare(Comparison::Equal, right, code.int(-1)), negated, quotient)
+        }
+        Binary::Remainder => code.binary(InstructionOpcode::SRem, left, safe_divisor(code, right)),
+        Binary::Arithmetic(operator) => code.arithmetic(operator, left, right),
+        Binary::Min => code.lanewise(if is_real(left) { "llvm.minnum" } else { "llvm.smin" }, [left, right]),
+        Binary::Max => code.lanewise(if is_real(left) { "llvm.maxnum" } else { "llvm.smax" }, [left, right]),
+        Binary::Logic(operator) => code.logic(operator, left, right),
+        Binary::ShiftLeft => shift(InstructionOpcode::Shl),
+        Binary::ShiftRight => shift(InstructionOpcode::LShr),
+        Binary::Compare(comparison) => code.compare(comparison, left, right),
+        Binary::Math(_) => unreachable!("elementary functions are calls"),
+    }
+}
+
+/// Dividing by 0 traps, and so does dividing the least int by -1. Both become 1.
+fn safe_divisor<'c>(code: &Code<'_, 'c>, divisor: Value<'c>) -> Value<'c> {
+    let [is_zero, is_minus_one] = [0, -1].map(|value| code.compare(Comparison::Equal, divisor, code.int(value)));
+    code.select(code.logic(Logic::Or, is_zero, is_minus_one), code.int(1), divisor)
+}
