@@ -1,16 +1,20 @@
 //! Source files, diagnostics, the lexer and the parser.
 //!
-//! Invariant: nothing here knows what a name means, but for the lexer's list of declared functions.
+//! Invariant: a tree is given out only if its file has no syntax error, and its depth is bounded.
 
+pub mod ast;
 mod cases;
 mod diagnostic;
+mod lexer;
+mod parser;
+mod printer;
 mod sources;
 
 pub use cases::{Case, cases};
 pub use diagnostic::{Diagnostic, Label};
+pub use parser::parse;
+pub use printer::print_ast;
 pub use sources::{Location, Sources};
 
-pub fn parse(_sources: &Sources, _file: u32) -> (String, Vec<Diagnostic>) { (String::new(), Vec::new()) }
-
-/// The tree of a file as text, for `--emit ast`.
-pub fn print_ast(_sources: &Sources, _file: u32) -> Result<String, Vec<Diagnostic>> { Ok(String::new()) }
+/// A run stops looking for errors when it has this many.
+pub const MAX_ERRORS: usize = 50;

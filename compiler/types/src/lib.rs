@@ -1,9 +1,16 @@
 //! The type checker and the typed program.
+//!
+//! Invariant: one fault gives one diagnostic. Whatever depends on something faulty fails in silence.
 
+mod builtins;
+mod checker;
+mod constants;
+mod declarations;
+mod expressions;
+mod functions;
+mod model;
+mod statements;
 pub mod typed;
+mod wording;
 
-use simc_syntax::{Diagnostic, Sources};
-
-pub fn check(_sources: &mut Sources, _file: u32) -> Result<typed::Program, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::error("the checker is being written")])
-}
+pub use checker::check;

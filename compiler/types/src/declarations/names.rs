@@ -1,0 +1,165 @@
+//! Finds what a name means, and explains why it means nothing.
+
+use std::collections::HashMap;
+
+use simc_model::Span;
+use simc_syntax::Diagnostic;
+use simc_syntax::ast::{Name, WILDCARD};
+
+use super::namespace::{Entry, Origin};
+use crate::builtins::{self, Builtin};
+use crate::checker::{Checked, Checker, Reported};
+use crate::functions::DeclarationId;
+use crate::model::{ElementId, Role, Symbol};
+use crate::wording::did_you_mean;
+
+/// What a name means in an expression.
+pub enum Named {
+    Value(Symbol),
+    Function,
+}
+
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Declared(DeclarationId),
+    Builtin(Builtin),
+}
+
+impl Checker<'_> {
+    /// The value or the function, whichever was declared last.
+    pub fn lookup(&self, name: &str) -> Option<Named> {
+        if let Some(symbol) = self.frame.lookup(name) {
+            return Some(Named::Value(symbol.clone()));
+        }
+        match (self.global_value(name), self.global_function(name)) {
+            (Some(value), function) if function.is_none_or(|function| function.order <= value.order) => {
+                Some(Named::Value(value.item.clone()))
+            }
+            (_, Some(_)) => Some(Named::Function),
+            (_, None) => builtins::find(name).map(|_| Named::Function),
+        }
+    }
+
+    pub fn resolve(&mut self, name: &Name) -> Checked<Named> {
+        let Some(named) = self.lookup(&name.text) else { return Err(self.report_unknown(name, "name")) };
+        match named {
+            Named::Value(_) => self.resolve_value(name, "name").map(Named::Value),
+            Named::Function => Ok(Named::Function),
+        }
+    }
+
+    /// For places where no function can stand.
+    pub fn resolve_value(&mut self, name: &Name, noun: &str) -> Checked<Symbol> {
+        match self.frame.lookup(&name.text) {
+            Some(symbol) => Ok(symbol.clone()),
+            None => self.accept(name, self.global_value(&name.text).cloned(), noun),
+        }
+    }
+
+    pub fn resolve_function(&mut self, name: &Name) -> Checked<Callee> {
+        match (self.global_function(&name.text).cloned(), builtins::find(&name.text)) {
+            (None, Some(builtin)) => Ok(Callee::Builtin(builtin)),
+            (entry, _) => self.accept(name, entry, "function").map(Callee::Declared),
+        }
+    }
+
+    pub fn resolve_element(&mut self, name: &Name) -> Checked<ElementId> {
+        self.accept(name, self.module().elements.get(&name.text, self.frame.view.order).cloned(), "element type")
+    }
+
+    /// Whether `name = ...` declares the name. It may hide an imported function or constant, or one of simc's own
+    /// built-in functions, since a program for Simit cannot know of those.
+    pub fn is_free(&self, name: &str) -> bool {
+        match self.lookup(name) {
+            None => true,
+            Some(_) if self.frame.lookup(name).is_some() => false,
+            Some(Named::Value(symbol)) => {
+                symbol.role == Role::Constant
+                    && self.global_value(name).is_some_and(|entry| entry.origin != Origin::Own)
+            }
+            Some(Named::Function) => {
+                !builtins::is_in_simit(name)
+                    && self.global_function(name).is_none_or(|entry| entry.origin != Origin::Own)
+            }
+        }
+    }
+
+    pub fn require_distinct<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>, noun: &str) {
+        let mut seen = HashMap::new();
+        for name in names {
+            if let Some(first) = seen.insert(&name.text, name.span) {
+                self.report_duplicate(name, first, noun);
+            }
+        }
+    }
+
+    pub fn report_duplicate(&mut self, name: &Name, first: Span, noun: &str) -> Reported {
+        let error = Diagnostic::error(format!("the {noun} `{name}` is declared twice"));
+        self.report(error.label(name.span, "declared again here").label(first, "first declared here"))
+    }
+
+    fn global_value(&self, name: &str) -> Option<&Entry<Symbol>> {
+        self.module().values.get(name, self.frame.view.order)
+    }
+
+    fn global_function(&self, name: &str) -> Option<&Entry<DeclarationId>> {
+        self.module().functions.get(name, self.frame.view.order)
+    }
+
+    fn accept<T>(&mut self, name: &Name, entry: Option<Entry<T>>, noun: &str) -> Checked<T> {
+        match entry {
+            Some(Entry { origin: Origin::Contested(other), declared, .. }) => {
+                let error = Diagnostic::at(name.span, format!("two imported files declare `{name}`"));
+                self.fail(error.label(other, "one is here").label(declared, "the other is here"))
+            }
+            Some(entry) => Ok(entry.item),
+            None => Err(self.report_unknown(name, noun)),
+        }
+    }
+
+    /// Speaks of each name once in a function.
+    pub fn report_unknown(&mut self, name: &Name, noun: &str) -> Reported {
+        if let Some(reported) = self.module().failed_import.or(self.frame.unknown.get(&name.text).copied()) {
+            return reported;
+        }
+        let error = if self.has_given_up() { Diagnostic::error("") } else { self.explain_unknown(name, noun) };
+        let reported = self.report(error);
+        self.frame.unknown.insert(name.text.clone(), reported);
+        reported
+    }
+
+    fn explain_unknown(&self, name: &Name, noun: &str) -> Diagnostic {
+        let (module, text) = (self.module(), name.text.as_str());
+        let error = |message: String| Diagnostic::at(name.span, message);
+        if let Some(&declared) = self.frame.expired.get(text) {
+            return error(format!("`{name}` is not visible here"))
+                .label(declared, "it belongs to a block that has ended")
+                .hint(format!("declare it before the block, with `var {name}`"));
+        }
+        match module.outline.get(text) {
+            Some(&declared) if Some(declared) == self.frame.name => {
+                error(format!("`{name}` is not visible in its own body")).hint("there is no recursion: use a loop")
+            }
+            Some(&declared) if declared.start > name.span.start => {
+                error(format!("`{name}` is used before its declaration")).label(declared, "move this above the use")
+            }
+            Some(&declared) => error(format!("there is no {noun} `{name}`")).label(declared, "this is something else"),
+            None if text == WILDCARD => {
+                error("`*` is a dimension only in a function that has it in a parameter".into())
+            }
+            None => error(format!("there is no {noun} `{name}`")).maybe_hint(self.suggest(text, noun)),
+        }
+    }
+
+    fn suggest(&self, name: &str, noun: &str) -> Option<String> {
+        let module = self.module();
+        let functions = module.functions.names().chain(builtins::names());
+        let values = self.frame.names().chain(module.values.names());
+        match noun {
+            "element type" => did_you_mean(name, module.elements.names().chain(["int", "float", "bool", "string"])),
+            "function" => did_you_mean(name, functions),
+            _ if name == "continue" => Some("there is no `continue`: put the rest of the body in an `if`".to_owned()),
+            _ => did_you_mean(name, values.chain(functions)),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Checks functions: each once as it is written, and a generic one again for each instance.
+//!
+//! The first check of a generic function is that of an instance whose dimensions are placeholders. The bodies of
+//! built-in modules are checked only when they are called.
+
+mod calls;
+mod frame;
+mod homes;
+mod instances;
+mod maps;
+mod signature;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use simc_model::{Dim, id};
+use simc_syntax::Diagnostic;
+use simc_syntax::ast;
+
+pub use self::calls::wrong_count;
+pub use self::frame::Frame;
+use self::frame::Reach;
+use self::instances::Instance;
+pub use self::signature::Bindings;
+use self::signature::{Formal, Signature};
+use crate::checker::{Checked, Checker};
+use crate::declarations::{ModuleId, View};
+use crate::model::{Domain, DomainKind, Meaning, Role, Ty};
+use crate::typed::{self, FunctionId, LocalId};
+
+id!(DeclarationId);
+
+#[derive(Default)]
+pub struct Functions {
+    /// A function stands after those that it calls.
+    pub typed: Vec<typed::Function>,
+    declarations: Vec<Declaration>,
+    instances: HashMap<(DeclarationId, Vec<Dim>), Checked<Instance>>,
+    generic_instances: usize,
+    /// The length of the text of all generic instances.
+    generic_bytes: usize,
+}
+
+pub struct Declaration {
+    pub ast: Rc<ast::Function>,
+    pub signature: Checked<Rc<Signature>>,
+    view: View,
+    /// What the first check of the body found.
+    reach: Checked<Reach>,
+}
+
+/// The locals of a header, with their types.
+struct Interface {
+    parameters: Vec<(LocalId, Ty)>,
+    results: Vec<(LocalId, Ty)>,
+}
+
+impl Functions {
+    pub fn declaration(&self, id: DeclarationId) -> &Declaration {
+        &self.declarations[id.index()]
+    }
+}
+
+impl Checker<'_> {
+    pub fn function_declaration(&mut self, function: &Rc<ast::Function>) -> DeclarationId {
+        if let (true, Some(generic)) = (function.exported, function.header.generics.first()) {
+            let error = Diagnostic::at(generic.name.span, "an exported function cannot be generic");
+            self.report(error.hint("export a plain function that calls this one"));
+        }
+        let placeholders: Vec<Dim> = function.header.generics.iter().map(|generic| self.placeholder(generic)).collect();
+        let signature = self.open_function(function, &placeholders).map(|interface| {
+            let parameters = function.header.parameters.iter().zip(interface.parameters);
+            let formal = |(parameter, (_, ty)): (&ast::Parameter, _)| Formal {
+                name: parameter.binding.name.clone(),
+                inout: parameter.inout,
+                ty,
+            };
+            let results = interface.results.into_iter().map(|(_, ty)| ty).collect();
+            Rc::new(Signature { generics: placeholders.clone(), parameters: parameters.map(formal).collect(), results })
+        });
+        let id = DeclarationId::new(self.functions.declarations.len());
+        let declaration =
+            Declaration { ast: Rc::clone(function), signature, view: self.frame.view, reach: Ok(Reach::default()) };
+        self.functions.declarations.push(declaration);
+        if function.body.is_some() && !self.module().is_library {
+            self.functions.declarations[id.index()].reach =
+                self.instance(id, &placeholders).map(|instance| instance.reach);
+        }
+        id
+    }
+
+    pub fn exports(&self, module: ModuleId) -> Vec<FunctionId> {
+        let own = self.modules.get(module).functions.own().map(|(_, entry)| entry.item);
+        let mut exported: Vec<_> = own.filter(|&id| self.functions.declaration(id).ast.exported).collect();
+        exported.sort();
+        let instance = |id| self.functions.instances.get(&(id, Vec::new()))?.as_ref().ok();
+        exported.into_iter().filter_map(instance).map(|instance| instance.function).collect()
+    }
+
+    fn placeholder(&mut self, generic: &ast::Generic) -> Dim {
+        let kind = if generic.is_range { DomainKind::GenericRange } else { DomainKind::Generic };
+        Dim::Set(self.domains.add_placeholder(Domain { name: generic.name.text.clone(), kind }))
+    }
+
+    /// Declares the generic parameters, the parameters and the results in a scope of their own.
+    fn open_function(&mut self, function: &ast::Function, dimensions: &[Dim]) -> Checked<Interface> {
+        let header = &function.header;
+        self.frame.name = Some(header.name.span);
+        self.frame.open_scope();
+        for (generic, &dim) in header.generics.iter().zip(dimensions) {
+            self.declare(&generic.name, Role::Generic, Ok(Meaning::Generic { dim, is_range: generic.is_range }));
+        }
+        let parameters = self.each(&header.parameters, |checker, ast::Parameter { inout, binding }| {
+            checker.declare_binding(binding, if *inout { Role::InoutParameter } else { Role::Parameter })
+        });
+        let results = self.each(&header.results, |checker, binding| checker.declare_binding(binding, Role::Result));
+        let mut interface = Interface { parameters: parameters?, results: results? };
+        self.find_homes(function, &mut interface);
+        self.frame.failure.map_or(Ok(interface), Err)
+    }
+
+    fn declare_binding(&mut self, binding: &ast::Binding, role: Role) -> Checked<(LocalId, Ty)> {
+        let ty = self.resolve_type(binding);
+        if role == Role::Result && !matches!(ty, Ok(Ty::Tensor(_))) {
+            self.frame.obstruct(binding.ty.span, "a result that is not a tensor can never be assigned");
+        }
+        Ok((self.declare_local(&binding.name, role, ty.clone())?, ty?))
+    }
+}
