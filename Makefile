@@ -1,4 +1,4 @@
-# make demo    simulate an elastic beam and say where the result is
+# make demo    let an elastic beam bend under its weight, and say where the result is
 # make test    run the tests
 # make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
 #
@@ -16,8 +16,9 @@ endif
 
 demo: release
 	@mkdir -p out
-	$(SIMC) run lang-examples/fem/fem.sim --mesh beam --steps 200 --out out/beam.json
-	@echo "The result is in out/beam.json: sets.points.fields.x holds the deformed beam's positions."
+	$(SIMC) run lang-examples/fem/fem.sim --mesh beam --set pinAxis=1,0,0 --set pinDepth=0.01 --set kick=0 \
+	  --set h=0.002 --steps 150 --out out/beam.json
+	@echo "The result is in out/beam.json: sets.points.fields.x holds the points of the beam, bent by its weight."
 
 test: toolchain
 	cargo test --locked --workspace --no-fail-fast

@@ -64,9 +64,10 @@ impl Destination {
         temporary.persist(target).map(drop).map_err(|failure| failure.error)
     }
 
-    /// A pipe or a device, which must be written and never replaced.
+    /// A pipe, a device or an open descriptor, which must be written and never replaced.
     fn is_stream(&self) -> bool {
-        fs::metadata(&self.path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| self.path.starts_with(name));
+        fs::metadata(&self.path).is_ok_and(|found| !found.is_dir() && (is_descriptor || !found.is_file()))
     }
 
     /// A symbolic link stays, and the file that it names is replaced.

@@ -1,7 +1,7 @@
 //! Messages and progress on standard error, beside the program's own output.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -32,11 +32,7 @@ pub fn progress_bar(steps: usize) -> Option<ProgressBar> {
 
 /// Where the program prints.
 pub fn program_output(bar: Option<&ProgressBar>) -> Box<dyn Write + Send> {
-    if io::stdout().is_terminal() {
-        Box::new(SharedTerminal(bar.cloned()))
-    } else {
-        Box::new(BufWriter::new(io::stdout()))
-    }
+    if io::stdout().is_terminal() { Box::new(SharedTerminal(bar.cloned())) } else { Box::new(io::stdout()) }
 }
 
 /// The bar would erase unfinished lines, so it gives way for good once the program prints.

@@ -43,9 +43,9 @@ fn meet_expectations(folder: &str, modes: &[Mode]) {
 }
 
 fn test_library(modes: &[Mode]) {
-    meet_expectations("tests/stdlib", modes);
     let mut modules = programs_under("stdlib");
     modules.retain(|path| expectation::read(path).contains("%!"));
+    modules.extend(programs_under("tests/stdlib"));
     check_each(&modules, |path| expectation::check(path, modes));
 }
 

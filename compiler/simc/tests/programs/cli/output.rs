@@ -27,6 +27,14 @@ fn stats_time_every_step() {
 }
 
 #[test]
+fn stats_can_follow_the_program_on_standard_output() {
+    let folder = Folder::with(&[("p.sim", COUNTER)]);
+    let script = "\"$0\" run p.sim --interpret --stats /dev/stdout > log";
+    folder.execute(Command::new("sh").args(["-c", script, SIMC])).succeeds();
+    assert!(folder.read("log").starts_with("ran{\"compile_ms\":"));
+}
+
+#[test]
 fn a_run_can_go_on_from_its_own_output() {
     let folder = Folder::with(&[("p.sim", COUNTER)]);
     folder.simc("run p.sim --interpret --steps 2 --out a.json --out b.json").succeeds();
