@@ -4,7 +4,7 @@ use simc_model::{Fault, Service, Span, TensorType};
 use simc_types::typed::{Expr, ExprKind, Function, Intrinsic, LocalId, Reduction, Type};
 
 use crate::cells::Cell;
-use crate::operands::for_each_operand;
+use crate::operands::{for_each_operand, has_index_variable};
 use crate::places::Place;
 use crate::value::{Orientation, Value};
 use crate::{Interpreter, Locate, intrinsics, tensor_type};
@@ -64,6 +64,8 @@ impl<'p> Interpreter<'p> {
                 let inner = Orientation { left_is_row: true, right_is_row: false };
                 vec![self.product(&arguments[0], &arguments[1], inner, expr)?]
             }
+            // This one runs once for each value of its index variables.
+            ExprKind::Intrinsic { .. } if has_index_variable(expr) => return Ok(()),
             ExprKind::Intrinsic { intrinsic, arguments } => {
                 vec![intrinsics::apply(*intrinsic, &self.evaluate_each(arguments)?, self.precision).at(expr.span)?]
             }

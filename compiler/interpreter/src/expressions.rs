@@ -40,7 +40,7 @@ impl<'p> Interpreter<'p> {
                 self.evaluate(left)?.componentwise(*operator, &self.evaluate(right)?, self.precision).at(expr.span)?
             }
             ExprKind::Product { left, right } => self.product(left, right, orientation(left, right), expr)?,
-            ExprKind::Sum { .. } => self.sum(expr)?,
+            ExprKind::Sum { .. } => unreachable!("a sum stands only in an indexed assignment"),
             ExprKind::Compare { operands, comparisons } => compare(&self.evaluate_each(operands)?, comparisons),
             ExprKind::Logic { operator, left, right } => {
                 logic(self.evaluate(left)?.bool(), *operator, self.evaluate(right)?.bool())

@@ -36,6 +36,12 @@ pub fn for_each_operand<'p, E>(expr: &'p Expr, visit: &mut impl FnMut(&'p Expr) 
     }
 }
 
+pub fn has_index_variable(expr: &Expr) -> bool {
+    let is_variable = |index: &Index| matches!(index, Index::Variable(_));
+    matches!(&expr.kind, ExprKind::Read { indices, .. } if indices.iter().any(is_variable))
+        || for_each_operand(expr, &mut |operand| if has_index_variable(operand) { Err(()) } else { Ok(()) }).is_err()
+}
+
 pub fn operands(expr: &Expr) -> Vec<&Expr> {
     let mut operands = Vec::new();
     let Ok(()) = for_each_operand::<std::convert::Infallible>(expr, &mut |operand| {

@@ -88,20 +88,20 @@ impl<'p> Interpreter<'p> {
         if indices.iter().all(|index| matches!(index, Index::All)) {
             return Ok(Selection::Whole);
         }
-        let (mut positions, mut routes) = (vec![0], Vec::new());
+        let (mut position, mut kept, mut elements) = (0, Vec::new(), Vec::new());
         for (index, &dim) in indices.iter().zip(&tensor_type(&tensor.ty).levels[0]) {
             let size = extent(&self.state, dim);
+            position *= size;
+            kept.iter_mut().for_each(|(_, stride)| *stride *= size);
             if let Index::At(index) = index {
                 let value = self.evaluate(index)?;
-                let offset = self.offset(&value, dim).at(index.span)?;
-                positions.iter_mut().for_each(|position| *position = *position * size + offset);
-                routes.extend(if let Value::Element(element) = value { Some(element) } else { None });
+                position += self.offset(&value, dim).at(index.span)?;
+                elements.extend(if let Value::Element(element) = value { Some(element) } else { None });
             } else {
-                positions = positions.iter().flat_map(|position| position * size..(position + 1) * size).collect();
+                kept.push((size, 1));
             }
         }
-        let is_slice = indices.iter().any(|index| matches!(index, Index::All));
-        Ok(if is_slice { Selection::Slice(positions) } else { Selection::Item(positions[0], route(&routes)) })
+        Ok(if kept.is_empty() { Selection::Item(position, route(&elements)) } else { slice(position, &kept) })
     }
 
     /// The place of an int or an element along a dimension.
@@ -152,6 +152,13 @@ impl<'p> Interpreter<'p> {
             self.store(&item.item(position), item_or_fill(value, index), reduction, span)
         })
     }
+}
+
+/// The positions from `first` on, given the size and stride of each dimension that is kept.
+fn slice(first: usize, kept: &[(usize, usize)]) -> Selection {
+    Selection::Slice(kept.iter().fold(vec![first], |starts, &(size, stride)| {
+        starts.iter().flat_map(|start| (0..size).map(move |step| start + step * stride)).collect()
+    }))
 }
 
 fn route(indices: &[Element]) -> Route {

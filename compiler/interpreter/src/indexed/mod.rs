@@ -1,4 +1,4 @@
-//! Assignments and sums over index variables.
+//! Assignments with index variables.
 
 mod term;
 
@@ -6,7 +6,7 @@ use simc_model::Fault;
 use simc_types::typed::{Expr, ExprKind, Index, IndexId};
 
 use crate::expressions::orientation;
-use crate::operands::{operands, reads};
+use crate::operands::{has_index_variable, reads};
 use crate::places::Place;
 use crate::value::{Value, check_size};
 use crate::{Interpreter, Locate, extent, tensor_type};
@@ -25,7 +25,7 @@ impl<'p> Interpreter<'p> {
         }
         let mut writes = Vec::new();
         bindings.for_each(over, is_sparse.then_some(&term), &mut |bindings| {
-            let item = term.value(bindings)?.or_else(|| (!is_sparse).then(|| term.zero.clone()));
+            let item = if is_sparse { term.value(bindings)? } else { Some(term.value_or_zero(bindings)?) };
             let place = levels.iter().fold(base.clone(), |place, level| place.item(level.position(bindings)));
             writes.extend(item.map(|item| (place, item)));
             check_size([writes.len()]).at(target.span)
@@ -40,12 +40,6 @@ impl<'p> Interpreter<'p> {
         writes.iter().try_for_each(|(place, item)| self.store(place, item, reduction, target.span))
     }
 
-    /// A sum with no free index variable.
-    pub(crate) fn sum(&mut self, expr: &'p Expr) -> Result<Value, Fault> {
-        let term = self.term(expr)?;
-        Ok(term.value(&mut self.bindings())?.unwrap_or(term.zero))
-    }
-
     fn bindings(&self) -> Bindings {
         let sizes = self.frame.function().indices.iter().map(|&dim| extent(&self.state, dim));
         Bindings::new(sizes.collect(), self.precision)
@@ -54,7 +48,7 @@ impl<'p> Interpreter<'p> {
     /// The part of a target that has no index variable, and the subscripts that follow it.
     fn indexed_place(&mut self, target: &'p Expr) -> Result<(Place, Vec<Subscripts>), Fault> {
         match &target.kind {
-            ExprKind::Read { tensor, indices } if has_variable(target) => {
+            ExprKind::Read { tensor, indices } if has_index_variable(target) => {
                 let (base, mut levels) = self.indexed_place(tensor)?;
                 levels.push(self.subscripts(tensor, indices)?);
                 Ok((base, levels))
@@ -66,7 +60,7 @@ impl<'p> Interpreter<'p> {
     /// Evaluates, once, every part of `expr` that has no index variable.
     fn term(&mut self, expr: &'p Expr) -> Result<Term, Fault> {
         let kind = match &expr.kind {
-            _ if !has_variable(expr) => Kind::Constant(self.evaluate(expr)?),
+            _ if !has_index_variable(expr) => Kind::Constant(self.evaluate(expr)?),
             ExprKind::Read { tensor, indices } => {
                 let operand = self.term(tensor)?;
                 let neighbours = Neighbours::default();
@@ -81,6 +75,10 @@ impl<'p> Interpreter<'p> {
             ExprKind::Product { left, right } => {
                 Kind::Binary(Operator::Product(orientation(left, right)), [self.term(left)?, self.term(right)?].into())
             }
+            ExprKind::Intrinsic { intrinsic, arguments } => Kind::Function(
+                *intrinsic,
+                arguments.iter().map(|argument| self.term(argument)).collect::<Result<_, _>>()?,
+            ),
             ExprKind::Sum { index, operand } => Kind::Sum(*index, self.term(operand)?.into()),
             other => unreachable!("the checker does not allow an index variable in {other:?}"),
         };
@@ -101,14 +99,6 @@ impl<'p> Interpreter<'p> {
             subscripts.push((subscript, extent(&self.state, dim)));
         }
         Ok(Subscripts(subscripts))
-    }
-}
-
-fn has_variable(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Read { indices, .. } if indices.iter().any(|index| matches!(index, Index::Variable(_))) => true,
-        ExprKind::Sum { .. } => true,
-        _ => operands(expr).into_iter().any(has_variable),
     }
 }
 

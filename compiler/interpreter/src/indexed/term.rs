@@ -7,10 +7,10 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use simc_model::{Fault, Precision, Span};
-use simc_types::typed::{Arithmetic, IndexId};
+use simc_types::typed::{Arithmetic, IndexId, Intrinsic};
 
-use crate::Locate;
 use crate::value::{Array, Orientation, Value, multiply};
+use crate::{Locate, intrinsics};
 
 pub struct Term {
     pub kind: Kind,
@@ -21,9 +21,15 @@ pub struct Term {
 
 pub enum Kind {
     Constant(Value),
-    Read { tensor: Box<Term>, subscripts: Subscripts, neighbours: Neighbours },
+    Read {
+        tensor: Box<Term>,
+        subscripts: Subscripts,
+        neighbours: Neighbours,
+    },
     Unary(fn(&Value) -> Value, Box<Term>),
     Binary(Operator, Box<[Term; 2]>),
+    /// It sees an absent entry as zero, and so has a value everywhere.
+    Function(Intrinsic, Vec<Term>),
     Sum(IndexId, Box<Term>),
 }
 
@@ -48,6 +54,13 @@ impl Term {
                 let (left, right) = (operands[0].value(bindings)?, operands[1].value(bindings)?);
                 self.combine(left, *operator, right, bindings.precision)?
             }
+            Kind::Function(intrinsic, arguments) => {
+                let arguments = arguments.iter().map(|argument| argument.value_or_zero(bindings));
+                Some(
+                    intrinsics::apply(*intrinsic, &arguments.collect::<Result<Vec<_>, _>>()?, bindings.precision)
+                        .at(self.span)?,
+                )
+            }
             Kind::Sum(variable, operand) => {
                 let (mut total, add) = (None, Operator::Componentwise(Arithmetic::Add));
                 bindings.for_each(&[*variable], Some(operand), &mut |bindings| {
@@ -57,6 +70,10 @@ impl Term {
                 total
             }
         })
+    }
+
+    pub fn value_or_zero(&self, bindings: &mut Bindings) -> Result<Value, Fault> {
+        Ok(self.value(bindings)?.unwrap_or_else(|| self.zero.clone()))
     }
 
     fn combine(
@@ -90,7 +107,7 @@ impl Term {
 
     fn support(&self, variable: IndexId, bindings: &mut Bindings) -> Support {
         match &self.kind {
-            Kind::Constant(_) => None,
+            Kind::Constant(_) | Kind::Function(..) => None,
             Kind::Read { tensor, subscripts, neighbours } => match &tensor.kind {
                 Kind::Constant(matrix) => neighbours.support(matrix.array(), subscripts, variable, bindings),
                 _ => tensor.support(variable, bindings),
