@@ -1,0 +1,166 @@
+//! The sets that every generated program has, and a random graph and data for them.
+
+use std::fmt;
+
+use fastrand::Rng;
+use simc_model::{Dim, Scalar, Schema, SetState, State, Tensor, Values};
+
+use crate::case::Data;
+
+/// No field or input starts out larger than this in magnitude.
+pub const SMALL: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Set {
+    Nodes,
+    Cells,
+    Springs,
+    Faces,
+    Tets,
+    Ties,
+    Joints,
+    Pins,
+    /// The grid over `Cells`.
+    Links,
+}
+
+impl Set {
+    pub const ALL: [Self; 9] = {
+        use Set::*;
+        [Nodes, Cells, Springs, Faces, Tets, Ties, Joints, Pins, Links]
+    };
+
+    pub fn endpoints(self) -> &'static [Self] {
+        match self {
+            Self::Nodes | Self::Cells | Self::Links => &[],
+            Self::Springs => &[Self::Nodes; 2],
+            Self::Faces => &[Self::Nodes; 3],
+            Self::Tets => &[Self::Nodes; 4],
+            Self::Ties => &[Self::Nodes, Self::Cells, Self::Nodes],
+            Self::Joints => &[Self::Springs; 2],
+            Self::Pins => &[Self::Cells],
+        }
+    }
+}
+
+impl fmt::Display for Set {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+pub struct World {
+    /// Without fields.
+    sets: Vec<SetState>,
+    /// Whether the sets are large enough for the runtime to cut into several chunks.
+    pub is_large: bool,
+}
+
+impl World {
+    pub fn new(random: &mut Rng) -> Self {
+        let mut world = Self { sets: Vec::new(), is_large: random.u8(..8) == 0 };
+        let grid = world.random_grid(random);
+        let cells: usize = grid.iter().product();
+        for set in Set::ALL {
+            let state = match set {
+                Set::Nodes => SetState { size: world.random_size(random), ..SetState::default() },
+                Set::Cells => SetState { size: cells, ..SetState::default() },
+                Set::Links => SetState { size: cells * grid.len(), grid: grid.clone(), ..SetState::default() },
+                _ => world.random_edges(set, random),
+            };
+            world.sets.push(state);
+        }
+        world
+    }
+
+    fn random_size(&self, random: &mut Rng) -> usize {
+        match random.u8(..16) {
+            _ if self.is_large => random.usize(1500..=4000),
+            0 => 0,
+            1..=4 => random.usize(1..=6),
+            _ => random.usize(7..=40),
+        }
+    }
+
+    fn random_grid(&self, random: &mut Rng) -> Vec<usize> {
+        let axes = random.usize(1..=3);
+        let sides = if self.is_large { [1500..=4000, 39..=55, 12..=14] } else { [0..=24, 1..=6, 1..=3] };
+        (0..axes).map(|_| random.usize(sides[axes - 1].clone())).collect()
+    }
+
+    /// An edge joins elements that are near each other in a hidden order. It may list one twice, or leave one out.
+    fn random_edges(&self, set: Set, random: &mut Rng) -> SetState {
+        let sizes: Vec<usize> = set.endpoints().iter().map(|&home| self.size(home)).collect();
+        let size = sizes.iter().fold(self.random_size(random), |size, home| size.min(4 * home));
+        let (reach, is_distinct) = (random.usize(2..40), random.bool());
+        let stride = if random.bool() { 1 } else { 7919 };
+        let mut endpoints = Vec::new();
+        for _ in 0..size {
+            let (centre, mut offset) = (random.f64(), 0);
+            for &home in &sizes {
+                offset = if is_distinct { offset + random.usize(1..reach) } else { random.usize(..reach) };
+                endpoints.push((((centre * home as f64) as usize + offset) * stride % home) as u32);
+            }
+        }
+        SetState { size, endpoints, ..SetState::default() }
+    }
+
+    pub fn size(&self, set: Set) -> usize {
+        self.sets[set as usize].size
+    }
+
+    pub fn axes(&self) -> usize {
+        self.sets[Set::Links as usize].grid.len()
+    }
+
+    /// The most times that one number appears among a set's endpoints, and at least one.
+    pub fn degree(&self, set: Set) -> usize {
+        let mut endpoints = self.sets[set as usize].endpoints.clone();
+        endpoints.sort_unstable();
+        endpoints.chunk_by(u32::eq).map(<[u32]>::len).max().unwrap_or(1)
+    }
+
+    pub fn declarations(&self) -> String {
+        let declare = |set: Set| match set.endpoints() {
+            _ if set == Set::Links => format!("extern links : grid[{}]{{Item}}(cells);\n", self.axes()),
+            [] => format!("extern {set} : set{{Item}};\n"),
+            homes => {
+                let homes: Vec<String> = homes.iter().map(Set::to_string).collect();
+                format!("extern {set} : set{{Item}}({});\n", homes.join(", "))
+            }
+        };
+        include_str!("item.sim").to_string() + &Set::ALL.map(declare).concat()
+    }
+
+    /// Every field and every dense extern gets random values.
+    pub fn state(&self, schema: &Schema, data: Data, random: &mut Rng) -> State {
+        let mut sets = self.sets.clone();
+        for (set, declared) in sets.iter_mut().zip(&schema.sets) {
+            for field in &declared.fields {
+                let ranges = field.ty.axes().map(|dim| if let Dim::Range(size) = dim { size } else { 1 });
+                set.fields.push(random_values(field.ty.scalar, set.size * ranges.product::<usize>(), data, random));
+            }
+        }
+        let externs = schema.externs.iter().map(|declared| {
+            let zero = Tensor::zeros(&declared.ty, |set| sets[set.index()].size);
+            let random =
+                &mut Rng::with_seed(declared.name.bytes().fold(random.get_seed(), |seed, byte| seed ^ byte as u64));
+            Tensor { values: random_values(declared.ty.scalar, zero.values.len(), data, random), ..zero }
+        });
+        State { externs: externs.collect(), sets }
+    }
+}
+
+fn random_values(scalar: Scalar, count: usize, data: Data, random: &mut Rng) -> Values {
+    let mut number = |data| {
+        let rough = (2.0 * random.f64() - 1.0) * SMALL;
+        if data == Data::Whole { rough.round() } else { rough }
+    };
+    match scalar {
+        Scalar::Float => Values::Float((0..count).map(|_| number(data)).collect()),
+        Scalar::Complex => Values::Complex((0..count).map(|_| [number(data), number(data)]).collect()),
+        Scalar::Int => Values::Int((0..count).map(|_| number(Data::Whole) as i32).collect()),
+        Scalar::Bool => Values::Bool((0..count).map(|_| number(Data::Rough) > 0.0).collect()),
+        Scalar::String | Scalar::Opaque => Values::zeros(scalar, count),
+    }
+}
