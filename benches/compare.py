@@ -19,7 +19,7 @@ def main() -> int:
         for case, results in rounds.items():
             print(f"round {number + 1} of {options.rounds}: {case.name}", file=sys.stderr, flush=True)
             run_round(case, results, number, options)
-    print(f"{options.threads} threads, {options.rounds} rounds; each figure is a median (least-greatest).")
+    print(f"Threads: {options.threads}. Rounds: {options.rounds}. Each figure is a median (least-greatest).")
     print_report(rounds)
     print("\nResults\n")
     verdicts = [check(case, results) for case, results in rounds.items()]

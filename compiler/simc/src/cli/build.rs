@@ -12,6 +12,7 @@ use super::session::{Failure, Outcome, Session};
 
 #[derive(clap::Args)]
 pub struct Build {
+    /// The Simit source file
     #[arg(value_name = "PROGRAM.sim")]
     program: PathBuf,
     /// The stage to print on standard output

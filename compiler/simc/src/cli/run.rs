@@ -16,6 +16,7 @@ use super::session::{Outcome, Session};
 
 #[derive(clap::Args)]
 pub struct Run {
+    /// The Simit source file
     #[arg(value_name = "PROGRAM.sim")]
     program: PathBuf,
     #[command(flatten)]

@@ -32,6 +32,7 @@ fn malformed(error: &serde_json::Error) -> String {
         cause @ ("expected value" | "invalid number") => {
             format!("malformed JSON: {cause} (it has no comments, and \"NaN\" and \"Infinity\" need their quotes)")
         }
+        "invalid unicode code point" => "this string is not UTF-8; save the file in that encoding".to_owned(),
         cause => format!("malformed JSON: {cause}"),
     }
 }

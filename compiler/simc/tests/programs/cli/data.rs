@@ -151,6 +151,8 @@ fn malformed_or_absurd_json_is_refused() {
         load(&with_data(text), "--data d.json").fails_with(message);
     }
     let folder = with_data(r#"{"sets": {"all": {"size": 100000000}}}"#);
+    folder.write("latin.json", b"{\"externs\": {\"title\": \"caf\xe9\"}}");
+    load(&folder, "--data latin.json").fails_with("externs.title: this string is not UTF-8");
     load(&folder, "--data absent.json").fails_with("absent.json: cannot read it");
     folder.write("p.sim", "element Big m : matrix[20,20](float); end extern all : set{Big};");
     load(&folder, "--data d.json").fails_with("sets.all.size: the fields and externs would hold 40000000000 numbers");
