@@ -174,13 +174,26 @@ impl<'m, 'c> Code<'m, 'c> {
         })
     }
 
-    /// A choice that LLVM will not turn into a branch.
+    /// A choice that LLVM will not turn into a branch, as it would one between pointers.
     pub fn select_unpredictably(&self, condition: Value<'c>, then: Pointer<'c>, otherwise: Pointer<'c>) -> Pointer<'c> {
-        let chosen = self.select(condition, then.into(), otherwise.into());
+        let chosen = self.select(condition, self.to_number(then), self.to_number(otherwise));
         if let Some(select) = chosen.as_instruction_value() {
             let _ = select.set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
         }
-        chosen.into_pointer_value()
+        self.to_pointer(chosen)
+    }
+
+    pub fn to_number(&self, pointer: Pointer<'c>) -> Value<'c> {
+        self.cast(InstructionOpcode::PtrToInt, pointer.into(), self.context.i64_type().into())
+    }
+
+    pub fn to_pointer(&self, number: Value<'c>) -> Pointer<'c> {
+        self.cast(InstructionOpcode::IntToPtr, number, self.pointer_type()).into_pointer_value()
+    }
+
+    /// Whether `0 <= value < limit`, for scalars.
+    pub fn is_below(&self, value: Value<'c>, limit: Value<'c>) -> Value<'c> {
+        built(self.builder.build_int_compare(IntPredicate::ULT, value.into_int_value(), limit.into_int_value(), "")).into()
     }
 
     /// Converts each lane to `scalar`.

@@ -19,7 +19,8 @@ use simc_ir::loops;
 pub use crate::target::Target;
 
 /// The loop IR arrives scalarised and vectorised, so LLVM need only tidy it.
-const PASSES: &str = "always-inline,globaldce,function(sroa,early-cse,instcombine<no-verify-fixpoint>,simplifycfg)";
+const PASSES: &str = "always-inline,globaldce,\
+    function(sroa,early-cse,instcombine<no-verify-fixpoint>,simplifycfg,loop-mssa(loop-rotate,licm))";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listing {

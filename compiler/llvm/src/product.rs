@@ -3,7 +3,7 @@
 
 use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Product, Type};
-use simc_types::typed::{Comparison, Logic};
+use simc_types::typed::Arithmetic;
 
 use crate::code::{Code, Pointer, Value, vector_of};
 use crate::functions::Frame;
@@ -58,13 +58,12 @@ impl<'c> Rows<'_, 'c> {
         let (code, width) = (self.code, self.product.width);
         let terms = lines.iter().zip(own).map(|(&line, &factor)| code.multiply(line, factor));
         let image = terms.reduce(|sum, term| code.add(sum, term)).expect("a block has a row");
-        let (within, earlier) =
-            (code.compare(Comparison::GreaterOrEqual, column, self.begin), code.compare(Comparison::Less, column, row));
+        let [rank, limit] = [column, row].map(|at| code.arithmetic(Arithmetic::Subtract, at, self.begin));
         // Other blocks add to a scrap, which costs less than a branch that cannot be predicted.
         let scrap = code.local(image.get_type(), 1);
         code.in_prologue(|| code.store(scrap, image.get_type().const_zero()));
         let target = self.block(self.product.result, column, width);
-        let target = code.select_unpredictably(code.logic(Logic::And, within, earlier), target, scrap);
+        let target = code.select_unpredictably(code.is_below(rank, limit), target, scrap);
         for (start, length) in pieces(width, self.lanes) {
             let (piece, place) = (code.slice(image, start, length), self.word(target, start));
             code.store(place, code.add(code.load(piece.get_type(), place), piece));

@@ -37,6 +37,7 @@ pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, ch
         frames: Vec::new(),
         globals: HashMap::new(),
         frozen: HashSet::new(),
+        counters: HashMap::new(),
         ambient: Vec::new(),
         open_results: Vec::new(),
         lattice: None,
@@ -58,6 +59,8 @@ struct Builder<'a> {
     globals: HashMap<Global, VariableId>,
     /// Variables that keep their value for as long as anything can name them.
     frozen: HashSet<VariableId>,
+    /// The least and the greatest value of each loop counter whose bounds are known.
+    counters: HashMap<VariableId, [i32; 2]>,
     /// The index variables of the statement being built.
     ambient: Vec<IndexId>,
     open_results: Vec<OpenResult>,

@@ -102,10 +102,30 @@ impl<'a> Builder<'a> {
         if !self.is_stable(&index.expr) {
             index = self.materialise(index);
         }
-        if !matches!(index.expr, Expr::Constant(Constant::Int(value)) if (value as usize) < extent) {
+        if self.bounds_of(&index.expr).is_none_or(|[low, high]| low < 0 || high as usize >= extent) {
             self.check_below(expr.span, &index.expr, Expr::int(extent as i32));
         }
         index.expr
+    }
+
+    /// The least and the greatest value of an int that is made of literals and of counters with known bounds.
+    pub(super) fn bounds_of(&self, expr: &Expr) -> Option<[i32; 2]> {
+        match expr {
+            Expr::Constant(Constant::Int(value)) => Some([*value; 2]),
+            Expr::Read(access) => self.counters.get(&access.variable).copied(),
+            Expr::Apply(Operator::Arithmetic(operator), operands) => {
+                let apply = match operator {
+                    Arithmetic::Add => i32::checked_add,
+                    Arithmetic::Subtract => i32::checked_sub,
+                    Arithmetic::Multiply => i32::checked_mul,
+                    Arithmetic::Divide => return None,
+                };
+                let ([a, b], [c, d]) = (self.bounds_of(&operands[0])?, self.bounds_of(&operands[1])?);
+                let corners = [apply(a, c)?, apply(a, d)?, apply(b, c)?, apply(b, d)?];
+                Some([corners.into_iter().min()?, corners.into_iter().max()?])
+            }
+            _ => None,
+        }
     }
 
     fn check_below(&mut self, span: Span, index: &Expr, extent: Expr) {

@@ -47,6 +47,9 @@ impl<'a> Builder<'a> {
                 let (start, end) = (self.tensor(start).expr, self.tensor(end).expr);
                 let counter = self.declare(*counter);
                 self.frozen.insert(counter);
+                if let (Some([first, _]), Some([_, end])) = (self.bounds_of(&start), self.bounds_of(&end)) {
+                    self.counters.insert(counter, [first, end.saturating_sub(1).max(first)]);
+                }
                 let body = self.block(body)?;
                 self.emit(Kind::For { counter, start, end, body });
             }

@@ -1,7 +1,7 @@
 //! Loads and stores. An inactive lane loads from the start of the array, and stores to a scrap on the stack.
 
 use inkwell::types::BasicTypeEnum;
-use inkwell::values::{BasicValue, InstructionOpcode};
+use inkwell::values::BasicValue;
 use simc_engine::manifest::{BufferId, Combine, block_words};
 use simc_ir::loops::{Address, Memory, Op, Store, Type, ValueId};
 
@@ -88,7 +88,7 @@ impl<'c> Translator<'_, 'c> {
             (0..self.width).map(|lane| self.place(buffer, address, Some(lane))).collect()
         } else {
             let places = self.byte_addresses(self.frame.buffer(buffer), address.memory, self.word_index(address));
-            let scrap = self.as_number(code.local(scalar, values.len()));
+            let scrap = code.to_number(code.local(scalar, values.len()));
             self.pointers(code.splat(self.or_else(places, scrap), self.width))
         };
         for (start, count) in pieces(values.len(), STORED_TOGETHER.min(self.width)) {
@@ -216,13 +216,9 @@ impl<'c> Translator<'_, 'c> {
         self.mask.map_or(active, |mask| self.code.select(mask, active, inactive))
     }
 
-    fn as_number(&self, pointer: Pointer<'c>) -> Value<'c> {
-        built(self.code.builder.build_ptr_to_int(pointer, self.code.context.i64_type(), "")).into()
-    }
-
     fn byte_addresses(&self, start: Pointer<'c>, memory: Memory, words: Value<'c>) -> Value<'c> {
         let code = self.code;
-        code.add(self.as_number(start), code.multiply(words, code.long(code.bytes_of(self.word_type(memory)))))
+        code.add(code.to_number(start), code.multiply(words, code.long(code.bytes_of(self.word_type(memory)))))
     }
 
     /// Through the stack, since reloading a lane is cheaper than extracting it.
@@ -233,8 +229,7 @@ impl<'c> Translator<'_, 'c> {
         let pointer = |lane| {
             let address = code.load(long, code.step(spill, long, code.long(lane)));
             address.as_instruction_value().into_iter().for_each(|load| _ = load.set_volatile(true));
-            built(code.builder.build_cast(InstructionOpcode::IntToPtr, address, code.pointer_type(), ""))
-                .into_pointer_value()
+            code.to_pointer(address)
         };
         (0..self.width).map(pointer).collect()
     }

@@ -8,3 +8,4 @@ mod expectation;
 mod states;
 mod suites;
 mod support;
+mod targets;
