@@ -96,7 +96,9 @@ def pieces(value: mp.mpf, widths: list[int], form: Format) -> list[float]:
 
 
 def table(name: str, comment: str, values: Callable[[Format], list[float]]) -> str:
-    return f"/// {comment}\npub const {name}: Table = Table {{ single: &{values(SINGLE)}, double: &{values(DOUBLE)} }};\n"
+    return (
+        f"/// {comment}\npub const {name}: Table = Table {{ single: &{values(SINGLE)}, double: &{values(DOUBLE)} }};\n"
+    )
 
 
 def items() -> Iterator[str]:
