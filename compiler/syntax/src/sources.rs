@@ -44,6 +44,8 @@ impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> u32 {
         let text = text.into();
         let text = text.strip_prefix('\u{feff}').unwrap_or(&text).replace("\r\n", "\n");
+        // Only in a file with no other line breaks is a lone CR one.
+        let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
         self.push(name.into(), None, &text, 0)
     }
 

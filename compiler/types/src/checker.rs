@@ -21,6 +21,7 @@ pub fn check(sources: &mut Sources, file: u32) -> Result<Program, Vec<Diagnostic
         domains: Domains::default(),
         schema: Schema::default(),
         functions: Functions::default(),
+        constant_work: 0,
         frame: Frame::default(),
     };
     let module = checker.main_module(file, &items);
@@ -40,6 +41,8 @@ pub struct Checker<'a> {
     pub domains: Domains,
     pub schema: Schema,
     pub functions: Functions,
+    /// How many components have been computed for constants.
+    pub constant_work: usize,
     /// The function, or the top-level declaration, being checked.
     pub frame: Frame,
 }

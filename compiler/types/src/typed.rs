@@ -94,20 +94,48 @@ pub enum StatementKind {
     /// `var x : T;`, which makes it zero.
     Zero(LocalId),
     /// Several targets take a call's results. A scalar fills a larger target.
-    Assign { targets: Vec<Target>, value: Expr },
+    Assign {
+        targets: Vec<Target>,
+        value: Expr,
+    },
     /// Assigns for every value of the index variables `over`, which are those in `target`.
     /// The right side is complete before the target changes.
-    AssignIndexed { over: Vec<IndexId>, target: Expr, value: Expr },
-    If { branches: Vec<(Expr, Block)>, otherwise: Block },
-    While { condition: Expr, body: Block },
-    DoWhile { body: Block, condition: Expr },
+    AssignIndexed {
+        over: Vec<IndexId>,
+        target: Expr,
+        value: Expr,
+    },
+    If {
+        branches: Vec<(Expr, Block)>,
+        otherwise: Block,
+    },
+    While {
+        condition: Expr,
+        body: Block,
+    },
+    DoWhile {
+        body: Block,
+        condition: Expr,
+    },
     /// Also `for i in N` where the generic `N` is a range.
-    ForRange { counter: LocalId, start: Expr, end: Expr, body: Block },
-    ForSet { element: LocalId, set: SetId, body: Block },
+    ForRange {
+        counter: LocalId,
+        start: Expr,
+        end: Expr,
+        body: Block,
+    },
+    ForSet {
+        element: LocalId,
+        set: SetId,
+        body: Block,
+    },
     /// Leaves the innermost loop of this function.
     Break,
     /// Stops the run with `message` unless the condition holds.
-    Assert { condition: Expr, message: String },
+    Assert {
+        condition: Expr,
+        message: String,
+    },
     /// Also `apply`, and `print`, which is one statement for each operand.
     Evaluate(Expr),
 }
@@ -135,42 +163,87 @@ pub enum ExprKind {
     Local(LocalId),
     Extern(ExternId),
     /// `field` counts through the fields of the element type.
-    SetField { set: SetId, field: usize },
-    ElementField { element: Box<Expr>, field: usize },
+    SetField {
+        set: SetId,
+        field: usize,
+    },
+    ElementField {
+        element: Box<Expr>,
+        field: usize,
+    },
     /// A member of a tuple, by an int position that may be out of range.
-    Endpoint { tuple: Box<Expr>, position: Box<Expr> },
+    Endpoint {
+        tuple: Box<Expr>,
+        position: Box<Expr>,
+    },
     /// The point at an offset from the one that the innermost map through a grid has reached.
-    GridPoint { points: SetId, offset: Vec<i32> },
+    GridPoint {
+        points: SetId,
+        offset: Vec<i32>,
+    },
     /// The link from the point at `offset` to its next neighbour along `axis`, in that map's grid.
-    GridLink { offset: Vec<i32>, axis: usize },
+    GridLink {
+        offset: Vec<i32>,
+        axis: usize,
+    },
     /// One index for each dimension of the outermost level.
-    Read { tensor: Box<Expr>, indices: Vec<Index> },
+    Read {
+        tensor: Box<Expr>,
+        indices: Vec<Index>,
+    },
     /// The same components under another type: orientation or leading dimensions of size 1 differ.
     Reshape(Box<Expr>),
     Transpose(Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     /// Numbers of one type, or a scalar on either side.
-    Componentwise { operator: Arithmetic, left: Box<Expr>, right: Box<Expr> },
+    Componentwise {
+        operator: Arithmetic,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
     /// `*` between vectors and matrices: inner, outer, matrix-vector, vector-matrix or matrix-matrix.
-    Product { left: Box<Expr>, right: Box<Expr> },
+    Product {
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
     /// The sum of `operand`, a scalar or a block, over an index variable.
-    Sum { index: IndexId, operand: Box<Expr> },
+    Sum {
+        index: IndexId,
+        operand: Box<Expr>,
+    },
     /// A chain with one more operand than comparisons. Strings may be among them.
-    Compare { operands: Vec<Expr>, comparisons: Vec<Comparison> },
-    Logic { operator: Logic, left: Box<Expr>, right: Box<Expr> },
+    Compare {
+        operands: Vec<Expr>,
+        comparisons: Vec<Comparison>,
+    },
+    Logic {
+        operator: Logic,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
     SetSize(SetId),
     /// An element's number in the host's order.
     ElementNumber(Box<Expr>),
     /// The float identity matrix of the expression's type; over a set, it stores the diagonal.
     Identity,
     // The rest are calls: within a statement they run first, left to right, inner before outer.
-    Intrinsic { intrinsic: Intrinsic, arguments: Vec<Expr> },
+    Intrinsic {
+        intrinsic: Intrinsic,
+        arguments: Vec<Expr>,
+    },
     /// The argument for an `inout` tensor is a place, as in [`Target::Place`].
-    Call { function: FunctionId, arguments: Vec<Expr> },
+    Call {
+        function: FunctionId,
+        arguments: Vec<Expr>,
+    },
     Map(Box<Map>),
     /// An argument marked `inout` is a place, and receives what the host left in it.
-    Service { service: Service, arguments: Vec<Expr>, inout: Vec<bool> },
+    Service {
+        service: Service,
+        arguments: Vec<Expr>,
+        inout: Vec<bool>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -90,40 +90,51 @@ impl Checker<'_> {
 
     /// How to make the value at `span`, of type `found`, into what is `wanted`.
     pub fn mismatch_hint(&self, wanted: &TensorType, found: &TensorType, span: Span) -> Option<String> {
-        let text = self.quote(span);
-        if (wanted.scalar, found.scalar) == (Scalar::Float, Scalar::Int) {
-            return Some(match text.parse::<i32>() {
-                Ok(_) => format!("an int never becomes a float by itself: write `{text}.0`"),
-                Err(_) if found.order() == 0 => {
-                    format!("an int never becomes a float by itself: write `float({text})`")
-                }
-                Err(_) => "an int never becomes a float by itself: write the components as `1.0`, not `1`".to_owned(),
-            });
+        if wanted.scalar == found.scalar {
+            self.shape_hint(wanted, found, span).map(str::to_owned)
+        } else {
+            self.conversion_hint(wanted.scalar, found, span)
         }
-        let is_literal = self.sources.excerpt(span).starts_with('[');
-        let hint = match () {
-            () if (wanted.scalar, found.scalar, found.order()) == (Scalar::Int, Scalar::Float, 0) => {
-                return Some(format!("a float never becomes an int by itself: `int({text})` truncates it"));
+    }
+
+    fn conversion_hint(&self, wanted: Scalar, found: &TensorType, span: Span) -> Option<String> {
+        const NO_FLOAT: &str = "an int never becomes a float by itself";
+        let text = self.quote(span);
+        Some(match (found.scalar, found.order(), wanted) {
+            (Scalar::Int, 0, Scalar::Float) if text.parse::<i32>().is_ok() => format!("{NO_FLOAT}: write `{text}.0`"),
+            (Scalar::Int, 0, Scalar::Float) => format!("{NO_FLOAT}: write `float({text})`"),
+            (Scalar::Int, _, Scalar::Float) => format!("{NO_FLOAT}: write the components as `1.0`, not `1`"),
+            (Scalar::Float, 0, Scalar::Int) => {
+                format!("a float never becomes an int by itself: `int({text})` truncates it")
             }
-            () if wanted.scalar != found.scalar => return None,
-            () if wanted.levels == found.levels && found.row && is_literal => {
-                "a literal such as `[1 2 3]` is a row: put `'` after it for a column"
-            }
-            () if wanted.levels == found.levels => "rows and columns are different types: `'` turns one into the other",
-            () if wanted.order() == 1
-                && is_literal
-                && matches!(shapes::outer_dimensions(found), [_, Dim::Range(1)]) =>
-            {
-                "`[1; 2; 3]` is a matrix of one column: write `[1 2 3]'` for a column vector"
-            }
-            () if wanted.order() != found.order() => return None,
-            () if wanted.levels.len() != found.levels.len() => "blocking is part of a tensor's type",
-            () if wanted.axes().zip(found.axes()).any(|pair| self.are_different_sets(pair)) => {
-                "two sets are different dimensions, whatever their sizes"
-            }
-            () => return None,
-        };
-        Some(hint.to_owned())
+            (Scalar::Float, 0, Scalar::Complex) => format!("`createComplex({text}, 0.0)` makes a float complex"),
+            _ => return None,
+        })
+    }
+
+    fn shape_hint(&self, wanted: &TensorType, found: &TensorType, span: Span) -> Option<&'static str> {
+        if wanted.levels == found.levels {
+            return Some(self.orientation_hint(found, span));
+        }
+        if wanted.order() != found.order() {
+            let is_one_column = wanted.order() == 1 && matches!(shapes::outer_dimensions(found), [_, Dim::Range(1)]);
+            return is_one_column
+                .then_some("`[1; 2; 3]` is a matrix of one column: write `[1 2 3]'` for a column vector");
+        }
+        if wanted.levels.len() != found.levels.len() {
+            return Some("blocking is part of a tensor's type");
+        }
+        let mixes_sets = wanted.axes().zip(found.axes()).any(|pair| self.are_different_sets(pair));
+        mixes_sets.then_some("two sets are different dimensions, whatever their sizes")
+    }
+
+    /// For a vector that lies the wrong way.
+    pub fn orientation_hint(&self, found: &TensorType, span: Span) -> &'static str {
+        if found.row && self.sources.excerpt(span).starts_with('[') {
+            "a literal such as `[1 2 3]` is a row: put `'` after it for a column"
+        } else {
+            "rows and columns are different types: `'` turns one into the other"
+        }
     }
 
     pub fn are_different_sets(&self, dimensions: (Dim, Dim)) -> bool {

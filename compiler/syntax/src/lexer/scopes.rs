@@ -1,6 +1,6 @@
 //! Follows blocks through the tokens, to know which names stand for values.
 //!
-//! A function's name never stands alone, so a name that has done so in an open block is a value's.
+//! A function's name is always followed by its arguments, so nothing is lost by taking too many names for values.
 
 use std::collections::HashSet;
 
@@ -10,6 +10,8 @@ use super::{Lexeme, Token, near};
 pub struct Scopes<'a> {
     globals: HashSet<&'a str>,
     blocks: Vec<Block<'a>>,
+    /// The name being initialised, which its own initialiser does not see.
+    pending: Option<&'a str>,
     /// Whether the last `end` closed a `do`, so that its `while` opens nothing.
     closed_do: bool,
 }
@@ -40,13 +42,19 @@ impl<'a> Scopes<'a> {
             Token::If | Token::While | Token::Do | Token::For => self.open(token),
             Token::Elif | Token::Else => self.blocks.last_mut().into_iter().for_each(|block| block.values.clear()),
             Token::End => self.closed_do = self.blocks.pop().is_some_and(|block| block.opener == Token::Do),
-            Token::Semicolon => drop(self.blocks.pop_if(|block| block.opener == Token::Extern)),
-            Token::Name(name) if *before == Token::Func => drop(self.globals.remove(name)),
-            Token::Name(name) if introduces_value(lexemes, at) => {
-                self.blocks.last_mut().map_or(&mut self.globals, |block| &mut block.values).insert(name);
+            Token::Semicolon => {
+                self.blocks.pop_if(|block| block.opener == Token::Extern);
+                self.pending.take().into_iter().for_each(|name| self.declare(name));
             }
+            Token::Name(name) if *before == Token::Func => drop(self.globals.remove(name)),
+            Token::Name(name) if is_initialised(lexemes, at) => self.pending = Some(name),
+            Token::Name(name) if introduces_value(lexemes, at) => self.declare(name),
             _ => {}
         }
+    }
+
+    fn declare(&mut self, name: &'a str) {
+        self.blocks.last_mut().map_or(&mut self.globals, |block| &mut block.values).insert(name);
     }
 
     fn open(&mut self, opener: &Token<'a>) {
@@ -54,11 +62,21 @@ impl<'a> Scopes<'a> {
     }
 }
 
-/// Whether the name at `at` may be declared here: as a binding, a target, or a generic parameter.
+fn is_initialised(lexemes: &[Lexeme], at: usize) -> bool {
+    match near(lexemes, at, -1) {
+        Token::Var | Token::Const => true,
+        // A field, or the last word of a type.
+        Token::Dot | Token::Colon => false,
+        _ => *near(lexemes, at, 1) == Token::Assign,
+    }
+}
+
+/// Whether the name at `at` may be declared here: as a binding, a loop variable, a generic parameter or one of
+/// several targets.
 fn introduces_value(lexemes: &[Lexeme], at: usize) -> bool {
     match (near(lexemes, at, -1), near(lexemes, at, 1)) {
         (Token::Dot, _) => false,
-        (_, Token::Colon | Token::Assign | Token::In | Token::Greater) => true,
+        (_, Token::Colon | Token::In | Token::Greater) => true,
         (_, Token::Comma) => !is_in_brackets(lexemes, at),
         _ => false,
     }

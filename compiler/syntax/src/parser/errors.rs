@@ -23,16 +23,17 @@ pub fn report(
 ) -> Vec<Diagnostic> {
     let start = |error: &Diagnostic| error.span().map_or(0, |span| span.start);
     let flaws: Vec<u32> = errors.iter().map(start).collect();
-    let mut last_problem = None;
+    let mut last_told = None;
     for problem in problems {
         match problem {
             Problem::Refused(diagnostic) => errors.push(diagnostic),
             Problem::Unexpected { start, expected } => {
                 let (before, after) = lexemes.split_at(lexemes.partition_point(|lexeme| lexeme.span.start < start));
                 let site = Site { before, found: after.first(), expected: &expected, sources };
-                let earlier = last_problem.replace(start).max(flaws.iter().copied().rfind(|&flaw| flaw <= start));
+                let earlier = last_told.max(flaws.iter().copied().rfind(|&flaw| flaw <= start));
                 if !earlier.is_some_and(|earlier| site.echoes(earlier)) {
                     errors.push(site.describe());
+                    last_told = Some(start);
                 }
             }
         }
@@ -54,17 +55,23 @@ struct Site<'a> {
 impl Site<'_> {
     /// Whether an error at the offset `earlier` probably caused this one, by leaving a statement or a block open.
     fn echoes(&self, earlier: u32) -> bool {
-        let Some(found) = self.found else { return true };
-        let mut since = self.before.iter().rev().take_while(|lexeme| lexeme.span.start >= earlier);
-        let is_about_blocks =
-            matches!(found.token, Token::End | Token::Else | Token::Elif | Token::Func | Token::Export)
-                && self.expects("if")
-                || self.expects("element");
-        if is_about_blocks {
-            return !self.before.last().is_some_and(|last| last.token == Token::End && found.token != Token::End)
-                || !since.any(|lexeme| lexeme.token == Token::Func);
+        let since = &self.before[self.before.partition_point(|lexeme| lexeme.span.start < earlier)..];
+        let is_about_blocks = self.found.is_none_or(|found| self.expects("if") && is_structural(&found.token));
+        if is_about_blocks || self.expects("element") {
+            return !since.iter().skip(1).any(|lexeme| lexeme.token == Token::Func);
         }
-        !since.any(|lexeme| matches!(lexeme.token, Token::Semicolon | Token::End))
+        let after_semicolon = self.found.filter(|_| since.last().is_some_and(|last| last.token == Token::Semicolon));
+        let mut neighbours = since.iter().zip(since.iter().skip(1).chain(after_semicolon));
+        !neighbours.any(|(last, next)| self.is_new_statement(last, next))
+    }
+
+    fn is_new_statement(&self, last: &Lexeme, next: &Lexeme) -> bool {
+        let is_word = |lexeme: &Lexeme| {
+            self.sources.excerpt(lexeme.span).starts_with(char::is_alphabetic)
+                && !matches!(lexeme.token, Token::And | Token::Or | Token::Xor)
+        };
+        let can_end = last.token.ends_operand() || last.token == Token::Semicolon || is_word(last);
+        can_end && is_word(next) && self.is_below(next, last.span)
     }
 
     fn describe(&self) -> Diagnostic {
@@ -101,10 +108,9 @@ impl Site<'_> {
         if let Some((_, class)) = classes.iter().find(|(terminal, _)| self.expects(terminal)) {
             return (*class).to_owned();
         }
-        // After an operand, what could continue it is of no interest.
-        let closers = [",", ")", "]", "}", ";", "=", ":"];
         let terminals = self.expected.iter().map(|terminal| terminal.trim_matches('"'));
-        let terminals = terminals.filter(|terminal| !self.expects("xor") || closers.contains(terminal));
+        // After an operand, the operators that could continue it are of no interest.
+        let terminals = terminals.filter(|terminal| !self.expects("xor") || [",", ";", "="].contains(terminal));
         let mut choices: Vec<String> = terminals.filter_map(spell_terminal).collect();
         let last = choices.pop().unwrap_or_else(|| "something else".to_owned());
         if choices.is_empty() { last } else { format!("{} or {last}", choices.join(", ")) }
@@ -126,14 +132,14 @@ impl Site<'_> {
             (_, Token::Var) if self.expects("element") => "there is no global `var`: use `const` or `extern`",
             (Some(Token::Name("then")), _) | (_, Token::Name("then")) => "a condition takes no `then`",
             (Some(Token::Plus | Token::Minus | Token::Star), Token::Assign) => "write `x = x + y;` in full",
-            (_, Token::Assign) if self.expects("if") && self.expects("xor") => "`==` compares, and `=` assigns",
+            (Some(last), Token::Assign) if self.expects("if") && last.ends_operand() => {
+                "`==` compares, and `=` assigns"
+            }
             (_, Token::Slash) if self.expects("if") || self.expects("element") => "a comment starts with `%`",
             (Some(Token::Star), Token::Star) => "write a power as `x ^ y`",
             (Some(Token::Quote), Token::OpenParenthesis) => "`'` follows all indexing: write `(v')(i)` or `v(i)'`",
             (_, Token::Less) if self.expects("true") => "a complex literal is two floats, as in `<1.0, -2.0>`",
-            (_, Token::Colon) if self.expects(")") && self.expects("xor") => {
-                "a slice keeps a whole dimension: `A(i,:)`"
-            }
+            (_, Token::Colon) if self.expects(")") => "a slice keeps a whole dimension: `A(i,:)`",
             _ if self.is_name_of_function() && self.expects("(") => "only an `export func` may leave out its `()`",
             (_, Token::Name(_) | Token::Assert | Token::Proc | Token::Import) => return None,
             (_, token) if text.starts_with(char::is_alphabetic) && self.wants_name(token) => {
@@ -149,8 +155,7 @@ impl Site<'_> {
     }
 
     fn wants_name(&self, found: &Token) -> bool {
-        let is_structure = matches!(found, Token::End | Token::Else | Token::Elif) || starts_declaration(found);
-        self.expects("NAME") && !(is_structure && self.expects("true"))
+        self.expects("NAME") && !(is_structural(found) && self.expects("true"))
     }
 
     /// Points at the function that still lacks an `end`.
@@ -163,6 +168,10 @@ impl Site<'_> {
             .label(function[0].span, "this function, or a block in it, is still open")
             .maybe_hint(has_else_if.then_some("`else if` needs an `end` of its own; `elif` does not"))
     }
+}
+
+fn is_structural(token: &Token) -> bool {
+    matches!(token, Token::End | Token::Else | Token::Elif) || starts_declaration(token)
 }
 
 fn starts_declaration(token: &Token) -> bool {

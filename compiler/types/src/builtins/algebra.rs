@@ -20,7 +20,7 @@ impl Checker<'_> {
         Ok(float_intrinsic(call.span, Intrinsic::Dot, [left, right]).widen())
     }
 
-    /// Simit cannot say "a vector blocked to any depth", so `norm` is made here for each use that needs a function.
+    /// Simit cannot say "a vector blocked to any depth", so the function that names a computed vector is made here.
     pub(super) fn norm(&mut self, call: &Call) -> Checked<Value> {
         let [vector] = self.exactly(call)?;
         let vector = self.float_vector(call, vector)?;

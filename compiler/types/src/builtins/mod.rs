@@ -1,4 +1,4 @@
-//! The built-in functions: their names, and the checks of those that take no tensors.
+//! The built-in functions: their names, what their checks share, and the two that ask about sets.
 
 mod algebra;
 mod scalars;

@@ -1,5 +1,6 @@
 //! Runs the part of the typed program that needs no sets, externs or host, on tensors with no blocks.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use simc_model::{Dim, Service, Span, TensorType, Values};
@@ -12,9 +13,6 @@ use crate::typed::{
     Target, Type,
 };
 
-/// How many components one constant may compute on the way.
-const MAX_WORK: usize = 1 << 22;
-
 type Outcome<T> = Result<T, Refusal>;
 
 pub struct Evaluator<'a> {
@@ -22,15 +20,24 @@ pub struct Evaluator<'a> {
     /// The function being run, and the values of its locals.
     function: Option<&'a Function>,
     locals: HashMap<LocalId, Vec<Component>>,
-    work: usize,
+    /// How many more components may be computed.
+    allowance: &'a Cell<usize>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(functions: &'a [Function]) -> Self {
-        Self { functions, function: None, locals: HashMap::new(), work: 0 }
+    pub fn new(functions: &'a [Function], allowance: &'a Cell<usize>) -> Self {
+        Self { functions, function: None, locals: HashMap::new(), allowance }
     }
 
-    pub fn evaluate(&mut self, expr: &Expr) -> Outcome<Vec<Component>> {
+    /// The components of an expression, repeated until there are `count`.
+    pub fn fill(&mut self, expr: &Expr, count: usize) -> Outcome<Values> {
+        let components = self.evaluate(expr)?;
+        let weight = if let Component::Text(text) = &components[0] { text.len() + 1 } else { 1 };
+        self.spend(count.saturating_mul(weight) - components.len(), expr.span)?;
+        Ok(component::pack(components[0].scalar(), components.iter().cycle().take(count).cloned()))
+    }
+
+    fn evaluate(&mut self, expr: &Expr) -> Outcome<Vec<Component>> {
         let span = expr.span;
         let extents = extents(&expr.ty, span)?;
         self.spend(extents.iter().product(), span)?;
@@ -157,7 +164,7 @@ impl<'a> Evaluator<'a> {
         let mut callee = Self { function: Some(function), locals, ..*self };
         function.results.iter().try_for_each(|&result| callee.zero(result, span))?;
         callee.run(&function.body).map_err(|inside| Refusal { span, ..inside })?;
-        self.work = callee.work;
+
         for (parameter, argument) in function.parameters.iter().zip(arguments).filter(|(parameter, _)| parameter.inout)
         {
             self.store(&Target::Place(argument.clone()), &callee.locals[&parameter.local], span)?;
@@ -238,13 +245,10 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn spend(&mut self, work: usize, span: Span) -> Outcome<()> {
-        self.work += work;
-        if self.work > MAX_WORK {
-            Err(refusal(span, format!("this takes more than {MAX_WORK} operations")))
-        } else {
-            Ok(())
-        }
+    fn spend(&self, work: usize, span: Span) -> Outcome<()> {
+        let remaining = self.allowance.get().checked_sub(work);
+        self.allowance.set(remaining.ok_or_else(|| refusal(span, "this takes too many operations"))?);
+        Ok(())
     }
 }
 

@@ -3,6 +3,8 @@
 mod component;
 mod evaluator;
 
+use std::cell::Cell;
+
 use simc_model::{Scalar, Span, Values};
 use simc_syntax::Diagnostic;
 
@@ -10,7 +12,11 @@ use self::component::Component;
 use self::evaluator::Evaluator;
 use crate::checker::{Checked, Checker};
 use crate::model::Operand;
-use crate::typed::{Expr, ExprKind, Function};
+use crate::typed::Expr;
+
+/// In components computed, which bounds both time and memory.
+const MAX_WORK_FOR_ONE: usize = 1 << 22;
+const MAX_WORK_FOR_ALL: usize = 1 << 25;
 
 /// Why an expression has no value before the run.
 pub struct Refusal {
@@ -22,7 +28,7 @@ impl Checker<'_> {
     /// The `count` components of a tensor that `value` equals or fills.
     pub fn constant(&mut self, value: Operand, count: usize) -> Checked<Values> {
         let span = value.span;
-        evaluate(&self.functions.typed, &value.into_expr(), count).or_else(|refusal| match self.frame.failure {
+        self.evaluate(&value.into_expr(), count).or_else(|refusal| match self.frame.failure {
             Some(reported) => Err(reported),
             None => {
                 let is_inside = refusal.span.file == span.file && (span.start..span.end).contains(&refusal.span.start);
@@ -31,16 +37,14 @@ impl Checker<'_> {
             }
         })
     }
-}
 
-pub fn evaluate(functions: &[Function], expr: &Expr, count: usize) -> Result<Values, Refusal> {
-    if let ExprKind::Literal(values) = &expr.kind
-        && values.len() == count
-    {
-        return Ok(Values::clone(values));
+    pub fn evaluate(&mut self, expr: &Expr, count: usize) -> Result<Values, Refusal> {
+        let allowance = MAX_WORK_FOR_ONE.min(MAX_WORK_FOR_ALL - self.constant_work);
+        let remaining = Cell::new(allowance);
+        let values = Evaluator::new(&self.functions.typed, &remaining).fill(expr, count);
+        self.constant_work += allowance - remaining.get();
+        values
     }
-    let components = Evaluator::new(functions).evaluate(expr)?;
-    Ok(component::pack(components[0].scalar(), components.iter().cycle().take(count).cloned()))
 }
 
 pub fn negate(values: &Values) -> Values {

@@ -15,6 +15,7 @@ use simc_syntax::ast::{self, Item, Name, TypeKind};
 
 pub use self::modules::{ModuleId, Modules, View};
 pub use self::names::{Callee, Named};
+use self::types::MAX_LIST;
 use crate::checker::{Checked, Checker};
 use crate::functions::Frame;
 use crate::model::{ElementId, ElementType, FieldType, Meaning, Role, Symbol, Ty, shapes};
@@ -56,7 +57,9 @@ impl Checker<'_> {
     }
 
     fn element_declaration(&mut self, name: &Name, bindings: &[ast::Binding]) {
-        self.require_distinct(bindings.iter().map(|binding| &binding.name), "field");
+        let names = bindings.iter().map(|binding| &binding.name);
+        let bindings = if self.limit_list(names.clone(), "fields").is_ok() { bindings } else { &[] };
+        self.require_distinct(names, "field");
         let mut positions = 0..;
         let mut fields = IndexMap::new();
         for ast::Binding { name, ty } in bindings {
@@ -88,6 +91,9 @@ impl Checker<'_> {
     }
 
     fn extern_set(&mut self, binding: &ast::Binding) -> Checked<Meaning> {
+        if self.schema.sets.len() == MAX_LIST {
+            return self.fail_at(binding.name.span, format!("there can be at most {MAX_LIST} sets"));
+        }
         let (element, kind) = self.set_type(&binding.ty)?;
         let stored = self.elements[element.index()].fields.iter().filter_map(|(name, field)| {
             let field = field.as_ref().ok().filter(|field| field.position.is_some())?;

@@ -119,11 +119,11 @@ impl Checker<'_> {
 
     /// Speaks of each name once in a function.
     pub fn report_unknown(&mut self, name: &Name, noun: &str) -> Reported {
-        if let Some(reported) = self.module().failed_import.or(self.frame.unknown.get(&name.text).copied()) {
+        let already_told = self.module().failed_import.or(self.frame.unknown.get(&name.text).copied());
+        if let Some(reported) = already_told.or(self.frame.failure.filter(|_| self.has_given_up())) {
             return reported;
         }
-        let error = if self.has_given_up() { Diagnostic::error("") } else { self.explain_unknown(name, noun) };
-        let reported = self.report(error);
+        let reported = self.report(self.explain_unknown(name, noun));
         self.frame.unknown.insert(name.text.clone(), reported);
         reported
     }
@@ -136,6 +136,8 @@ impl Checker<'_> {
                 .label(declared, "it belongs to a block that has ended")
                 .hint(format!("declare it before the block, with `var {name}`"));
         }
+        let missing =
+            if noun == "name" { format!("`{name}` is not declared") } else { format!("there is no {noun} `{name}`") };
         match module.outline.get(text) {
             Some(&declared) if Some(declared) == self.frame.name => {
                 error(format!("`{name}` is not visible in its own body")).hint("there is no recursion: use a loop")
@@ -143,11 +145,11 @@ impl Checker<'_> {
             Some(&declared) if declared.start > name.span.start => {
                 error(format!("`{name}` is used before its declaration")).label(declared, "move this above the use")
             }
-            Some(&declared) => error(format!("there is no {noun} `{name}`")).label(declared, "this is something else"),
+            Some(&declared) => error(missing).label(declared, "this is a name of another kind"),
             None if text == WILDCARD => {
                 error("`*` is a dimension only in a function that has it in a parameter".into())
             }
-            None => error(format!("there is no {noun} `{name}`")).maybe_hint(self.suggest(text, noun)),
+            None => error(missing).maybe_hint(self.suggest(text, noun)),
         }
     }
 

@@ -9,7 +9,8 @@ use crate::model::shapes::{self, MAX_COMPONENTS, MAX_DIMENSIONS};
 use crate::model::{Domain, DomainKind, Domains, Element, ElementId, Meaning, Tuple, Ty};
 use crate::typed::ExprKind;
 
-const MAX_ENDPOINTS: usize = 1024;
+/// Of endpoints, tuple members, fields, generic parameters and extern sets.
+pub const MAX_LIST: usize = 1024;
 
 impl Checker<'_> {
     /// The type of a parameter or a result. One that is a set is a set of its own.
@@ -26,9 +27,10 @@ impl Checker<'_> {
             }
             TypeKind::Tuple { element, length } => {
                 let member = self.homeless(element)?;
-                Ty::Tuple(Tuple::Unnamed { member, length: self.count(*length, "a tuple's length", MAX_ENDPOINTS)? })
+                Ty::Tuple(Tuple::Unnamed { member, length: self.count(*length, "a tuple's length", MAX_LIST)? })
             }
             TypeKind::NamedTuple(members) => {
+                self.limit_list(members.iter().map(|(name, _)| name), "members")?;
                 self.require_distinct(members.iter().map(|(name, _)| name), "member");
                 let members =
                     self.each(members, |checker, (name, ty)| Ok((name.text.clone(), checker.homeless(ty)?)))?;
@@ -109,6 +111,13 @@ impl Checker<'_> {
         Ok(())
     }
 
+    pub fn limit_list<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>, plural: &str) -> Checked<()> {
+        match names.into_iter().nth(MAX_LIST) {
+            Some(extra) => self.fail_at(extra.span, format!("there can be at most {MAX_LIST} {plural}")),
+            None => Ok(()),
+        }
+    }
+
     fn resolve_levels(&mut self, span: Span, levels: &[Level], scalar: Scalar, row: bool) -> Checked<TensorType> {
         self.each(levels.iter().enumerate(), |checker, (depth, level)| checker.check_level(level, &levels[..depth]))?;
         let sized = levels.iter().filter(|level| !level.dimensions.is_empty());
@@ -152,9 +161,12 @@ impl Checker<'_> {
     fn endpoints(&mut self, endpoints: &Endpoints) -> Checked<SetKind> {
         Ok(match endpoints {
             Endpoints::Listed(sets) if sets.is_empty() => SetKind::Vertices,
-            Endpoints::Listed(sets) => SetKind::Edges(self.each(sets, Self::endpoint_set)?),
+            Endpoints::Listed(sets) => {
+                self.limit_list(sets, "endpoints")?;
+                SetKind::Edges(self.each(sets, Self::endpoint_set)?)
+            }
             Endpoints::Repeated(set, arity) => {
-                SetKind::Edges(vec![self.endpoint_set(set)?; self.count(*arity, "an edge's arity", MAX_ENDPOINTS)?])
+                SetKind::Edges(vec![self.endpoint_set(set)?; self.count(*arity, "an edge's arity", MAX_LIST)?])
             }
         })
     }

@@ -31,7 +31,7 @@ impl Checker<'_> {
         Ok(Value { span, ty: Ty::Element(element), kind, access: Access::Offset })
     }
 
-    /// A grid parameter's links are those of whichever grid the map goes through.
+    /// Until a map supplies it, a grid parameter may stand for any grid.
     fn link_of(&mut self, grid: SetId) -> Element {
         if Domains::is_placeholder(Dim::Set(grid)) {
             return Element { home: None, ..self.member_of(grid) };

@@ -68,8 +68,7 @@ impl Checker<'_> {
         })?;
         if let Some((other, _)) = parts.iter().zip(&extents).find(|(_, own)| **own != extents[0]) {
             let error = Diagnostic::error("the parts of this literal differ in shape");
-            return self
-                .fail(error.label(other.span, "this part").label(parts[0].span, "is not shaped like the first"));
+            return self.fail(error.label(other.span, "this part differs").label(parts[0].span, "the first part"));
         }
         Ok([&[parts.len()], &extents[0][..]].concat())
     }

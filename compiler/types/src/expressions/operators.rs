@@ -113,7 +113,7 @@ impl Checker<'_> {
                 return self.fail(error.hint("`./` divides component by component, and `A \\ b` solves a system"));
             }
             Binary::Divide => {
-                self.admit_index_use_since(None, &[right.span], "in or before a `/`: write `./`")?;
+                self.admit_division(symbol, right.span)?;
                 Arithmetic::Divide
             }
             Binary::ComponentDivide => Arithmetic::Divide,
@@ -212,10 +212,7 @@ impl Checker<'_> {
         } else {
             (left, right)
         };
-        let hint = match (narrow.ty.scalar, wide.ty.scalar) {
-            (Scalar::Float, Scalar::Complex) => Some("`createComplex(x, 0.0)` makes a float complex".to_owned()),
-            _ => self.mismatch_hint(&TensorType::scalar(wide.ty.scalar), &narrow.ty, narrow.span),
-        };
+        let hint = self.mismatch_hint(&TensorType::scalar(wide.ty.scalar), &narrow.ty, narrow.span);
         self.error_between(left, right, message).maybe_hint(hint)
     }
 }

@@ -39,12 +39,12 @@ impl Checker<'_> {
         vector: Operand,
         before: Option<Span>,
     ) -> Checked<Operand> {
-        self.admit_index_use_since(None, &[], "in or before a `\\`")?;
         self.forbid_index_use_since(before, "in a `\\`")?;
+        self.admit_division("\\", vector.span)?;
         let (scalar, rows) = (matrix.ty.scalar, shapes::rows(&vector.ty).filter(|_| vector.ty.order() == 1));
         let (Scalar::Float, 2, Some(given)) = (scalar, matrix.ty.order(), rows) else {
             let error = self.error_between(&matrix, &vector, "`\\` needs a float matrix and a column");
-            return self.fail(error.maybe_hint(vector.ty.row.then_some("`'` turns a row into a column")));
+            return self.fail(error.maybe_hint(vector.ty.row.then(|| self.orientation_hint(&vector.ty, vector.span))));
         };
         let (rows, columns) =
             (shapes::rows(&matrix.ty).unwrap_or_default(), shapes::columns(&matrix.ty).unwrap_or_default());
@@ -71,11 +71,8 @@ impl Checker<'_> {
             (1, 1) => {
                 "`dot(u, v)` is the inner product, `u * v'` the outer one of columns, and `u .* v` multiplies components"
             }
-            (1, _) => "only a row can stand before a matrix: `'` turns a column into one",
-            _ if self.sources.excerpt(right.span).starts_with('[') => {
-                "a literal such as `[1 2 3]` is a row: put `'` after it for a column"
-            }
-            _ => "only a column can stand after a matrix: `'` turns a row into one",
+            (1, _) => self.orientation_hint(&left.ty, left.span),
+            _ => self.orientation_hint(&right.ty, right.span),
         };
         self.error_between(left, right, format!("{} cannot be multiplied by {}", noun(left), noun(right))).hint(hint)
     }

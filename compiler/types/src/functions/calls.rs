@@ -111,7 +111,8 @@ impl Checker<'_> {
 
     fn wrong_argument(&self, call: &Invocation, formal: &Formal, argument: &Value) -> Diagnostic {
         let wanted = call.bindings.apply(&formal.ty);
-        let message = format!("`{}` needs {} for `{}`", call.function.header.name, self.describe(&wanted), formal.name);
+        let needed = if let Ty::Set(_) = wanted { "a set of its own".to_owned() } else { self.describe(&wanted) };
+        let message = format!("`{}` needs {needed} for `{}`", call.function.header.name, formal.name);
         let hint = match (&wanted, &argument.ty) {
             (Ty::Set(_), _) => {
                 Some("no call can supply a set: use the extern by name, or a generic dimension".to_owned())

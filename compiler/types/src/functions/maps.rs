@@ -195,14 +195,17 @@ impl Checker<'_> {
             (element, &SetKind::Grid { points, dimensions }) => Some(((element, dimensions), Dim::Set(points))),
             _ => None,
         };
-        let wanted = if let Ty::Set(set) = formal.ty { lattice(set) } else { None };
-        let fits = wanted
-            .zip(lattice(grid.set))
-            .is_some_and(|(wanted, given)| wanted.0 == given.0 && call.bindings.unify(wanted.1, given.1));
-        let problem = match (fits, formal.inout) {
-            (true, false) => return Ok(()),
-            (true, true) => "this cannot be `inout`".to_owned(),
-            (false, _) => format!("this must have the type of `{}`", grid.name),
+        let mut fits = |parameter| {
+            let both = lattice(parameter).zip(lattice(grid.set));
+            both.is_some_and(|(wanted, given)| wanted.0 == given.0 && call.bindings.unify(wanted.1, given.1))
+        };
+        let problem = match formal.ty {
+            _ if formal.inout => "this cannot be `inout`".to_owned(),
+            Ty::Set(parameter) if fits(parameter) => {
+                call.bindings.bind_grid(parameter, grid.set);
+                return Ok(());
+            }
+            _ => format!("this must have the type of `{}`", grid.name),
         };
         let message = format!("`{}` cannot be mapped through `{}`", call.function.header.name, grid.name);
         self.fail(Diagnostic::at(grid.name.span, message).label(formal.name.span, problem))

@@ -26,7 +26,7 @@ use self::signature::{Formal, Signature};
 use crate::checker::{Checked, Checker};
 use crate::declarations::{ModuleId, View};
 use crate::model::{Domain, DomainKind, Meaning, Role, Ty};
-use crate::typed::{self, FunctionId, LocalId};
+use crate::typed::{self, ExprKind, FunctionId, LocalId};
 
 id!(DeclarationId);
 
@@ -67,6 +67,7 @@ impl Checker<'_> {
             let error = Diagnostic::at(generic.name.span, "an exported function cannot be generic");
             self.report(error.hint("export a plain function that calls this one"));
         }
+
         let placeholders: Vec<Dim> = function.header.generics.iter().map(|generic| self.placeholder(generic)).collect();
         let signature = self.open_function(function, &placeholders).map(|interface| {
             let parameters = function.header.parameters.iter().zip(interface.parameters);
@@ -103,6 +104,7 @@ impl Checker<'_> {
     }
 
     /// Declares the generic parameters, the parameters and the results in a scope of their own.
+    /// A dimension beyond the generic ones is the grid that a map supplies.
     fn open_function(&mut self, function: &ast::Function, dimensions: &[Dim]) -> Checked<Interface> {
         let header = &function.header;
         self.frame.name = Some(header.name.span);
@@ -113,7 +115,11 @@ impl Checker<'_> {
         let parameters = self.each(&header.parameters, |checker, ast::Parameter { inout, binding }| {
             checker.declare_binding(binding, if *inout { Role::InoutParameter } else { Role::Parameter })
         });
+        if let (Some(&Dim::Set(grid)), Some(last)) = (dimensions.get(header.generics.len()), header.parameters.last()) {
+            self.frame.bind(&last.binding.name, Role::Parameter, Ok(Meaning::Value(Ty::Set(grid), ExprKind::inert())));
+        }
         let results = self.each(&header.results, |checker, binding| checker.declare_binding(binding, Role::Result));
+        self.limit_list(header.generics.iter().map(|generic| &generic.name), "generic parameters")?;
         let mut interface = Interface { parameters: parameters?, results: results? };
         self.find_homes(function, &mut interface);
         self.frame.failure.map_or(Ok(interface), Err)

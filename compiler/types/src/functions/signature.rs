@@ -1,6 +1,6 @@
 //! A function as its callers see it, and the deduction of its generic parameters.
 
-use simc_model::Dim;
+use simc_model::{Dim, SetId};
 use simc_syntax::ast::Name;
 
 use crate::model::{Element, Tuple, Ty};
@@ -56,6 +56,11 @@ impl Bindings {
             }
             _ => false,
         }
+    }
+
+    /// Lets a grid parameter stand for the grid that a map goes through, as if it were one more generic parameter.
+    pub fn bind_grid(&mut self, parameter: SetId, grid: SetId) {
+        self.pairs.push((Dim::Set(parameter), Dim::Set(grid)));
     }
 
     /// The first binding wins.

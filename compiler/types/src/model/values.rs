@@ -120,7 +120,8 @@ impl ExprKind {
 }
 
 impl Symbol {
+    /// Also true of a tuple of elements.
     pub fn is_element(&self) -> bool {
-        matches!(self.meaning, Ok(Meaning::Value(Ty::Element(_), _)))
+        matches!(self.meaning, Ok(Meaning::Value(Ty::Element(_) | Ty::Tuple(_), _)))
     }
 }

@@ -125,6 +125,7 @@ impl Checker<'_> {
             Role::Implicit => {
                 ("a name declared without `var` is a constant", format!("declare it with `var {name} = ...`"))
             }
+            Role::Parameter if is_element => ("a plain parameter is read-only", format!("declare it `inout {name}`")),
             Role::Parameter => {
                 ("a plain parameter is read-only", format!("declare it `inout {name}`, or copy it to a `var`"))
             }

@@ -157,6 +157,18 @@ impl Checker<'_> {
         }
     }
 
+    /// With `ivar`, no index variable may stand in a division or anywhere before it on the right side.
+    pub fn admit_division(&mut self, symbol: &str, divisor: Span) -> Checked<()> {
+        if self.frame.indexing.as_ref().is_some_and(|indexing| indexing.is_on_left_side) {
+            return Ok(());
+        }
+        self.admit_index_use_since(
+            None,
+            &[divisor],
+            &format!("in or before a `{symbol}`, unless it is written in braces"),
+        )
+    }
+
     /// Applies the names in `target = (i,j) ...` to the target.
     pub(super) fn index_whole(&mut self, target: Operand, free: &[Name]) -> Checked<Operand> {
         let dimensions = shapes::outer_dimensions(&target.ty);

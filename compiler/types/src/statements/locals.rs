@@ -6,7 +6,7 @@ use simc_model::{Scalar, Span, TensorType};
 use simc_syntax::ast::Declaration;
 
 use crate::checker::{Checked, Checker};
-use crate::constants;
+
 use crate::model::{Meaning, Operand, Role, Ty, shapes};
 use crate::typed::{ExprKind, StatementKind, Target};
 
@@ -21,7 +21,7 @@ impl Checker<'_> {
         // An int that is known now can serve as a dimension.
         if role == Role::Constant
             && shapes::is_scalar(&ty, Scalar::Int)
-            && let Some(Ok(known)) = value.as_ref().map(|value| constants::evaluate(&self.functions.typed, value, 1))
+            && let Some(Ok(known)) = value.as_ref().map(|value| self.evaluate(value, 1))
         {
             self.declare(name, role, Ok(Meaning::Value(ty.into(), ExprKind::Literal(Arc::new(known)))));
             return Ok(());
