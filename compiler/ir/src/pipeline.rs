@@ -4,8 +4,8 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices, parallelise, propagate_copies,
-    remove_dead_code, resolve_patterns,
+    drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices, parallelise,
+    propagate_copies, remove_dead_code, resolve_patterns,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -22,7 +22,8 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     let module = build::build(program, entries, settings.precision, settings.check_finite)?;
     let mut run = Runner { ir: module, settings, verify: tensor::Module::verify };
     run.pass("build", |_| {})?;
-    // First, so that the zero which every result starts as does not hide a copy.
+    run.optimisation("unit blocks", drop_unit_blocks)?;
+    // Before copies, so that the zero which every result starts as does not hide a copy.
     run.optimisation("dead code", remove_dead_code)?;
     // A system tensor that is copied inside a map would keep the map serial.
     run.pass("copies", propagate_copies)?;

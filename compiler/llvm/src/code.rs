@@ -193,7 +193,8 @@ impl<'m, 'c> Code<'m, 'c> {
 
     /// Whether `0 <= value < limit`, for scalars.
     pub fn is_below(&self, value: Value<'c>, limit: Value<'c>) -> Value<'c> {
-        built(self.builder.build_int_compare(IntPredicate::ULT, value.into_int_value(), limit.into_int_value(), "")).into()
+        built(self.builder.build_int_compare(IntPredicate::ULT, value.into_int_value(), limit.into_int_value(), ""))
+            .into()
     }
 
     /// Converts each lane to `scalar`.

@@ -30,8 +30,9 @@ impl Builder<'_> {
     /// Assigns to a place, for all values of the statement's index variables.
     pub(super) fn store(&mut self, target: Formula, value: Formula, update: Option<Reduction>) {
         let access = target.view().expect("the checker allows only a place here").clone();
-        let is_fill = value.axes.is_empty() && !target.axes.is_empty();
-        let value = if is_fill { self.broadcast(value, &target.ty) } else { value };
+        // A scalar fills only the entries that a matrix already stores.
+        let is_fill = value.axes.is_empty() && target.is_sparse();
+        let value = self.broadcast(value, &target.ty);
         let value = self.checked_finite(value).at(&target.axes);
         let mut over = self.ambient.clone();
         over.extend(&target.axes);

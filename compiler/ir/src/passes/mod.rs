@@ -8,6 +8,7 @@ mod fuse_sweeps;
 mod parallelise;
 mod patterns;
 mod symmetry;
+mod unit_blocks;
 
 pub use accumulations::find_accumulations;
 pub use copies::propagate_copies;
@@ -17,3 +18,4 @@ pub use fuse_sweeps::fuse_sweeps;
 pub use parallelise::parallelise;
 pub use patterns::resolve_patterns;
 pub use symmetry::halve_symmetric_matrices;
+pub use unit_blocks::drop_unit_blocks;

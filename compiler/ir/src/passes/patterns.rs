@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use simc_engine::manifest::Rule;
+use simc_engine::manifest::{GraphRule, Pairing, Rule};
 
 use crate::tensor::uses::matrices_in;
 use crate::tensor::{Block, Kind, Module, Pattern, Statement, VariableId};
@@ -29,6 +29,7 @@ fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
             }
             continue;
         }
+        drop_idle_insertions(statement, known);
         let mut reshaped = Vec::new();
         statement.walk(&mut |inner| reshaped.extend(reshaped_by(inner)));
         let forget = |known: &mut HashMap<_, _>| reshaped.iter().for_each(|matrix| _ = known.remove(matrix));
@@ -37,6 +38,33 @@ fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
             resolve(inner, known);
             forget(known);
         }
+    }
+}
+
+/// A loop that writes only to a diagonal that exists leaves the pattern alone, and so can run in parallel.
+fn drop_idle_insertions(statement: &mut Statement, known: &HashMap<VariableId, Pattern>) {
+    let is_idle = |statement: &Statement| {
+        matches!(&statement.kind, Kind::Insert(entry)
+            if entry.indices[0] == entry.indices[1] && known.get(&entry.variable).is_some_and(has_diagonal))
+    };
+    let mut changing = Vec::new();
+    statement.walk(&mut |inner| changing.extend(if is_idle(inner) { Vec::new() } else { reshaped_by(inner) }));
+    statement.walk_mut(&mut |outer| {
+        for block in outer.blocks_mut() {
+            block.retain(|inner| !is_idle(inner) || reshaped_by(inner).iter().any(|matrix| changing.contains(matrix)));
+        }
+    });
+}
+
+fn has_diagonal(pattern: &Pattern) -> bool {
+    match pattern {
+        Rule::Graph(GraphRule::Diagonal(_)) => true,
+        Rule::Graph(GraphRule::Stencil { offsets, .. }) => {
+            offsets.iter().any(|offset| offset.iter().all(|&step| step == 0))
+        }
+        Rule::Transpose(inner) => has_diagonal(inner),
+        Rule::Pair(Pairing::Union, left, right) => has_diagonal(left) || has_diagonal(right),
+        _ => false,
     }
 }
 

@@ -51,9 +51,15 @@ fn a_sum_of_maps_is_one_matrix_and_maps_over_one_set_are_one_kernel() {
 fn an_iteration_of_conjugate_gradients_is_three_sweeps() {
     let module = tensor_ir("conjugate_gradients");
     let Kind::Loop(iteration) = &module.entries[0].body.last().unwrap().kind else { panic!("no loop in\n{module}") };
-    let sweeps: Vec<_> = iteration.iter().filter_map(|it| if let Kind::Sweep(sweep) = &it.kind { Some(&sweep.stages[..]) } else { None }).collect();
+    let sweeps: Vec<_> = iteration
+        .iter()
+        .filter_map(|it| if let Kind::Sweep(sweep) = &it.kind { Some(&sweep.stages[..]) } else { None })
+        .collect();
     assert!(
-        matches!(sweeps[..], [[Stage::Product { .. }, Stage::Components { .. }], [Stage::Components { .. }], [Stage::Components { .. }]]),
+        matches!(
+            sweeps[..],
+            [[Stage::Product { .. }, Stage::Components { .. }], [Stage::Components { .. }], [Stage::Components { .. }]]
+        ),
         "{module}"
     );
 }
@@ -61,6 +67,7 @@ fn an_iteration_of_conjugate_gradients_is_three_sweeps() {
 #[test]
 fn only_a_matrix_that_is_proved_symmetric_is_halved() {
     let buffers = loop_ir("symmetry").manifest.buffers;
-    let halved = buffers.iter().filter(|buffer| matches!(buffer.contents, Contents::Tensor { role: Role::Symmetric, .. }));
+    let halved =
+        buffers.iter().filter(|buffer| matches!(buffer.contents, Contents::Tensor { role: Role::Symmetric, .. }));
     assert_eq!(halved.map(|buffer| &buffer.name[..]).collect::<Vec<_>>(), ["S"]);
 }

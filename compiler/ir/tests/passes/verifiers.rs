@@ -1,7 +1,9 @@
 //! Each rule of each verifier, broken on purpose.
 
 use simc_engine::manifest::{BufferId, RequestId, Role, Rule};
-use simc_ir::loops::{self, Address, Instruction, Memory, Op, Private, PrivateId, Routine, Store, Type, Value, ValueId};
+use simc_ir::loops::{
+    self, Address, Instruction, Memory, Op, Private, PrivateId, Routine, Store, Type, Value, ValueId,
+};
 use simc_ir::tensor::{self, Assign, Expr, Kind, Names, Statement};
 use simc_model::{Dim, Values};
 
@@ -40,7 +42,10 @@ fn tensor_rules() {
 
     for (rule, kind) in [
         ("outside a loop", Kind::Break),
-        ("dense tensor takes a pattern", Kind::Shape { matrix: tensor::VariableId(0), pattern: Rule::Of(tensor::VariableId(0)), zeroed: true }),
+        (
+            "dense tensor takes a pattern",
+            Kind::Shape { matrix: tensor::VariableId(0), pattern: Rule::Of(tensor::VariableId(0)), zeroed: true },
+        ),
     ] {
         let mut module = tensor_ir("order");
         module.entries[0].body[0].kind = kind;
@@ -51,7 +56,11 @@ fn tensor_rules() {
 /// A routine whose values are the int 1, the float 0 and a load, with one private float.
 fn routine(body: Vec<Instruction>) -> Routine {
     let values = [(Op::Int(1), Type::Int), (Op::Real(0), Type::Real), (Op::Load(private()), Type::Real)];
-    Routine { values: values.map(|(op, ty)| Value { op, ty }).to_vec(), privates: vec![Private { ty: Type::Real, words: 1 }], body }
+    Routine {
+        values: values.map(|(op, ty)| Value { op, ty }).to_vec(),
+        privates: vec![Private { ty: Type::Real, words: 1 }],
+        body,
+    }
 }
 
 fn private() -> Address {
