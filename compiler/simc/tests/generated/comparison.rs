@@ -15,7 +15,8 @@ pub struct Failure {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FailureKind {
-    Rejected,
+    /// The generator's own mistake: a type error, or a fault in a program that takes no risks.
+    Unsound,
     NotCompiled,
     Panicked,
     DiffersFromInterpreter,
@@ -41,7 +42,7 @@ pub fn compare_engines(case: &Case) -> Result<(), Failure> {
 }
 
 fn run_and_compare(case: &Case) -> Result<(), Failure> {
-    let program = case.check().map_err(|errors| FailureKind::Rejected.with(errors))?;
+    let program = case.check().map_err(|errors| FailureKind::Unsound.with(errors))?;
     let options = Options { precision: case.precision, verify: true, ..Options::default() };
     let code = pipeline::compile(&program, &program.exports, &options);
     let code = &code.map_err(|fault| FailureKind::NotCompiled.with(fault.message))?;
@@ -49,6 +50,9 @@ fn run_and_compare(case: &Case) -> Result<(), Failure> {
         let [serial, threaded] = [1, 3].map(|threads| case.run(&program, Engine::Compiled { code, threads }, data));
         if data == Data::Whole {
             let reference = case.run(&program, Engine::Interpreter(case.precision), data);
+            if let Some(fault) = reference.fault.as_ref().filter(|_| !case.may_fault) {
+                return Err(FailureKind::Unsound.with(fault.message.clone()));
+            }
             same_numbers(&program.schema, &reference, &serial)
                 .map_err(|detail| FailureKind::DiffersFromInterpreter.with(detail))?;
         }

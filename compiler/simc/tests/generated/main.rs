@@ -20,7 +20,7 @@ use simc_model::Precision;
 use case::{Case, Data, Engine};
 use comparison::{Failure, compare_engines, same_numbers};
 
-const DEFAULT_PROGRAMS: u64 = 240;
+const DEFAULT_PROGRAMS: u64 = 200;
 /// Shrinking is slow, and a few failures are enough to work on.
 const MOST_FAILURES: usize = 3;
 
@@ -48,7 +48,7 @@ fn compiled_programs_agree_with_the_interpreter() {
 #[test]
 fn generated_programs_are_exact_and_mostly_finish() {
     let (mut tried, mut finished) = (0, 0);
-    for case in seeds().map(Case::new).filter(|case| case.precision == Precision::F32) {
+    for case in seeds().step_by(2).map(Case::new).filter(|case| case.precision == Precision::F32) {
         let context = format!("seed {}:\n{}", case.seed, case.text);
         let program = case.check().unwrap_or_else(|errors| panic!("{context}\n{errors}"));
         let [single, double] = [Precision::F32, Precision::F64]

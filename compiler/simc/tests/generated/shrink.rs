@@ -6,8 +6,8 @@ use crate::case::Case;
 use crate::comparison::{Failure, FailureKind, compare_engines};
 
 pub fn shrink(mut case: Case, mut failure: Failure) -> (Case, Failure) {
-    // Any line can be dropped to give another rejected program.
-    let mut shrinking = failure.kind != FailureKind::Rejected;
+    // Dropping a declaration makes a type error of its own, which would hide the first.
+    let mut shrinking = failure.kind != FailureKind::Unsound;
     while std::mem::take(&mut shrinking) {
         for line in (0..case.text.lines().count()).rev() {
             let Some(text) = without_statement(&case.text, line) else { continue };

@@ -132,7 +132,7 @@ impl World {
         include_str!("item.sim").to_string() + &Set::ALL.map(declare).concat()
     }
 
-    /// Every field and every dense extern gets random values.
+    /// Every field and dense extern gets random values. The inputs come first, so shrinking does not change them.
     pub fn state(&self, schema: &Schema, data: Data, random: &mut Rng) -> State {
         let mut sets = self.sets.clone();
         for (set, declared) in sets.iter_mut().zip(&schema.sets) {
@@ -143,8 +143,6 @@ impl World {
         }
         let externs = schema.externs.iter().map(|declared| {
             let zero = Tensor::zeros(&declared.ty, |set| sets[set.index()].size);
-            let random =
-                &mut Rng::with_seed(declared.name.bytes().fold(random.get_seed(), |seed, byte| seed ^ byte as u64));
             Tensor { values: random_values(declared.ty.scalar, zero.values.len(), data, random), ..zero }
         });
         State { externs: externs.collect(), sets }

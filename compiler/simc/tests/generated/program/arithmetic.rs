@@ -127,13 +127,14 @@ impl Generator<'_> {
             (Local::Int, _) => format!("({term} / (1 + abs({})))", self.small(term.kind.scalar(), 1)),
             (Local::Complex, _) => format!("({term} / <0.0,1.0>)"),
             (_, 0) => format!("(({term} / 4.0) * 4.0)"),
-            (_, 1) => {
+            (_, choice) => {
                 let name = self.named(term.clone());
-                format!("({name} ./ ({name} * 0.0 - 1.0))")
-            }
-            _ => {
-                let ones = Term { bound: spread(&term), ..term.with(format!("(2.0 / ({term} * 0.0 + 2.0))")) };
-                return if self.is_allowed(&ones) { ones } else { term };
+                let divisor = format!("({name} * 0.0 - 2.0)");
+                if choice == 1 {
+                    format!("(2.0 * {name} ./ {divisor})")
+                } else {
+                    format!("({name} .* (2.0 / {divisor}))")
+                }
             }
         };
         term.with(text)

@@ -13,13 +13,13 @@ impl Generator<'_> {
 
     pub fn system_idiom(&mut self) {
         let (set, block) = (self.any_set(), self.favourite);
-        let result = match self.random.u8(..12) {
+        let result = match self.random.u8(..14) {
             0..=2 => self.linear_combination(),
             3..=5 => self.conjugate_gradients(set, block),
             6 | 7 => self.system_index_expression(set),
             8 => self.entry_writes(set, block),
-            9 => self.sparse_slices(set),
-            10 => self.chosen_pattern(),
+            9 | 10 => self.sparse_slices(set),
+            11 => self.chosen_pattern(),
             _ => self.solve(set, block),
         };
         if self.is_allowed(&result) {
@@ -195,7 +195,7 @@ impl Generator<'_> {
         matrix
     }
 
-    /// Recovers a small vector from its product with a matrix whose diagonal dominates.
+    /// Solves with a matrix whose diagonal dominates, and rounds the solution.
     fn solve(&mut self, set: Set, side: Local) -> Term {
         let (vector, block) = (Kind::Field(set, side), side.from(side));
         let (wanted, coupling) = (self.operand(vector), self.operand(Kind::Sparse(set, set, block)));
@@ -206,14 +206,16 @@ impl Generator<'_> {
         let one = if let Local::Vector(size) = side { format!("identity<{size}>()") } else { "1.0".into() };
         self.definitions
             .push(format!("func {diagonal}(e : Item) -> D : {} D(e,e) = {shift:.1} * {one}; end", coupling.kind));
-        let method = self.random.u8(..if side == Local::Float { 3 } else { 1 });
+        let (method, b) = (self.random.u8(..if side == Local::Float { 5 } else { 3 }), self.name("b"));
         let mirror = if method == 2 { format!(" + {coupling}'") } else { String::new() };
-        let a = self.named(coupling.with(format!("{coupling}{mirror} + (map {diagonal} to {set})")));
-        self.scope.variables.pop();
+        let a = self.name("a");
+        self.line(format!("{a} = {coupling}{mirror} + (map {diagonal} to {set}); {b} = {a} * {wanted};"));
         let solution = match method {
-            0 => format!("{a} \\ ({a} * {wanted})"),
-            1 => format!("lusolve<{set},{set}>(lu({a}), {a} * {wanted})"),
-            _ => format!("lltsolve<{set},{set}>(chol({a}), {a} * {wanted})"),
+            0 => format!("{a} \\ {b}"),
+            1 => format!("lusolve(lu({a}), {b})"),
+            2 => format!("lltsolve(chol({a}), {b})"),
+            3 => format!("lumatsolve<{set},{set},{set}>(lu({a}), {a}) * {wanted}"),
+            _ => format!("triangularSolve({a}, {b})"),
         };
         let rounded = match side {
             Local::Vector(_) => {
@@ -223,6 +225,6 @@ impl Generator<'_> {
             _ => "round(x(e))".into(),
         };
         let rounded = self.blockwise(&wanted.with(solution), set, &rounded);
-        self.private(&wanted.with(rounded))
+        self.private(&Term::new(rounded, vector, 3.0 * SMALL))
     }
 }

@@ -11,7 +11,7 @@ const TRAIL: &str = "trail";
 impl Generator<'_> {
     /// Writes the statements of a function.
     pub fn function_body(&mut self, length: usize) {
-        self.line(format!("var {TRAIL} = 0.0;"));
+        self.line(format!("var {TRAIL} = 1.0;"));
         let trail = self.introduce(Term::new(TRAIL, FLOAT, SMALL), Access::Pinned);
         self.statements(length);
         if self.scope.is_system {

@@ -101,6 +101,23 @@ impl Generator<'_> {
         self.write(which, &target.text, &value);
     }
 
+    /// Writes an entry that may be outside the pattern. Gives false if there is no system matrix to write.
+    pub fn write_anywhere(&mut self) -> bool {
+        let first = self.scope.results.as_ref().and_then(|results| results.terms.first()).cloned();
+        let Some(Term { text, kind: Kind::Sparse(rows, columns, block), .. }) = first.filter(|_| !self.world.is_large)
+        else {
+            return false;
+        };
+        let (row, value) = (self.element(Some(rows)).expect("the domain reaches the set").text, self.literal(block));
+        self.for_each(columns, |this, column| {
+            this.block(&format!("if e.i == 3 and {column}.j == 3"), |this| {
+                this.write(0, &format!("{text}({row}, {column})"), &value);
+            });
+            this.line("end");
+        });
+        true
+    }
+
     /// One or minus one, so that a product of any number of them stays small.
     fn unit(&mut self, kind: Kind) -> Term {
         let unit = format!("(1 - 2 * mod(abs({}), 2))", self.value(INT, 1));

@@ -15,7 +15,7 @@ impl Generator<'_> {
         (0..count).for_each(|_| self.statement());
         for Variable { term, .. } in self.scope.variables[known..].to_vec() {
             let is_temporary = term.text.starts_with('c');
-            if self.chance(if is_temporary { 10 } else { 90 }) {
+            if self.chance(if is_temporary { 10 } else { 95 }) {
                 self.observe(&term);
             }
         }
@@ -197,6 +197,9 @@ impl Generator<'_> {
 
     /// A statement that stops the run for some data.
     fn risk(&mut self) {
+        if self.write_anywhere() {
+            return;
+        }
         let (int, float) = (self.small(INT, 1), self.small(FLOAT, 1));
         let checks = [
             format!("{float} != 3.0"),
