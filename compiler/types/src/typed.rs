@@ -228,6 +228,7 @@ pub enum ExprKind {
     /// The float identity matrix of the expression's type; over a set, it stores the diagonal.
     Identity,
     // The rest are calls: within a statement they run first, left to right, inner before outer.
+    /// The only call whose arguments may hold index variables. It then runs for each of their values.
     Intrinsic {
         intrinsic: Intrinsic,
         arguments: Vec<Expr>,

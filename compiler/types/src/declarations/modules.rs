@@ -202,6 +202,15 @@ impl Checker<'_> {
     }
 }
 
+/// The built-in module that has a function of this name.
+pub fn module_with(function: &str) -> Option<&'static str> {
+    let declares = |line: &str| {
+        let header = line.strip_prefix("func ").and_then(|header| header.strip_prefix(function));
+        header.is_some_and(|rest| rest.starts_with(['(', '<']))
+    };
+    STDLIB.iter().find(|(name, text)| *name != PRELUDE && text.lines().any(declares)).map(|&(name, _)| name)
+}
+
 fn library(name: &str) -> Option<Address> {
     STDLIB.iter().position(|(known, _)| *known == name).map(Address::Library)
 }

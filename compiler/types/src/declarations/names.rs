@@ -6,6 +6,7 @@ use simc_model::Span;
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{Name, WILDCARD};
 
+use super::modules::module_with;
 use super::namespace::{Entry, Origin};
 use crate::builtins::{self, Builtin};
 use crate::checker::{Checked, Checker, Reported};
@@ -161,7 +162,9 @@ impl Checker<'_> {
             "element type" => did_you_mean(name, module.elements.names().chain(["int", "float", "bool", "string"])),
             "function" => did_you_mean(name, functions),
             _ if name == "continue" => Some("there is no `continue`: put the rest of the body in an `if`".to_owned()),
-            _ => did_you_mean(name, values.chain(functions)),
+            _ => module_with(name)
+                .map(|module| format!("`import {module};` provides a function of this name"))
+                .or_else(|| did_you_mean(name, values.chain(functions))),
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use simc_model::{Scalar, Span, TensorType};
-use simc_syntax::ast::Declaration;
+use simc_model::{Dim, Scalar, Span, TensorType};
+use simc_syntax::ast::{Declaration, Name};
 
 use crate::checker::{Checked, Checker};
 
-use crate::model::{Meaning, Operand, Role, Ty, shapes};
-use crate::typed::{ExprKind, StatementKind, Target};
+use crate::model::{Domain, DomainKind, Meaning, Operand, Role, Ty, shapes};
+use crate::typed::{Expr, ExprKind, StatementKind, Target};
 
 impl Checker<'_> {
     pub(super) fn local(&mut self, span: Span, declaration: &Declaration, role: Role) -> Checked<()> {
@@ -18,12 +18,11 @@ impl Checker<'_> {
             Err(reported) => return self.declare_local(name, role, Err(reported)).map(drop),
         };
         let value = value.map(Operand::into_expr);
-        // An int that is known now can serve as a dimension.
         if role == Role::Constant
             && shapes::is_scalar(&ty, Scalar::Int)
-            && let Some(Ok(known)) = value.as_ref().map(|value| self.evaluate(value, 1))
+            && let Some(meaning) = value.as_ref().and_then(|value| self.known_int(name, value))
         {
-            self.declare(name, role, Ok(Meaning::Value(ty.into(), ExprKind::Literal(Arc::new(known)))));
+            self.declare(name, role, Ok(meaning));
             return Ok(());
         }
         let local = self.declare_local(name, role, Ok(Ty::Tensor(ty)))?;
@@ -33,6 +32,31 @@ impl Checker<'_> {
         };
         self.frame.emit(span, kind);
         Ok(())
+    }
+
+    /// An int that is known now, or will be in each instance, can serve as a dimension.
+    fn known_int(&mut self, name: &Name, value: &Expr) -> Option<Meaning> {
+        if let Ok(known) = self.evaluate(value, 1) {
+            return Some(Meaning::Value(TensorType::scalar(Scalar::Int).into(), ExprKind::Literal(Arc::new(known))));
+        }
+        let set = match value.kind {
+            _ if !self.follows_from_generic_range(value)? => return None,
+            ExprKind::SetSize(same) => same,
+            _ => self.domains.add_placeholder(Domain { name: name.text.clone(), kind: DomainKind::GenericRange }),
+        };
+        Some(Meaning::Generic { dim: Dim::Set(set), is_range: true })
+    }
+
+    /// Whether arithmetic on literals and generic ranges has any of the latter. Anything else gives nothing.
+    fn follows_from_generic_range(&self, expr: &Expr) -> Option<bool> {
+        match &expr.kind {
+            ExprKind::Literal(_) => Some(false),
+            ExprKind::SetSize(set) => self.domains.is_range(Dim::Set(*set)).then_some(true),
+            ExprKind::Componentwise { left, right, .. } => {
+                Some(self.follows_from_generic_range(left)? | self.follows_from_generic_range(right)?)
+            }
+            _ => None,
+        }
     }
 
     /// The type of a declaration, and its value, which has that type or fills it.
