@@ -13,7 +13,8 @@ impl Generator<'_> {
     pub fn statements(&mut self, count: usize) {
         let known = self.scope.variables.len();
         (0..count).for_each(|_| self.statement());
-        for Variable { term, .. } in self.scope.variables[known..].to_vec() {
+        let declared = self.scope.variables[known..].to_vec();
+        for Variable { term, .. } in declared {
             let is_temporary = term.text.starts_with('c');
             if self.chance(if is_temporary { 10 } else { 95 }) {
                 self.observe(&term);
