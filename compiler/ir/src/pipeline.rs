@@ -4,8 +4,8 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices, parallelise,
-    propagate_copies, remove_dead_code, resolve_patterns,
+    drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
+    insert_diagonals_first, outline, parallelise, propagate_copies, remove_dead_code, resolve_patterns,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -29,6 +29,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     run.pass("copies", propagate_copies)?;
     run.optimisation("accumulations", find_accumulations)?;
     run.optimisation("patterns", resolve_patterns)?;
+    run.optimisation("diagonals", insert_diagonals_first)?;
     run.optimisation("fuse assemblies", fuse_assemblies)?;
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
@@ -39,6 +40,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
         run.optimisation("fuse sweeps", fuse_sweeps)?;
     }
     run.optimisation("symmetry", halve_symmetric_matrices)?;
+    run.pass("outline", outline)?;
     Ok(run.ir)
 }
 

@@ -32,6 +32,10 @@ pub fn define_all<'c>(
         write(&Frame { code: &code, manifest, kernel, buffers: RefCell::default() });
         code.finish_with(0);
     };
+    // A piece comes after those that it calls.
+    for (number, piece) in source.pieces.iter().enumerate() {
+        define(piece_symbol(number), pointer, None, &|frame| routine::host(frame, piece));
+    }
     for (number, entry) in source.entries.iter().enumerate() {
         define(entry_symbol(number), pointer, None, &|frame| routine::host(frame, entry));
     }
@@ -40,6 +44,10 @@ pub fn define_all<'c>(
     }
     set_attributes(context, &module, target);
     module
+}
+
+pub fn piece_symbol(piece: usize) -> String {
+    format!("simc_piece_{piece}")
 }
 
 fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {

@@ -21,7 +21,8 @@ fn a_step_allocates_nothing() {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../lang-examples/{example}/{example}.sim"));
         let file = sources.load(&path).unwrap();
         let program = simc_types::check(&mut sources, file).unwrap();
-        let [init, step] = ["init", "step"].map(|name| *program.exports.iter().find(|&&it| program.function(it).name == name).unwrap());
+        let [init, step] = ["init", "step"]
+            .map(|name| *program.exports.iter().find(|&&it| program.function(it).name == name).unwrap());
         let mut draft = Draft::new(&program.schema);
         draft.fill(Mesh::open(Path::new(mesh), &program.schema).unwrap(), &[]).unwrap();
         let compiled = pipeline::compile(&program, &[init, step], &Options::default()).unwrap();

@@ -162,6 +162,8 @@ pub enum Action {
     },
     /// Adds a zero entry, at the row and column passed with the request.
     Insert(BufferId),
+    /// Adds a zero entry wherever the diagonal has none.
+    InsertDiagonal(BufferId),
     Service {
         service: Service,
         arguments: Vec<BufferId>,

@@ -4,8 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::{TensorType, Values};
 
-crate::id!(#[derive(Serialize, Deserialize)] SetId);
-crate::id!(#[derive(Serialize, Deserialize)] ExternId);
+crate::id!(
+    #[derive(Serialize, Deserialize)]
+    SetId
+);
+crate::id!(
+    #[derive(Serialize, Deserialize)]
+    ExternId
+);
 
 /// Sets stand in the order of their declaration, so endpoint sets come before their edge sets.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -27,7 +33,10 @@ pub enum SetKind {
     /// The set of each endpoint.
     Edges(Vec<SetId>),
     /// The links of a periodic lattice over `points`.
-    Grid { points: SetId, dimensions: usize },
+    Grid {
+        points: SetId,
+        dimensions: usize,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -21,7 +21,7 @@ use self::maps::OpenResult;
 use crate::tensor::{Block, Entry, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
 
 /// Statements and calls, once every call has been followed.
-const MOST_STATEMENTS: usize = 2_000_000;
+const MOST_STATEMENTS: usize = 500_000;
 /// Blocks, calls and expressions inside one another, likewise.
 const DEEPEST_NESTING: usize = 10_000;
 

@@ -5,7 +5,7 @@
 
 use simc_engine::manifest::{Corners, GraphRule};
 use simc_model::{Dim, Scalar, TensorType};
-use simc_types::typed::Reduction;
+use simc_types::typed::{Arithmetic, Comparison, Reduction};
 
 use super::Builder;
 use super::maps::{OpenResult, offset_between};
@@ -13,47 +13,52 @@ use crate::tensor::reach::corners;
 use crate::tensor::uses::Place;
 use crate::tensor::{Access, Assign, Block, Expr, IndexId, Kind, Operator, Statement, VariableId};
 
+/// The slots that each element of the mapped set has, one for each entry of its row or its column.
+struct Slots<'a> {
+    matrix: &'a OpenResult,
+    /// The axis of the matrix that the mapped set indexes.
+    owner_axis: usize,
+    /// Each slot's number, and how to get from its owner to the other index of its entry.
+    routes: Vec<(i32, Expr)>,
+    variable: VariableId,
+    /// No element touches another's slots, so one set of them serves each in turn.
+    is_local: bool,
+    scalar: Scalar,
+}
+
 impl Builder<'_> {
     /// Rewrites the body of a map to write into slots, and gives the statements that must follow the loop.
     pub(super) fn stage_writes(&mut self, matrix: &OpenResult, body: &mut Block) -> Block {
-        let entries = self.slot_entries(matrix);
-        let (mut has_slots, mut stays_at_element) = (!entries.is_empty(), true);
+        let ty = self.names.variable(matrix.variable).ty.clone();
+        let (owner_axis, routes) = self.routes(matrix);
+        let (mut by_entries, mut is_local) = (true, true);
         for statement in &*body {
-            statement.for_each_use(&mut |used| {
-                if used.variable == matrix.variable {
-                    let slot = if let Place::At(indices) = used.place { slot_of(matrix, indices) } else { None };
-                    has_slots &= slot.is_some();
-                    stays_at_element &= slot.is_some_and(|(owner, _)| owner.as_index() == Some(matrix.element));
-                }
+            statement.walk(&mut |inner| {
+                by_entries &= !matches!(&inner.kind, Kind::Assign(assign) if assign.target.variable == matrix.variable && assign.is_whole());
+                inner.for_each_own_use(&mut |used| match used.place {
+                    _ if used.variable != matrix.variable => {}
+                    Place::At(indices) => is_local &= indices[owner_axis].as_index() == Some(matrix.element),
+                    Place::Row | Place::Whole => by_entries = false,
+                });
             });
         }
-        let ty = self.names.variable(matrix.variable).ty.clone();
-        if !has_slots || matches!(ty.scalar, Scalar::Bool | Scalar::String) {
+        let Some(&(last, _)) =
+            routes.last().filter(|_| by_entries && !matches!(ty.scalar, Scalar::Bool | Scalar::String))
+        else {
             return Vec::new();
-        }
-        let owners = (!stays_at_element).then(|| vec![self.names.dim(matrix.element)]);
-        let count = entries.iter().map(|(slot, _)| slot + 1).max().unwrap_or(0);
-        let levels = owners.into_iter().chain([vec![Dim::Range(count)]]).chain(ty.levels[1..].to_vec()).collect();
-        let slots = self.temporary("slots", &TensorType { levels, ..ty.clone() });
-        let in_slot = |owner: Expr, slot: Expr, block: &[Expr]| {
-            let indices = (!stays_at_element).then_some(owner).into_iter().chain([slot]).chain(block.to_vec());
-            Access { variable: slots, indices: indices.collect() }
         };
-        redirect(body, matrix.variable, &|indices| {
-            slot_of(matrix, indices).map(|(owner, slot)| in_slot(owner, slot, &indices[2..]))
-        });
+        let owners = (!is_local).then(|| vec![self.names.dim(matrix.element)]);
+        let levels =
+            owners.into_iter().chain([vec![Dim::Range(last as usize + 1)]]).chain(ty.levels[1..].to_vec()).collect();
+        let variable = self.temporary("slots", &TensorType { levels, ..ty.clone() });
+        let slots = Slots { matrix, owner_axis, routes, variable, is_local, scalar: ty.scalar };
+        body.iter_mut().for_each(|statement| statement.walk_mut(&mut |inner| slots.redirect(inner)));
 
-        self.clear(slots);
-        let additions = entries.into_iter().map(|(slot, entry)| {
-            let over: Vec<IndexId> = ty.axes().skip(2).map(|dim| self.names.add_index(dim)).collect();
-            let block = Access::new(slots, &over).indices;
-            let value = Expr::Read(in_slot(Expr::Index(matrix.element), Expr::int(slot as i32), &block));
-            let target = Access { variable: matrix.variable, indices: entry.into_iter().chain(block).collect() };
-            let assign = Assign { over, target, pattern: None, update: Some(Reduction::Add), value };
-            Statement { span: self.span, kind: Kind::Assign(assign) }
-        });
+        self.clear(variable);
+        let over: Vec<IndexId> = ty.axes().skip(2).map(|dim| self.names.add_index(dim)).collect();
+        let additions = slots.additions(&over).map(|assign| Statement { span: self.span, kind: Kind::Assign(assign) });
         let additions: Block = additions.collect();
-        if !stays_at_element {
+        if !is_local {
             return vec![Statement { span: self.span, kind: Kind::Each { element: matrix.element, body: additions } }];
         }
         body.splice(0..0, self.block.pop());
@@ -61,64 +66,98 @@ impl Builder<'_> {
         Vec::new()
     }
 
-    /// Each slot's row and column. There are none where edges share entries, and the last write simply wins.
-    fn slot_entries(&self, matrix: &OpenResult) -> Vec<(usize, [Expr; 2])> {
+    /// There are none where edges share entries, and the last write simply wins.
+    fn routes(&self, matrix: &OpenResult) -> (usize, Vec<(i32, Expr)>) {
         let own = || Expr::Index(matrix.element);
         match &matrix.rule {
-            GraphRule::Diagonal(_) => vec![(0, [own(), own()])],
+            GraphRule::Diagonal(_) => (0, vec![(0, own())]),
             GraphRule::Stencil { grid, offsets } => {
-                let neighbour = |offset: &Vec<i32>| Operator::Neighbour { grid: *grid, offset: offset.clone() };
-                offsets.iter().map(|offset| [own(), Expr::unary(neighbour(offset), own())]).enumerate().collect()
+                let neighbour =
+                    |offset: &Vec<i32>| Expr::unary(Operator::Neighbour { grid: *grid, offset: offset.clone() }, own());
+                (0, (0..).zip(offsets.iter().map(neighbour)).collect())
             }
             &GraphRule::Through { edges, rows, columns } if edges == rows || edges == columns => {
-                let sets = self.names.schema.set(edges).endpoints();
-                let entry = |which: usize| {
-                    let end = Expr::Apply(Operator::Endpoint(edges), vec![own(), Expr::int(which as i32)]);
-                    (which, if edges == rows { [own(), end] } else { [end, own()] })
-                };
-                (0..sets.len()).filter(|&which| [rows, columns].contains(&sets[which])).map(entry).collect()
+                let positions = (0..)
+                    .zip(self.names.schema.set(edges).endpoints())
+                    .filter(|(_, set)| [rows, columns].contains(set));
+                let route = |(which, _)| (which, Expr::Apply(Operator::Endpoint(edges), vec![own(), Expr::int(which)]));
+                (usize::from(edges == columns), positions.map(route).collect())
             }
-            _ => Vec::new(),
+            _ => (0, Vec::new()),
         }
     }
 }
 
-/// The element that owns an entry, and the slot that it has there.
-fn slot_of(matrix: &OpenResult, indices: &[Expr]) -> Option<(Expr, Expr)> {
-    let [row, column] = [0, 1].map(|axis| corners(&indices[axis], matrix.element));
-    let own = Expr::Index(matrix.element);
-    match (&matrix.rule, row?, column?) {
-        (GraphRule::Stencil { offsets, .. }, row, column) => {
-            let slot = matrix.offsets.get_index_of(&offset_between(&row, &column, offsets.first()?.len()))?;
-            Some((indices[0].clone(), Expr::int(slot as i32)))
+impl Slots<'_> {
+    fn redirect(&self, statement: &mut Statement) {
+        for expr in statement.exprs_mut() {
+            expr.rewrite(&mut |expr| match expr {
+                Expr::Read(access) if access.variable == self.matrix.variable => *expr = self.sum_at(&access.indices),
+                _ => {}
+            });
         }
-        (_, Corners::Own, Corners::Own) => Some((own, Expr::int(0))),
-        (_, Corners::Own, Corners::Endpoints) => Some((own, indices[1].children()[1].clone())),
-        (_, Corners::Endpoints, Corners::Own) => Some((own, indices[0].children()[1].clone())),
-        _ => None,
-    }
-}
-
-fn redirect(body: &mut Block, matrix: VariableId, replacement: &impl Fn(&[Expr]) -> Option<Access>) {
-    let replace = |access: &mut Access| {
-        if access.variable == matrix
-            && let Some(slot) = replacement(&access.indices)
+        if let Kind::Assign(Assign { target, .. }) = &mut statement.kind
+            && target.variable == self.matrix.variable
         {
-            *access = slot;
+            *target = self.access(self.number_at(&target.indices), &target.indices);
         }
-    };
-    for statement in body {
-        statement.walk_mut(&mut |statement| {
-            for expr in statement.exprs_mut() {
-                expr.rewrite(&mut |expr| {
-                    if let Expr::Read(access) = expr {
-                        replace(access)
-                    }
-                });
+    }
+
+    /// The slot that a write goes to: the one that its indices name, or else the first that leads to its entry.
+    fn number_at(&self, indices: &[Expr]) -> Expr {
+        let [row, column] = [0, 1].map(|axis| corners(&indices[axis], self.matrix.element));
+        let named = match (&self.matrix.rule, row, column) {
+            (GraphRule::Stencil { offsets, .. }, Some(row), Some(column)) => self
+                .matrix
+                .offsets
+                .get_index_of(&offset_between(&row, &column, offsets[0].len()))
+                .map(|slot| Expr::int(slot as i32)),
+            (_, Some(Corners::Own), Some(Corners::Own)) => Some(Expr::int(0)),
+            (_, Some(Corners::Own), Some(Corners::Endpoints)) | (_, Some(Corners::Endpoints), Some(Corners::Own)) => {
+                Some(indices[1 - self.owner_axis].children()[1].clone())
             }
-            if let Kind::Assign(assign) = &mut statement.kind {
-                replace(&mut assign.target);
-            }
-        });
+            _ => None,
+        };
+        let earlier =
+            |later, (number, leads_there)| Expr::Apply(Operator::Select, vec![leads_there, Expr::int(number), later]);
+        named.unwrap_or_else(|| self.matches(indices).rev().fold(Expr::int(0), earlier))
+    }
+
+    /// The value of an entry so far.
+    fn sum_at(&self, indices: &[Expr]) -> Expr {
+        self.matches(indices).fold(Expr::zero(self.scalar), |sum, (number, leads_there)| {
+            let slot = Expr::Read(self.access(Expr::int(number), indices));
+            Expr::arithmetic(
+                Arithmetic::Add,
+                sum,
+                Expr::Apply(Operator::Select, vec![leads_there, slot, Expr::zero(self.scalar)]),
+            )
+        })
+    }
+
+    /// For each slot of the entry's owner, whether it belongs to that entry.
+    fn matches(&self, indices: &[Expr]) -> impl DoubleEndedIterator<Item = (i32, Expr)> {
+        self.routes.iter().cloned().map(move |(number, mut route)| {
+            route.substitute(&[(self.matrix.element, indices[self.owner_axis].clone())]);
+            (number, Expr::compare(Comparison::Equal, route, indices[1 - self.owner_axis].clone()))
+        })
+    }
+
+    /// `indices` are those of the matrix.
+    fn access(&self, number: Expr, indices: &[Expr]) -> Access {
+        let owner = (!self.is_local).then(|| indices[self.owner_axis].clone());
+        Access {
+            variable: self.variable,
+            indices: owner.into_iter().chain([number]).chain(indices[2..].to_vec()).collect(),
+        }
+    }
+
+    fn additions(&self, over: &[IndexId]) -> impl Iterator<Item = Assign> {
+        self.routes.iter().map(move |(number, route)| {
+            let mut target = Access::new(self.matrix.variable, &[&[self.matrix.element; 2], over].concat());
+            target.indices[1 - self.owner_axis] = route.clone();
+            let value = Expr::Read(self.access(Expr::int(*number), &target.indices));
+            Assign { over: over.to_vec(), target, pattern: None, update: Some(Reduction::Add), value }
+        })
     }
 }

@@ -16,7 +16,7 @@ pub fn declare_accesses(module: &mut Module) {
             kernel.reads.iter().chain(&kernel.writes).copied().chain(kernel.reductions.iter().map(|each| each.buffer)),
         );
     }
-    for entry in &module.entries {
+    for entry in module.host_routines() {
         entry.for_each_buffer_load(&mut |buffer| _ = named.insert(buffer));
         entry.for_each_buffer_store(&mut |buffer| _ = named.insert(buffer));
     }

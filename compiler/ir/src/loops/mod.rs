@@ -21,6 +21,7 @@ pub(crate) use self::unused::remove_unused;
 
 id!(ValueId);
 id!(PrivateId);
+id!(PieceId);
 
 pub type Block = Vec<Instruction>;
 
@@ -30,6 +31,8 @@ pub struct Module {
     /// In the manifest's order, as are the kernels.
     pub entries: Vec<Routine>,
     pub kernels: Vec<Vec<Stage>>,
+    /// Host code that entries call.
+    pub pieces: Vec<Routine>,
 }
 
 /// A task runs each stage of its kernel over its whole range of elements before the next.
@@ -183,6 +186,7 @@ pub enum Instruction {
         request: RequestId,
         details: [ValueId; 3],
     },
+    Call(PieceId),
 }
 
 /// Writes consecutive words.
@@ -196,8 +200,8 @@ pub struct Store {
 }
 
 impl Module {
-    pub fn routines(&self) -> impl Iterator<Item = &Routine> {
-        self.entries.iter().chain(self.kernels.iter().flatten().filter_map(Stage::routine))
+    fn host_routines(&self) -> impl Iterator<Item = &Routine> {
+        self.entries.iter().chain(&self.pieces)
     }
 }
 
@@ -236,7 +240,7 @@ impl Routine {
             Instruction::For { start, end, .. } => vec![*start, *end],
             Instruction::Check { condition, details, .. } => details.iter().chain([condition]).copied().collect(),
             Instruction::Request { details, .. } => details.to_vec(),
-            Instruction::Loop(_) | Instruction::Break => Vec::new(),
+            Instruction::Loop(_) | Instruction::Break | Instruction::Call(_) => Vec::new(),
         }
     }
 }

@@ -15,6 +15,9 @@ impl fmt::Display for Module {
         for (entry, routine) in manifest.entries.iter().zip(&self.entries) {
             write!(out, "entry {}\n{}", entry.name, routine_text(manifest, routine, 1))?;
         }
+        for (number, routine) in self.pieces.iter().enumerate() {
+            write!(out, "piece {number}\n{}", routine_text(manifest, routine, 1))?;
+        }
         for (number, (kernel, stages)) in manifest.kernels.iter().zip(&self.kernels).enumerate() {
             let coloured = if kernel.coloured { ", coloured" } else { "" };
             writeln!(out, "kernel {number} over {}{coloured}", manifest.schema.set(kernel.set).name)?;
@@ -94,11 +97,13 @@ impl Printer<'_> {
             Instruction::For { counter, start, end, .. } => {
                 format!("for {} in {}:{}", self.value(*counter), self.value(*start), self.value(*end))
             }
+            Instruction::Call(piece) => format!("call piece {}", piece.0),
             Instruction::Break => "break".to_owned(),
             Instruction::Check { condition, .. } => format!("check {}", self.value(*condition)),
             Instruction::Request { request, details } => match &self.manifest.requests[request.index()].action {
                 Action::Launch(kernel) => format!("launch kernel {}", kernel.0),
                 Action::Shape { matrix, .. } => format!("shape {}", name(self.manifest, *matrix)),
+                Action::InsertDiagonal(matrix) => format!("insert the diagonal of {}", name(self.manifest, *matrix)),
                 Action::Insert(matrix) => {
                     format!("insert {}({})", name(self.manifest, *matrix), self.values(&details[..2]))
                 }

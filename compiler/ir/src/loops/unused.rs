@@ -15,7 +15,7 @@ pub fn remove_unused(module: &mut Module) {
     for _ in 0..ROUNDS {
         let unread = unread_buffers(module);
         let kernels = module.kernels.iter_mut().flatten().filter_map(Stage::routine_mut);
-        for routine in module.entries.iter_mut().chain(kernels) {
+        for routine in module.entries.iter_mut().chain(&mut module.pieces).chain(kernels) {
             let mut body = std::mem::take(&mut routine.body);
             let mut sweep =
                 Sweep { routine, unread: &unread, loaded: HashMap::new(), used: vec![false; routine.values.len()] };
@@ -33,7 +33,7 @@ fn unread_buffers(module: &Module) -> HashSet<BufferId> {
     let mut unread: HashSet<_> =
         buffers.filter_map(|(id, buffer)| is_scratch(&buffer.contents).then_some(id)).collect();
     let mut read = |buffer: BufferId| _ = unread.remove(&buffer);
-    module.entries.iter().for_each(|routine| routine.for_each_buffer_load(&mut read));
+    module.host_routines().for_each(|routine| routine.for_each_buffer_load(&mut read));
     module.kernels.iter().flat_map(|stages| reads_of(stages)).for_each(&mut read);
     for request in &module.manifest.requests {
         if let Action::Service { arguments, .. } = &request.action {

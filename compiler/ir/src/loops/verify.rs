@@ -14,7 +14,7 @@ type Verdict = Result<(), String>;
 
 impl Module {
     pub fn verify(&self) -> Verdict {
-        let hosts = self.entries.iter().map(|routine| (routine, true));
+        let hosts = self.host_routines().map(|routine| (routine, true));
         let kernels = self.kernels.iter().flatten().filter_map(Stage::routine).map(|routine| (routine, false));
         hosts.chain(kernels).try_for_each(|(routine, is_host)| {
             require(!routine.body.iter().any(Instruction::breaks), "`break` stands outside a loop")?;
@@ -75,7 +75,7 @@ impl Verifier<'_> {
                 self.all(&[*condition], Type::Bool)
             }
             Instruction::For { .. } => self.all(&operands, Type::Int),
-            Instruction::Request { .. } => require(self.is_host, "a kernel makes a request"),
+            Instruction::Request { .. } | Instruction::Call(_) => require(self.is_host, "a kernel makes a request"),
             Instruction::Loop(_) | Instruction::Break => Ok(()),
         }
     }

@@ -61,8 +61,8 @@ impl Lowering<'_, '_> {
         if let Some(&value) = self.indices.get(&index) {
             return value;
         }
-        let kernel = self.kernel.as_mut().expect("only a kernel has indices from outside");
-        let buffer = *kernel.captured.entry(index).or_insert_with(|| self.shared.buffers.new_int());
+
+        let buffer = *self.captured.entry(index).or_insert_with(|| self.shared.buffers.new_int());
         self.code.load(Address::start(Memory::Buffer(buffer)), Type::Int)
     }
 

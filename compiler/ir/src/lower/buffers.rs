@@ -24,7 +24,7 @@ impl<'a> Buffers<'a> {
     pub fn plan(module: &'a Module) -> Self {
         let names = &module.names;
         let mut census = Census { names, routines: 0, home: HashMap::new(), public: HashSet::new() };
-        module.entries.iter().for_each(|entry| census.host_block(&entry.body));
+        module.entries.iter().for_each(|entry| census.host_block(&entry.body, 0));
         Self {
             manifest: Manifest { precision: names.precision, schema: names.schema.clone(), ..Manifest::default() },
             public: census.public,
@@ -101,13 +101,13 @@ fn add(manifest: &mut Manifest, name: String, contents: Contents) -> BufferId {
 struct Census<'a> {
     names: &'a Names,
     routines: usize,
-    /// The first routine to name each variable. All host code counts as routine 0.
+    /// The first routine to name each variable. All entries count as routine 0.
     home: HashMap<VariableId, usize>,
     public: HashSet<VariableId>,
 }
 
 impl Census<'_> {
-    fn host_block(&mut self, block: &Block) {
+    fn host_block(&mut self, block: &Block, routine: usize) {
         for statement in block {
             if let Kind::Sweep(sweep) = &statement.kind {
                 for stage in &sweep.stages {
@@ -122,9 +122,12 @@ impl Census<'_> {
                 if statement.needs_engine() || ty.scalar == Scalar::String || block_words(ty) > MOST_STACK_WORDS {
                     self.public.insert(used.variable);
                 }
-                self.note(used.variable, 0);
+                self.note(used.variable, routine);
             });
-            statement.blocks().into_iter().for_each(|inner| self.host_block(inner));
+            let is_piece = matches!(statement.kind, Kind::Piece(_));
+            self.routines += usize::from(is_piece);
+            let routine = if is_piece { self.routines } else { routine };
+            statement.blocks().into_iter().for_each(|inner| self.host_block(inner, routine));
         }
     }
 

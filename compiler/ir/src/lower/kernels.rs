@@ -1,12 +1,11 @@
 //! A sweep becomes a kernel.
 
-use indexmap::IndexMap;
 use simc_engine::abi::RECORD_HEADER_BYTES;
 use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, block_components, block_words};
 
 use super::assignments::combine_of;
 use super::{KernelContext, Lowering};
-use crate::loops::{self, Address, Memory, Product};
+use crate::loops::{self, Product};
 use crate::tensor::reach::{Footprint, Reach};
 use crate::tensor::{Stage, Sweep, VariableId};
 
@@ -16,7 +15,7 @@ const RECORD_ALIGNMENT: usize = 64;
 impl Lowering<'_, '_> {
     pub(super) fn kernel(&mut self, sweep: &Sweep) -> KernelId {
         let (element, set, footprint) = (sweep.element, self.set_of(sweep.element), Footprint::of(sweep, self.names));
-        let mut captured = IndexMap::new();
+
         let mut stages = Vec::new();
         for stage in &sweep.stages {
             let (per_element, body) = match stage {
@@ -28,18 +27,10 @@ impl Lowering<'_, '_> {
                 }
             };
             let by_component = matches!(stage, Stage::Components { .. });
-            let context = KernelContext { element, set, footprint: &footprint, by_component, captured: &mut captured };
-            let mut routine = Lowering::new(self.names, self.shared, Some(context));
-            let lane = routine.code.lane();
-            routine.indices.insert(element, lane);
-            routine.within = Some((set, lane));
-            routine.block(body);
-            stages.push(loops::Stage::Lanes { per_element, routine: routine.code.finish() });
+            let context = KernelContext { element, set, footprint: &footprint, by_component };
+            stages.push(loops::Stage::Lanes { per_element, routine: self.subroutine(body, Some(context)) });
         }
-        for (index, buffer) in captured {
-            let value = self.index(index);
-            self.code.set(Address::start(Memory::Buffer(buffer)), vec![value]);
-        }
+
         let (reductions, record_bytes) = self.reductions(&footprint);
         let coloured = footprint.writes_endpoints();
         let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes };

@@ -22,7 +22,7 @@ use crate::tensor::reach::Footprint;
 use crate::tensor::{self, IndexId, Names, VariableId};
 
 pub fn lower(module: &tensor::Module) -> loops::Module {
-    let mut shared = Shared { buffers: Buffers::plan(module), kernels: Vec::new() };
+    let mut shared = Shared { buffers: Buffers::plan(module), kernels: Vec::new(), pieces: Vec::new() };
     let mut entries = Vec::new();
     for entry in &module.entries {
         let mut routine = Lowering::new(&module.names, &mut shared, None);
@@ -31,16 +31,17 @@ pub fn lower(module: &tensor::Module) -> loops::Module {
         let [parameters, results] = [&entry.parameters, &entry.results].map(|all| shared.buffers.of_all(all));
         shared.buffers.manifest.entries.push(manifest::Entry { name: entry.name.clone(), parameters, results });
     }
-    loops::Module { manifest: shared.buffers.manifest, entries, kernels: shared.kernels }
+    loops::Module { manifest: shared.buffers.manifest, entries, kernels: shared.kernels, pieces: shared.pieces }
 }
 
 /// What all routines add to.
 struct Shared<'a> {
     buffers: Buffers<'a>,
     kernels: Vec<Vec<loops::Stage>>,
+    pieces: Vec<loops::Routine>,
 }
 
-/// The state of one routine: an entry's host code, or a stage of a kernel.
+/// The state of one routine: an entry's host code, a piece of it, or a stage of a kernel.
 struct Lowering<'a, 's> {
     names: &'a Names,
     shared: &'s mut Shared<'a>,
@@ -50,7 +51,9 @@ struct Lowering<'a, 's> {
     /// The loops along rows of matrices that are open.
     cursors: Vec<Cursor>,
     /// The innermost loop over a set, for faults to name.
-    within: Option<(SetId, ValueId)>,
+    within: Option<IndexId>,
+    /// Indices of loops around the routine, and the buffers through which they reach it.
+    captured: IndexMap<IndexId, BufferId>,
     kernel: Option<KernelContext<'s>>,
 }
 
@@ -60,8 +63,6 @@ struct KernelContext<'s> {
     footprint: &'s Footprint,
     /// A lane is one component of a block, and not an element.
     by_component: bool,
-    /// Indices of host loops around the kernel, and the buffers through which they reach it.
-    captured: &'s mut IndexMap<IndexId, BufferId>,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +84,7 @@ impl<'a, 's> Lowering<'a, 's> {
             indices: HashMap::new(),
             cursors: Vec::new(),
             within: None,
+            captured: IndexMap::new(),
             kernel,
         }
     }

@@ -3,8 +3,8 @@
 use simc_engine::manifest::{Action, Check, Failure, Request, RequestId, Rule, Table};
 use simc_model::{SetId, Span};
 
-use super::Lowering;
-use crate::loops::{self, Instruction, Memory, ValueId};
+use super::{KernelContext, Lowering};
+use crate::loops::{self, Address, Instruction, Memory, PieceId, ValueId};
 use crate::tensor::uses::Effects;
 use crate::tensor::{Access, Block, Expr, IndexId, Kind, Statement, VariableId};
 
@@ -52,11 +52,36 @@ impl Lowering<'_, '_> {
                 let action = Action::Service { service: service.clone(), arguments, inout: inout.clone(), results };
                 self.request(statement, action, &[]);
             }
+            Kind::InsertDiagonal(matrix) => {
+                let matrix = self.shared.buffers.of(*matrix);
+                self.request(statement, Action::InsertDiagonal(matrix), &[]);
+            }
+            Kind::Piece(body) => {
+                let piece = self.subroutine(body, None);
+                self.code.emit(Instruction::Call(PieceId::new(self.shared.pieces.len())));
+                self.shared.pieces.push(piece);
+                self.forget_public_writes(statement);
+            }
             Kind::Sweep(sweep) => {
                 let kernel = self.kernel(sweep);
                 self.request(statement, Action::Launch(kernel), &[]);
             }
         }
+    }
+
+    /// Lowers a stage or a piece, and hands it the indices of the loops that it stands in.
+    pub(super) fn subroutine(&mut self, body: &Block, kernel: Option<KernelContext>) -> loops::Routine {
+        let element = kernel.as_ref().map(|kernel| kernel.element);
+        let mut inner = Lowering::new(self.names, self.shared, kernel);
+        inner.indices.extend(element.map(|element| (element, inner.code.lane())));
+        inner.within = element.or(self.within);
+        inner.block(body);
+        let Lowering { code, captured, .. } = inner;
+        for (index, buffer) in captured {
+            let value = self.index(index);
+            self.code.set(Address::start(Memory::Buffer(buffer)), vec![value]);
+        }
+        code.finish()
     }
 
     pub(super) fn nested(&mut self, lower: impl FnOnce(&mut Self)) -> loops::Block {
@@ -114,7 +139,7 @@ impl Lowering<'_, '_> {
         self.count(zero, size, |lowering, number| {
             let position = lowering.look_up(Table::Positions(set), number);
             lowering.indices.insert(element, position);
-            let outer = lowering.within.replace((set, position));
+            let outer = lowering.within.replace(element);
             lowering.block(body);
             lowering.within = outer;
         });
@@ -142,17 +167,23 @@ impl Lowering<'_, '_> {
 
     pub(super) fn check(&mut self, span: Span, condition: ValueId, failure: Failure, details: &[ValueId]) {
         if self.code.as_bool(condition) != Some(true) {
-            let check = self.shared.buffers.check(Check { span, within: self.within.map(|(set, _)| set), failure });
+            let within = self.within.map(|element| self.set_of(element));
+            let check = self.shared.buffers.check(Check { span, within, failure });
             let details = self.with_element(details);
             self.code.emit(Instruction::Check { condition, check, details });
         }
     }
 
     fn request(&mut self, statement: &Statement, action: Action, details: &[ValueId]) {
+        let within = self.within.map(|element| self.set_of(element));
         let requests = &mut self.shared.buffers.manifest.requests;
-        requests.push(Request { span: statement.span, within: self.within.map(|(set, _)| set), action });
+        requests.push(Request { span: statement.span, within, action });
         let (request, details) = (RequestId::new(requests.len() - 1), self.with_element(details));
         self.code.emit(Instruction::Request { request, details });
+        self.forget_public_writes(statement);
+    }
+
+    fn forget_public_writes(&mut self, statement: &Statement) {
         for variable in Effects::of([statement]).writes {
             if !self.shared.buffers.is_private(variable) {
                 self.forget(variable);
@@ -163,6 +194,6 @@ impl Lowering<'_, '_> {
     fn with_element(&mut self, details: &[ValueId]) -> [ValueId; 3] {
         let zero = self.code.int(0);
         let detail = |position: usize| details.get(position).copied().unwrap_or(zero);
-        [detail(0), detail(1), self.within.map_or(zero, |(_, element)| element)]
+        [detail(0), detail(1), self.within.map_or(zero, |element| self.index(element))]
     }
 }

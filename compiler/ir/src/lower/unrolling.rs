@@ -18,7 +18,9 @@ const TYPICAL_TURNS: usize = 3;
 impl Lowering<'_, '_> {
     pub(super) fn should_unroll(&self, counter: VariableId, turns: usize, body: &Block) -> bool {
         let budget = if self.kernel.is_some() { LOOP_IN_KERNEL } else { LOOP_IN_HOST_CODE };
-        let is_big = |statement: &Statement| statement.needs_engine() || matches!(statement.kind, Kind::Each { .. });
+        let is_big = |statement: &Statement| {
+            statement.needs_engine() || matches!(statement.kind, Kind::Each { .. } | Kind::Piece(_))
+        };
         turns.saturating_mul(self.cost_of_block(body).max(1)) <= budget
             && self.code.size() < FULL_ROUTINE
             && !body.iter().any(|statement| statement.breaks() || statement.contains(&is_big))

@@ -72,6 +72,7 @@ fn reshaped_by(statement: &Statement) -> Vec<VariableId> {
     match &statement.kind {
         Kind::Assign(assign) if assign.pattern.is_some() => vec![assign.target.variable],
         Kind::Insert(entry) => vec![entry.variable],
+
         Kind::Service { arguments, results, .. } => [&arguments[..], results].concat(),
         _ => Vec::new(),
     }

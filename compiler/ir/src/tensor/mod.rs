@@ -71,6 +71,8 @@ pub enum Kind {
     },
     /// Adds an absent entry to a pattern; the access has a row and a column only.
     Insert(Access),
+    /// Adds every absent entry of a square matrix's diagonal.
+    InsertDiagonal(VariableId),
     If {
         condition: Expr,
         then: Block,
@@ -89,6 +91,8 @@ pub enum Kind {
         body: Block,
     },
     Sweep(Sweep),
+    /// Host code that is compiled apart from what surrounds it.
+    Piece(Block),
     Break,
     Check {
         condition: Expr,
@@ -207,7 +211,7 @@ impl Statement {
     pub fn blocks(&self) -> Vec<&Block> {
         match &self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
-            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } | Kind::Piece(body) => vec![body],
             Kind::Sweep(sweep) => sweep.stages.iter().filter_map(Stage::body).collect(),
             _ => Vec::new(),
         }
@@ -216,7 +220,7 @@ impl Statement {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         match &mut self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
-            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } | Kind::Piece(body) => vec![body],
             Kind::Sweep(sweep) => sweep.stages.iter_mut().filter_map(Stage::body_mut).collect(),
             _ => Vec::new(),
         }
@@ -273,7 +277,9 @@ impl Statement {
     pub fn needs_engine(&self) -> bool {
         match &self.kind {
             Kind::Assign(assign) => assign.pattern.is_some(),
-            Kind::Shape { .. } | Kind::Insert(_) | Kind::Sweep(_) | Kind::Service { .. } => true,
+            Kind::Shape { .. } | Kind::Insert(_) | Kind::InsertDiagonal(_) | Kind::Sweep(_) | Kind::Service { .. } => {
+                true
+            }
             _ => false,
         }
     }

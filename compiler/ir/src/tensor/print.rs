@@ -59,12 +59,18 @@ impl Printer<'_> {
                 format!("shape {} as {}{storage}{zeroed}", self.variable(*matrix), self.pattern(pattern))
             }
             Kind::Insert(entry) => format!("insert {}", self.access(entry)),
+            Kind::InsertDiagonal(matrix) => format!("insert the diagonal of {}", self.variable(*matrix)),
             Kind::Break => "break".to_owned(),
             Kind::Check { condition, .. } => format!("check {}", self.expr(condition)),
             Kind::Service { service, arguments, results, .. } => {
                 format!("({}) = host {service:?}({})", self.variables(results), self.variables(arguments))
             }
-            Kind::If { .. } | Kind::Loop(_) | Kind::For { .. } | Kind::Each { .. } | Kind::Sweep(_) => {
+            Kind::If { .. }
+            | Kind::Loop(_)
+            | Kind::For { .. }
+            | Kind::Each { .. }
+            | Kind::Sweep(_)
+            | Kind::Piece(_) => {
                 return self.compound(kind);
             }
         };
@@ -81,6 +87,7 @@ impl Printer<'_> {
                     self.nested("else".to_owned(), otherwise);
                 }
             }
+            Kind::Piece(body) => self.nested("piece".to_owned(), body),
             Kind::Loop(body) => self.nested("loop".to_owned(), body),
             Kind::For { counter, start, end, body } => {
                 let header = format!("for {} in {}:{}", self.variable(*counter), self.expr(start), self.expr(end));

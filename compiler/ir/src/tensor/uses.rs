@@ -47,7 +47,7 @@ impl Statement {
                 let mode = assign.update.map_or(Mode::Write, Mode::Update);
                 report(assign.target.variable, mode, Place::At(&assign.target.indices));
             }
-            Kind::Shape { matrix, .. } => report(*matrix, Mode::Write, Place::Whole),
+            Kind::Shape { matrix, .. } | Kind::InsertDiagonal(matrix) => report(*matrix, Mode::Write, Place::Whole),
             Kind::Insert(entry) => report(entry.variable, Mode::Write, Place::Whole),
             Kind::For { counter, .. } => report(*counter, Mode::Write, Place::Whole),
             Kind::Service { arguments, inout, results, .. } => {
@@ -92,7 +92,7 @@ impl Statement {
                     assign.pattern = assign.pattern.take().map(|rule| rule.substitute(&mut |of| Rule::Of(rename(of))));
                 }
                 Kind::Insert(entry) => replace(&mut entry.variable),
-                Kind::For { counter, .. } => replace(counter),
+                Kind::For { counter: variable, .. } | Kind::InsertDiagonal(variable) => replace(variable),
                 Kind::Service { arguments, results, .. } => arguments.iter_mut().chain(results).for_each(replace),
                 _ => {}
             }

@@ -5,7 +5,7 @@
 //! 3. Operands, values and conditions have the scalar types that they need.
 //! 4. An assignment reads its own variable only at the component that it writes.
 //! 5. Only a whole system matrix takes a pattern, and constants are never written.
-//! 6. `break` stands in a loop, which is not a sweep.
+//! 6. `break` stands in a loop, and leaves no sweep or piece.
 //! 7. A sweep asks nothing of the engine.
 
 use simc_engine::manifest::Role;
@@ -61,7 +61,9 @@ impl Verifier<'_> {
             Kind::If { condition, .. } | Kind::Check { condition, .. } => self.expect(condition, Scalar::Bool),
             Kind::For { start, end, .. } => self.expect(start, Scalar::Int).and(self.expect(end, Scalar::Int)),
             Kind::Insert(entry) => self.access(entry, true),
-            Kind::Shape { matrix, .. } => require(self.names.is_sparse(*matrix), "a dense tensor takes a pattern"),
+            Kind::Shape { matrix, .. } | Kind::InsertDiagonal(matrix) => {
+                require(self.names.is_sparse(*matrix), "a dense tensor takes a pattern")
+            }
             Kind::Each { element, .. } => self.bind_element(*element),
             Kind::Sweep(sweep) => {
                 let mut inside = statement.blocks().into_iter().flatten();
@@ -69,6 +71,7 @@ impl Verifier<'_> {
                 require(!inside.any(|inner| inner.contains(&Statement::needs_engine)), "a sweep calls the engine")?;
                 self.bind_element(sweep.element)
             }
+            Kind::Piece(body) => require(!body.iter().any(Statement::breaks), "`break` leaves a piece"),
             Kind::Loop(_) | Kind::Break | Kind::Service { .. } => Ok(()),
         }
     }

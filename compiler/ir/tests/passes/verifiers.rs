@@ -42,6 +42,7 @@ fn tensor_rules() {
 
     for (rule, kind) in [
         ("outside a loop", Kind::Break),
+        ("leaves a piece", Kind::Piece(vec![Statement { span: Default::default(), kind: Kind::Break }])),
         (
             "dense tensor takes a pattern",
             Kind::Shape { matrix: tensor::VariableId(0), pattern: Rule::Of(tensor::VariableId(0)), zeroed: true },

@@ -6,6 +6,7 @@ use simc_types::typed::{Comparison, Logic};
 
 use super::{OpenLoop, Translator};
 use crate::code::{Value, built, vector_of, width_of};
+use crate::functions::piece_symbol;
 
 /// A masked block up to this size runs even with no lane active, which costs less than a wrong prediction.
 const LARGEST_BLOCK_ALWAYS_RUN: usize = 24;
@@ -42,6 +43,10 @@ impl<'c> Translator<'_, 'c> {
             Instruction::Break => self.leave_loop(),
             Instruction::Check { condition, check, details } => self.check(*condition, *check, *details),
             Instruction::Request { request, details } => self.request(*request, *details),
+            Instruction::Call(piece) => {
+                let function = self.code.module.get_function(&piece_symbol(piece.index())).expect("pieces come first");
+                self.stop_on_failure(self.code.call(function, &self.code.function.get_params(), false));
+            }
         }
     }
 
@@ -169,7 +174,11 @@ impl<'c> Translator<'_, 'c> {
             &arguments.map(Into::into),
             "",
         );
-        let status = built(call).try_as_basic_value().basic().expect("a request gives a status");
+        self.stop_on_failure(built(call).try_as_basic_value().basic());
+    }
+
+    fn stop_on_failure(&self, status: Option<Value<'c>>) {
+        let (code, status) = (self.code, status.expect("a call gives a status"));
         let done = code.block("done");
         code.only_if(code.compare(Comparison::NotEqual, status, code.int(0)), done);
         code.finish_with(1);

@@ -19,7 +19,7 @@ pub use self::totals::clear_record;
 use crate::code::{Code, Pointer, Value};
 use crate::functions::Frame;
 
-/// A body up to this size is written twice, so that only the last vector of a range needs a mask.
+/// A straight body up to this size is written twice, so that only the last vector of a range needs a mask.
 const LARGEST_BODY_WRITTEN_TWICE: usize = 60;
 /// Elementary functions are inlined in a stage that has no more calls of them than this.
 const MOST_INLINED_CALLS: usize = 6;
@@ -32,7 +32,7 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, w
     let code = frame.code;
     let (mut size, mut calls) = (0, 0);
     routine.walk(&mut |instruction| {
-        size += 1;
+        size += if instruction.blocks().next().is_some() { LARGEST_BODY_WRITTEN_TWICE } else { 1 };
         if let Instruction::Define(value) = instruction {
             calls += usize::from(routine.value(*value).op.is_math());
         }
@@ -41,7 +41,7 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, w
     translator.inlines_math = calls <= MOST_INLINED_CALLS;
     translator.start_totals();
     let [mut begin, end] = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
-    if size <= LARGEST_BODY_WRITTEN_TWICE && calls == 0 {
+    if size <= LARGEST_BODY_WRITTEN_TWICE && calls == 0 && frame.kernel.is_some_and(|kernel| !kernel.coloured) {
         let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(width - 1));
         begin = code.count([begin, last_full], code.long(width), |first| translator.vector(first, None));
     }

@@ -23,7 +23,7 @@ pub struct Code {
     /// Where the program runs
     #[arg(long, value_enum, default_value = "cpu")]
     target: Target,
-    /// The processor to compile for, by its LLVM name, such as x86-64-v3 [default: this machine's]
+    /// The processor to compile for: native, x86-64, x86-64-v2, x86-64-v3, x86-64-v4 or armv8-a [default: native]
     #[arg(long, value_name = "NAME")]
     cpu: Option<String>,
     /// Stop at the first statement that makes a NaN or an infinity

@@ -5,8 +5,11 @@ use serde_json::Value;
 use crate::support::{Folder, root};
 
 /// Each mesh has several chunks and colours, and a size that is no multiple of a vector.
-const EXAMPLES: [(&str, &str); 3] =
-    [("fem", "beam:43x5x5 --set iterations=4"), ("springs", "beam:43x5x5 --set iterations=4"), ("shells", "sheet:40x40")];
+const EXAMPLES: [(&str, &str); 3] = [
+    ("fem", "beam:43x5x5 --set iterations=4"),
+    ("springs", "beam:43x5x5 --set iterations=4"),
+    ("shells", "sheet:40x40"),
+];
 
 fn program(example: &str) -> String {
     std::fs::read_to_string(root().join(format!("lang-examples/{example}/{example}.sim"))).unwrap()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use simc_model::SetId;
 
 use super::Instance;
-use crate::manifest::{BufferId, Contents, Role, Rule, Table};
+use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Role, Rule, Table};
 use crate::sparsity::Sparsity;
 use crate::tables::CornerPairs;
 
@@ -38,9 +38,7 @@ impl Instance {
 
     pub(super) fn insert(&mut self, matrix: BufferId, row: usize, column: u32) -> Result<(), String> {
         let (count, block) = (self.pattern(matrix).columns.len(), self.block_bytes(matrix));
-        if let Some(old) = self.reserve(matrix, count + 1)? {
-            self.slots[matrix.index()].memory.words_mut::<u8>()[..old.len()].copy_from_slice(old.words());
-        }
+        self.grow(matrix, count + 1)?;
         let slot = &mut self.slots[matrix.index()];
         let pattern = slot.pattern.as_mut().expect("the compiler names a matrix here");
         let inserted = Arc::make_mut(pattern).insert(row, column);
@@ -49,6 +47,34 @@ impl Instance {
         let values = self.slots[matrix.index()].words_mut::<u8>();
         values.copy_within(start..count * block, start + block);
         values[start..start + block].fill(0);
+        Ok(())
+    }
+
+    pub(super) fn insert_diagonal(&mut self, matrix: BufferId) -> Result<(), String> {
+        let (old, block) = (Arc::clone(self.pattern(matrix)), self.block_bytes(matrix));
+        let diagonal = self.patterns.of_graph(&GraphRule::Diagonal(self.matrix_sets(matrix).0), &self.topology)?;
+        let new = self.patterns.pair(Pairing::Union, Arc::clone(&old), diagonal)?;
+        if new.columns.len() == old.columns.len() {
+            return Ok(());
+        }
+        self.grow(matrix, new.columns.len())?;
+        // Blocks only move towards the end, so the last goes first.
+        let values = self.slots[matrix.index()].words_mut::<u8>();
+        let mut sources = (0..old.columns.len()).rev().zip(old.places().rev()).peekable();
+        for (entry, place) in (0..new.columns.len()).rev().zip(new.places().rev()) {
+            match sources.next_if(|&(_, other)| other == place) {
+                Some((source, _)) => values.copy_within(source * block..(source + 1) * block, entry * block),
+                None => values[entry * block..][..block].fill(0),
+            }
+        }
+        self.set_pattern(matrix, Arc::clone(&new))
+    }
+
+    /// Makes room for `blocks`, keeping those that there are.
+    fn grow(&mut self, matrix: BufferId, blocks: usize) -> Result<(), String> {
+        if let Some(old) = self.reserve(matrix, blocks)? {
+            self.slots[matrix.index()].memory.words_mut::<u8>()[..old.len()].copy_from_slice(old.words());
+        }
         Ok(())
     }
 

@@ -24,6 +24,7 @@ impl Engine for Instance {
             }
             Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
             Action::Insert(matrix) => self.insert(*matrix, first as usize, second as u32),
+            Action::InsertDiagonal(matrix) => self.insert_diagonal(*matrix),
             Action::Service { service, arguments, inout, results } => {
                 self.serve(service, request.span, arguments, inout, results)
             }

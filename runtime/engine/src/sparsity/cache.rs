@@ -37,12 +37,16 @@ impl Patterns {
             }
             Rule::Pair(pairing, left, right) => {
                 let (left, right) = (self.evaluate(left, topology, of)?, self.evaluate(right, topology, of)?);
-                if left.id == right.id && *pairing != Pairing::Product {
-                    return Ok(left);
-                }
-                self.derive(Derivation::Pair(*pairing, left.id, right.id), || algebra::pair(*pairing, &left, &right))
+                self.pair(*pairing, left, right)
             }
         }
+    }
+
+    pub fn pair(&mut self, pairing: Pairing, left: Arc<Sparsity>, right: Arc<Sparsity>) -> Found {
+        if left.id == right.id && pairing != Pairing::Product {
+            return Ok(left);
+        }
+        self.derive(Derivation::Pair(pairing, left.id, right.id), || algebra::pair(pairing, &left, &right))
     }
 
     pub fn of_graph(&mut self, rule: &GraphRule, topology: &Topology) -> Found {

@@ -65,7 +65,7 @@ impl Sparsity {
     }
 
     /// The row and column of each entry.
-    pub fn places(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+    pub fn places(&self) -> impl DoubleEndedIterator<Item = (u32, u32)> + '_ {
         (0..self.row_count()).flat_map(|row| self.row(row).iter().map(move |&column| (row as u32, column)))
     }
 
