@@ -18,7 +18,7 @@ mod value;
 use std::collections::HashMap;
 
 use simc_host::Host;
-use simc_model::{Dim, Fault, Precision, SetId, Span, State, Tensor, TensorType};
+use simc_model::{Dim, ExternId, Fault, Precision, SetId, Span, State, Tensor, TensorType, Values};
 use simc_types::typed::{Expr, FunctionId, Program, Type};
 
 use calls::{Argument, Frame};
@@ -28,7 +28,7 @@ use value::{Value, Zeros};
 
 pub struct Interpreter<'p> {
     program: &'p Program,
-    /// The sets. Between `new` and `into_state`, the fields and externs live in `memory`.
+    /// The sets. Their fields and the externs live in `memory`.
     state: State,
     host: Host,
     precision: Precision,
@@ -75,14 +75,27 @@ impl<'p> Interpreter<'p> {
         Ok(results.iter().zip(calls::result_types(function)).map(|(value, ty)| self.export(value, ty)).collect())
     }
 
-    pub fn into_state(self) -> State {
+    pub fn field(&self, set: SetId, field: usize) -> Values {
+        let ty = field_types(self.program, set).nth(field).expect("the caller names a field of the set");
+        self.export(&self.memory[self.first_fields[set.index()] + field].value, &ty).values
+    }
+
+    pub fn extern_value(&self, id: ExternId) -> Tensor {
+        self.export(&self.memory[id.index()].value, &self.program.schema.externs[id.index()].ty)
+    }
+
+    pub fn set_extern(&mut self, id: ExternId, value: &Tensor) -> Result<(), String> {
+        self.state.validate_extern(value, &self.program.schema.externs[id.index()])?;
+        self.memory[id.index()] = Cell::new(Value::from_tensor(value, self.precision));
+        Ok(())
+    }
+
+    pub fn state(&self) -> State {
         let schema = &self.program.schema;
-        let mut cells = self.memory.iter();
-        let mut next = |ty: &TensorType| self.export(&cells.next().expect("each has a cell").value, ty);
-        let externs = schema.externs.iter().map(|declared| next(&declared.ty)).collect();
+        let externs = (0..schema.externs.len()).map(|id| self.extern_value(ExternId::new(id))).collect();
         let mut sets = self.state.sets.clone();
         for set in schema.set_ids() {
-            sets[set.index()].fields = field_types(self.program, set).map(|ty| next(&ty).values).collect();
+            sets[set.index()].fields = (0..schema.set(set).fields.len()).map(|field| self.field(set, field)).collect();
         }
         State { sets, externs }
     }

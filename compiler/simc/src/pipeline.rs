@@ -6,7 +6,7 @@ use simc_engine::abi::Executable;
 use simc_host::Host;
 use simc_ir::Settings;
 use simc_llvm::{Listing, Target};
-use simc_model::{Fault, Precision, State, Tensor};
+use simc_model::{ExternId, Fault, Precision, SetId, State, Tensor, Values};
 use simc_types::typed::{FunctionId, Program};
 
 #[derive(Clone, Debug)]
@@ -91,6 +91,22 @@ impl Instance {
     pub fn call(&mut self, function: FunctionId, arguments: &[Tensor]) -> Result<Vec<Tensor>, Fault> {
         let entry = self.entries.iter().position(|&entry| entry == function);
         self.engine.call(entry.ok_or_else(|| Fault::new("this function was not compiled as an entry"))?, arguments)
+    }
+
+    pub fn field(&self, set: SetId, field: usize) -> Values {
+        self.engine.field(set, field)
+    }
+
+    pub fn extern_value(&self, id: ExternId) -> Tensor {
+        self.engine.extern_value(id)
+    }
+
+    pub fn set_extern(&mut self, id: ExternId, value: &Tensor) -> Result<(), String> {
+        self.engine.set_extern(id, value)
+    }
+
+    pub fn state(&self) -> State {
+        self.engine.state()
     }
 
     pub fn into_state(self) -> State {

@@ -4,13 +4,11 @@
 
 mod destination;
 mod draft;
-mod error;
 mod json;
-mod mesh;
-mod text;
 
 pub use destination::Destination;
-pub use draft::{Draft, Part};
+pub use draft::Draft;
 pub use error::{Error, unknown_name};
 pub use json::write_state;
-pub use mesh::Mesh;
+pub use simc_meshes::{Mesh, Part};
+use simc_meshes::{error, text};

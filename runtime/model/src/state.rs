@@ -80,7 +80,8 @@ impl State {
         })
     }
 
-    fn validate_extern(&self, tensor: &Tensor, Extern { name, ty, .. }: &Extern) -> Result<(), String> {
+    /// Checks a value for an extern against the sizes of these sets.
+    pub fn validate_extern(&self, tensor: &Tensor, Extern { name, ty, .. }: &Extern) -> Result<(), String> {
         let name = format!("`{name}`");
         let levels = self.extents(ty);
         if tensor.levels != levels {

@@ -7,7 +7,7 @@ use clap::builder::RangedU64ValueParser;
 use simc::pipeline::{self, Compiled, Instance, Options};
 use simc_host::Host;
 use simc_interpreter::Interpreter;
-use simc_model::{Precision, State, Tensor};
+use simc_model::{ExternId, Precision, SetId, State, Tensor, Values};
 use simc_types::typed::{FunctionId, Program};
 
 use super::session::{Failure, Outcome};
@@ -129,10 +129,38 @@ impl Simulation<'_> {
         results.map_err(|fault| Failure::of_fault(&fault, self.program))
     }
 
+    pub fn field(&self, set: SetId, field: usize) -> Values {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.field(set, field),
+            Engine::Interpreted(interpreter) => interpreter.field(set, field),
+        }
+    }
+
+    pub fn extern_value(&self, id: ExternId) -> Tensor {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.extern_value(id),
+            Engine::Interpreted(interpreter) => interpreter.extern_value(id),
+        }
+    }
+
+    pub fn set_extern(&mut self, id: ExternId, value: &Tensor) -> Result<(), String> {
+        match &mut self.engine {
+            Engine::Compiled(instance) => instance.set_extern(id, value),
+            Engine::Interpreted(interpreter) => interpreter.set_extern(id, value),
+        }
+    }
+
+    pub fn state(&self) -> State {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.state(),
+            Engine::Interpreted(interpreter) => interpreter.state(),
+        }
+    }
+
     pub fn into_state(self) -> State {
         match self.engine {
             Engine::Compiled(instance) => instance.into_state(),
-            Engine::Interpreted(interpreter) => interpreter.into_state(),
+            Engine::Interpreted(interpreter) => interpreter.state(),
         }
     }
 }

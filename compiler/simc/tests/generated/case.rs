@@ -76,7 +76,7 @@ impl Case {
         let (fault, state) = match engine {
             Engine::Interpreter(precision) => {
                 let mut interpreter = Interpreter::new(program, state, host(precision), precision).unwrap();
-                ((0..STEPS).find_map(|_| interpreter.call(main, &[]).err()), interpreter.into_state())
+                ((0..STEPS).find_map(|_| interpreter.call(main, &[]).err()), interpreter.state())
             }
             Engine::Compiled { code, threads } => {
                 let mut instance = code.instantiate(state, host(self.precision), threads).unwrap();

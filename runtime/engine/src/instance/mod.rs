@@ -1,5 +1,6 @@
 //! A compiled program together with the data that it runs on.
 
+mod access;
 mod buffers;
 mod launch;
 mod matrices;
@@ -9,12 +10,11 @@ mod transfer;
 use std::sync::Arc;
 
 use simc_host::Host;
-use simc_model::{Fault, SetState, State, Tensor};
+use simc_model::{Fault, State, Tensor};
 
 use self::buffers::Slot;
 use self::launch::KernelState;
 use crate::abi::Executable;
-use crate::manifest::{BufferId, Contents, Role};
 use crate::pool::Pool;
 use crate::sparsity::Patterns;
 use crate::strings::Strings;
@@ -78,34 +78,5 @@ impl Instance {
         outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)))?;
         flushed.map_err(Fault::new)?;
         Ok(signature.results.iter().map(|&result| self.export(result)).collect())
-    }
-
-    /// The fields and externs as they now stand, in the host's order.
-    pub fn into_state(mut self) -> State {
-        let executable = Arc::clone(&self.executable);
-        let role = |buffer: usize| match &executable.manifest().buffers[buffer].contents {
-            Contents::Tensor { role: role @ (Role::Field { .. } | Role::Extern(_)), .. } => Some(role),
-            _ => None,
-        };
-        // Working memory goes first, and each buffer as soon as it is copied, to keep the peak low.
-        (self.patterns, self.tables) = Default::default();
-        (0..self.slots.len())
-            .filter(|&buffer| role(buffer).is_none())
-            .for_each(|buffer| self.slots[buffer] = Slot::default());
-        let mut state = std::mem::take(&mut self.untouched);
-        for buffer in 0..self.slots.len() {
-            match role(buffer) {
-                Some(&Role::Field { set, field }) => {
-                    state.sets[set.index()].fields[field] = self.export(BufferId::new(buffer)).values;
-                }
-                Some(&Role::Extern(id)) => state.externs[id.index()] = self.export(BufferId::new(buffer)),
-                _ => {}
-            }
-            self.slots[buffer] = Slot::default();
-        }
-        for (id, SetState { endpoints, .. }) in executable.manifest().schema.set_ids().zip(&mut state.sets) {
-            *endpoints = self.topology.set(id).host_endpoints(&self.topology);
-        }
-        state
     }
 }

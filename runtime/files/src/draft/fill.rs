@@ -1,11 +1,11 @@
 //! Fills the sets that a data file left open from a mesh.
 
+use simc_meshes::{DataArray, Mesh, Part, Shape};
 use simc_model::{Field, Scalar, SetId, SetKind, Values};
 
-use super::{Draft, Part};
+use super::Draft;
 use crate::error::{Error, position_of};
 use crate::json::Array;
-use crate::mesh::{DataArray, Mesh, Shape};
 
 impl Draft<'_> {
     /// `choices` name the part of the mesh that a set gets. The result is what the user should be told.

@@ -5,14 +5,12 @@
 mod assign;
 mod fill;
 mod finish;
-mod part;
 mod sparse;
 
 use std::path::Path;
 
 use simc_model::{Dim, Schema, SetId, State, Values};
 
-pub use part::Part;
 pub(crate) use sparse::Entries;
 
 use crate::error::Error;

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::position_of;
-use crate::mesh::{Mesh, Shape};
+use crate::{Mesh, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
@@ -39,7 +39,7 @@ const PARTS: [(Part, &str, Option<usize>); 10] = [
 
 impl Part {
     /// The parts that a set of this arity could mean. More than one is an ambiguity.
-    pub(super) fn candidates(mesh: &Mesh, arity: usize, program_has_triangles: bool) -> Vec<Self> {
+    pub fn candidates(mesh: &Mesh, arity: usize, program_has_triangles: bool) -> Vec<Self> {
         let parts: &[Self] = match arity {
             2 if mesh.has(Shape::Line) => &[Self::Lines],
             2 => &[Self::Edges],
@@ -54,7 +54,7 @@ impl Part {
         parts.iter().copied().filter(|part| part.is_in(mesh)).collect()
     }
 
-    pub(super) fn is_in(self, mesh: &Mesh) -> bool {
+    pub fn is_in(self, mesh: &Mesh) -> bool {
         match self {
             Self::Points | Self::Nothing => true,
             Self::Edges => !mesh.cells.is_empty(),
@@ -65,7 +65,7 @@ impl Part {
     }
 
     /// The cells of the file that this part takes, unless it is derived.
-    pub(super) fn shape(self) -> Option<Shape> {
+    pub fn shape(self) -> Option<Shape> {
         match self {
             Self::Lines => Some(Shape::Line),
             Self::Triangles => Some(Shape::Triangle),
@@ -76,11 +76,11 @@ impl Part {
         }
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         PARTS[self as usize].1
     }
 
-    pub(super) fn fits(self, arity: usize) -> bool {
+    pub fn fits(self, arity: usize) -> bool {
         PARTS[self as usize].2.is_none_or(|own| own == arity)
     }
 }

@@ -2,47 +2,54 @@
 //!
 //! Invariants: coordinates are finite, corners number existing points from 0, and no tet has a negative volume.
 
-mod generate;
-mod obj;
-mod tetgen;
-mod topology;
-
 use std::path::Path;
 
 use simc_model::Schema;
 
 use crate::error::{Error, Result};
+use crate::{generate, obj, tetgen};
 
 #[derive(Debug, Default)]
 pub struct Mesh {
     /// What messages call it.
-    pub(crate) name: String,
-    pub(crate) points: Vec<[f64; 3]>,
-    pub(crate) point_arrays: Vec<DataArray>,
+    pub name: String,
+    pub points: Vec<[f64; 3]>,
+    pub point_arrays: Vec<DataArray>,
     /// At most one entry for a shape, and none that is empty.
-    pub(crate) cells: Vec<Cells>,
+    pub cells: Vec<Cells>,
+    pub groups: Vec<Group>,
     /// What the user should know of how the file was understood.
-    pub(crate) notes: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Cells {
+pub struct Cells {
     pub shape: Shape,
     /// The corners of each cell in turn, in VTK's order.
     pub corners: Vec<u32>,
     pub arrays: Vec<DataArray>,
 }
 
+/// A named selection, such as a physical group of Gmsh.
+#[derive(Debug, Default)]
+pub struct Group {
+    pub name: String,
+    /// Ascending: its own points, and the corners of its cells.
+    pub points: Vec<u32>,
+    /// Ascending positions among the cells of each shape.
+    pub cells: Vec<(Shape, Vec<u32>)>,
+}
+
 /// `width` numbers for each point or cell in turn.
 #[derive(Debug)]
-pub(crate) struct DataArray {
+pub struct DataArray {
     pub name: String,
     pub width: usize,
     pub values: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub enum Shape {
     Line,
     Triangle,
     Quad,
@@ -64,16 +71,16 @@ impl Mesh {
         Ok(mesh)
     }
 
-    pub(crate) fn cells_of(&self, shape: Shape) -> Option<&Cells> {
+    pub fn cells_of(&self, shape: Shape) -> Option<&Cells> {
         self.cells.iter().find(|cells| cells.shape == shape)
     }
 
-    pub(crate) fn has(&self, shape: Shape) -> bool {
+    pub fn has(&self, shape: Shape) -> bool {
         self.cells_of(shape).is_some()
     }
 
     /// Such as "only 4 points, 2 triangles".
-    pub(crate) fn contents(&self) -> String {
+    pub fn contents(&self) -> String {
         let cells = self.cells.iter().map(|cells| format!(", {} {}", cells.each().len(), cells.shape.plural()));
         format!("only {} points{}", self.points.len(), cells.collect::<String>())
     }
@@ -102,17 +109,17 @@ impl Mesh {
 }
 
 impl Cells {
-    fn new(shape: Shape, corners: Vec<u32>) -> Self {
+    pub fn new(shape: Shape, corners: Vec<u32>) -> Self {
         Self { shape, corners, arrays: Vec::new() }
     }
 
-    fn each(&self) -> std::slice::ChunksExact<'_, u32> {
+    pub fn each(&self) -> std::slice::ChunksExact<'_, u32> {
         self.corners.chunks_exact(self.shape.corners())
     }
 }
 
 impl Shape {
-    fn corners(self) -> usize {
+    pub fn corners(self) -> usize {
         match self {
             Self::Line => 2,
             Self::Triangle => 3,
@@ -121,7 +128,7 @@ impl Shape {
         }
     }
 
-    fn plural(self) -> &'static str {
+    pub fn plural(self) -> &'static str {
         match self {
             Self::Line => "lines",
             Self::Triangle => "triangles",

@@ -12,7 +12,7 @@ use crate::error::{Error, Result, excerpt};
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// The file as UTF-8. A byte order mark is dropped, and may announce UTF-16.
-pub(crate) fn open(path: &Path) -> Result<BufReader<Box<dyn io::Read>>> {
+pub fn open(path: &Path) -> Result<BufReader<Box<dyn io::Read>>> {
     let unreadable = |cause| Error::new(path.display(), format!("cannot read it: {cause}"));
     let file = File::open(path).map_err(unreadable)?;
     let decoded = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
@@ -12,7 +12,7 @@ pub struct Error {
 }
 
 impl Error {
-    pub(crate) fn new(place: impl Display, cause: impl Display) -> Self {
+    pub fn new(place: impl Display, cause: impl Display) -> Self {
         Self { place: place.to_string(), cause: cause.to_string() }
     }
 }
@@ -38,12 +38,12 @@ pub fn unknown_name(kind: &str, name: &str, known: &[&str]) -> String {
     format!("unknown {kind} `{name}`; {advice}")
 }
 
-pub(crate) fn position_of(kind: &str, name: &str, known: &[&str]) -> std::result::Result<usize, String> {
+pub fn position_of(kind: &str, name: &str, known: &[&str]) -> std::result::Result<usize, String> {
     known.iter().position(|other| *other == name).ok_or_else(|| unknown_name(kind, name, known))
 }
 
 /// Text from an input, made short and harmless enough for a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const LENGTH: usize = 40;
     let shown: String = text.chars().take(LENGTH).flat_map(char::escape_debug).collect();
     if text.chars().nth(LENGTH).is_some() { shown + "..." } else { shown }

@@ -15,7 +15,7 @@ const TRIANGLE_TURNS: &[[usize; 3]] = &[[0, 1, 2], [1, 2, 0], [2, 0, 1]];
 
 impl Mesh {
     /// The distinct edges of all cells, each with its lower endpoint first.
-    pub(crate) fn edges(&self) -> Vec<u32> {
+    pub fn edges(&self) -> Vec<u32> {
         let all = self.cells.iter().flat_map(|cells| select(cells.each(), edges_of(cells.shape)));
         let edges: Vec<[u32; 2]> = all.filter(|[from, to]| from != to).map(sorted).collect();
         let earlier = earlier_equals(&edges, |&edge| edge);
@@ -23,13 +23,13 @@ impl Mesh {
     }
 
     /// The listed triangles, then each quad as two.
-    pub(crate) fn triangles(&self) -> Vec<u32> {
+    pub fn triangles(&self) -> Vec<u32> {
         let halves = select(self.each(Shape::Quad), QUAD_HALVES).flatten();
         self.each(Shape::Triangle).flatten().copied().chain(halves).collect()
     }
 
     /// The triangles that belong to only one volume cell.
-    pub(crate) fn boundary(&self) -> Vec<u32> {
+    pub fn boundary(&self) -> Vec<u32> {
         let triangles = unshared(select(self.each(Shape::Tetrahedron), TET_FACES).collect());
         let quads = unshared(select(self.each(Shape::Hexahedron), HEXAHEDRON_FACES).collect());
         triangles.into_iter().chain(select(quads.iter().map(|quad| &quad[..]), QUAD_HALVES)).flatten().collect()
@@ -37,7 +37,7 @@ impl Mesh {
 
     /// For each edge 0-1 that triangles (0, 1, 2) and (1, 0, 3) share, those four corners.
     /// Where more triangles meet, each makes a hinge with the one before it.
-    pub(crate) fn hinges(&self) -> Vec<u32> {
+    pub fn hinges(&self) -> Vec<u32> {
         let sides: Vec<[u32; 3]> = select(self.triangles().chunks_exact(3), TRIANGLE_TURNS).collect();
         let earlier = earlier_equals(&sides, |&[from, to, _]| sorted([from, to]));
         let hinges = sides.iter().zip(earlier).filter_map(|(&[.., far], earlier)| {

@@ -1,0 +1,79 @@
+//! What a host may read and write between calls, in its own order.
+
+use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
+
+use super::Instance;
+use super::buffers::Slot;
+use crate::manifest::{BufferId, Contents, Role};
+
+impl Instance {
+    pub fn field(&self, set: SetId, field: usize) -> Values {
+        match self.buffer_with(&Role::Field { set, field }) {
+            Some(buffer) => self.export(buffer).values,
+            None => self.untouched.sets[set.index()].fields[field].clone(),
+        }
+    }
+
+    pub fn extern_value(&self, id: ExternId) -> Tensor {
+        match self.buffer_with(&Role::Extern(id)) {
+            Some(buffer) => self.export(buffer),
+            None => self.untouched.externs[id.index()].clone(),
+        }
+    }
+
+    /// A value that does not fit is refused, and changes nothing.
+    pub fn set_extern(&mut self, id: ExternId, value: &Tensor) -> Result<(), String> {
+        self.untouched.validate_extern(value, &self.executable.manifest().schema.externs[id.index()])?;
+        match self.buffer_with(&Role::Extern(id)) {
+            Some(buffer) => self.import(buffer, value)?,
+            None => self.untouched.externs[id.index()] = value.clone(),
+        }
+        Ok(())
+    }
+
+    pub fn state(&self) -> State {
+        let mut state = self.untouched.clone();
+        (0..self.slots.len()).for_each(|buffer| self.copy_into(&mut state, BufferId::new(buffer)));
+        self.with_endpoints(state)
+    }
+
+    /// As `state`, but working memory goes first, and each buffer as soon as it is copied, to keep the peak low.
+    pub fn into_state(mut self) -> State {
+        (self.patterns, self.tables) = Default::default();
+        let (kept, working): (Vec<_>, Vec<_>) = (0..self.slots.len())
+            .map(BufferId::new)
+            .partition(|&buffer| matches!(self.role(buffer), Some(Role::Field { .. } | Role::Extern(_))));
+        let mut state = std::mem::take(&mut self.untouched);
+        for buffer in working.into_iter().chain(kept) {
+            self.copy_into(&mut state, buffer);
+            self.slots[buffer.index()] = Slot::default();
+        }
+        self.with_endpoints(state)
+    }
+
+    fn copy_into(&self, state: &mut State, buffer: BufferId) {
+        match self.role(buffer) {
+            Some(&Role::Field { set, field }) => state.sets[set.index()].fields[field] = self.export(buffer).values,
+            Some(&Role::Extern(id)) => state.externs[id.index()] = self.export(buffer),
+            _ => {}
+        }
+    }
+
+    fn with_endpoints(&self, mut state: State) -> State {
+        for (id, SetState { endpoints, .. }) in self.executable.manifest().schema.set_ids().zip(&mut state.sets) {
+            *endpoints = self.topology.set(id).host_endpoints(&self.topology);
+        }
+        state
+    }
+
+    fn buffer_with(&self, role: &Role) -> Option<BufferId> {
+        (0..self.slots.len()).map(BufferId::new).find(|&buffer| self.role(buffer) == Some(role))
+    }
+
+    fn role(&self, buffer: BufferId) -> Option<&Role> {
+        match &self.executable.manifest().buffers[buffer.index()].contents {
+            Contents::Tensor { role, .. } => Some(role),
+            Contents::Table(_) | Contents::Unused => None,
+        }
+    }
+}

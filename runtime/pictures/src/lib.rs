@@ -1,0 +1,1 @@
+//! Draws states with no display or GPU.

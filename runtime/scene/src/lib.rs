@@ -1,0 +1,1 @@
+//! Builds a simulation's first state from a scene.

@@ -1,0 +1,1 @@
+//! Shows a simulation in a browser.
