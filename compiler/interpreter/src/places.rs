@@ -70,17 +70,17 @@ impl<'p> Interpreter<'p> {
         Ok(match &expr.kind {
             ExprKind::Local(local) => self.frame.locals[local.index()].clone(),
             ExprKind::Extern(id) => Place::of(id.index()),
-            &ExprKind::SetField { set, field } => self.field(set, field),
+            &ExprKind::SetField { set, field } => self.field_place(set, field),
             ExprKind::ElementField { element, field } => {
                 let Element { set, number, .. } = *self.evaluate(element)?.as_element();
-                self.field(set, *field).item(number)
+                self.field_place(set, *field).item(number)
             }
             ExprKind::Read { tensor, indices } => self.place(tensor)?.select(self.selection(tensor, indices)?),
             other => unreachable!("the checker does not allow {other:?} as a place"),
         })
     }
 
-    fn field(&self, set: SetId, field: usize) -> Place {
+    fn field_place(&self, set: SetId, field: usize) -> Place {
         Place::of(self.first_fields[set.index()] + field)
     }
 
