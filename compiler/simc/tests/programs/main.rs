@@ -2,9 +2,11 @@
 //!
 //! `SIMC_ONLY=text` keeps the program runners to the files whose paths contain that text.
 
+mod agreement;
 mod cli;
 mod documents;
 mod expectation;
+mod length;
 mod states;
 mod suites;
 mod support;
