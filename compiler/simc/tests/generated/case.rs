@@ -91,9 +91,13 @@ impl Case {
         self.world.state(&program.schema, data, &mut Rng::with_seed(self.seed))
     }
 
-    pub fn save(&self, folder: &Path) -> io::Result<()> {
+    pub fn save_source(&self, folder: &Path) -> io::Result<()> {
         fs::create_dir_all(folder)?;
-        fs::write(folder.join("program.sim"), self.source())?;
+        fs::write(folder.join("program.sim"), self.source())
+    }
+
+    pub fn save(&self, folder: &Path) -> io::Result<()> {
+        self.save_source(folder)?;
         let Ok(program) = self.check() else { return Ok(()) };
         [Data::Whole, Data::Rough].into_iter().try_for_each(|data| {
             let mut file = BufWriter::new(File::create(folder.join(data.file_name()))?);

@@ -1,7 +1,7 @@
 //! Random programs on random graphs must mean the same compiled as interpreted, on any number of threads.
 //!
 //! `SIMC_PROGRAMS` is how many to try and `SIMC_SEED` is the first seed. A failure leaves a shrunk program and its
-//! data in a temporary folder, and so does a crash of the compiled code, without the shrinking.
+//! data in a temporary folder, and a crash of the compiled code leaves the program under its seed.
 
 mod case;
 mod comparison;
@@ -72,7 +72,7 @@ fn seeds() -> Range<u64> {
 /// Gives a report if the seed fails.
 fn try_seed(seed: u64, folder: &Path) -> Option<String> {
     let (case, folder) = (Case::new(seed), folder.join(seed.to_string()));
-    case.save(&folder).unwrap();
+    case.save_source(&folder).unwrap();
     let Err(failure) = compare_engines(&case) else {
         fs::remove_dir_all(folder).unwrap();
         return None;
