@@ -1,0 +1,151 @@
+//! The JSON that says what a checkpoint's arrays are.
+//!
+//! Invariant: the stored form is spelled out here, so a change to the model's types cannot change it.
+
+use serde::{Deserialize, Serialize};
+use simc_meshes::Part;
+use simc_model::{Dim, Precision, Scalar, Schema, Set, SetId, SetKind, TensorType};
+
+use super::{Checkpoint, Progress, damaged};
+use crate::error::excerpt;
+
+/// A set's name is repeated for each field, so a very long one is shortened there.
+const MAX_NAME_BYTES: usize = 100;
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub progress: Progress,
+    pub precision: StoredPrecision,
+    pub sets: Vec<StoredSet>,
+    externs: Vec<Declaration>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StoredPrecision {
+    F32,
+    F64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredSet {
+    name: String,
+    #[serde(rename = "type")]
+    ty: String,
+    pub size: usize,
+    pub grid: Vec<usize>,
+    part: Option<String>,
+    fields: Vec<Declaration>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Declaration {
+    name: String,
+    #[serde(rename = "type")]
+    ty: String,
+}
+
+impl Header {
+    pub fn of(checkpoint: &Checkpoint, schema: &Schema) -> Self {
+        let mut sets = declared_sets(schema);
+        for ((stored, set), part) in sets.iter_mut().zip(&checkpoint.state.sets).zip(&checkpoint.parts) {
+            (stored.size, stored.grid) = (set.size, set.grid.clone());
+            stored.part = part.map(|part| part.name().to_owned());
+        }
+        let precision = match checkpoint.precision {
+            Precision::F32 => StoredPrecision::F32,
+            Precision::F64 => StoredPrecision::F64,
+        };
+        Self { progress: checkpoint.progress.clone(), precision, sets, externs: declared_externs(schema) }
+    }
+
+    pub fn check_declarations(&self, schema: &Schema) -> Result<(), String> {
+        let (sets, externs) = (declared_sets(schema), declared_externs(schema));
+        let (stored, declared) = (flatten(&self.sets, &self.externs), flatten(&sets, &externs));
+        if stored == declared && self.sets.len() == sets.len() {
+            return Ok(());
+        }
+        Err(format!("this checkpoint is of a different program: {}", difference(&stored, &declared)))
+    }
+
+    pub fn parts(&self, schema: &Schema) -> Result<Vec<Option<Part>>, String> {
+        let parse = |name: &str, set: &Set| match name.parse::<Part>() {
+            Ok(part) if part.fits(set.endpoints().len()) => Ok(part),
+            _ => Err(damaged(format!("`{}` cannot hold `{}`", set.name, excerpt(name)))),
+        };
+        let pairs = self.sets.iter().zip(&schema.sets);
+        pairs.map(|(stored, set)| stored.part.as_deref().map(|name| parse(name, set)).transpose()).collect()
+    }
+}
+
+impl From<StoredPrecision> for Precision {
+    fn from(stored: StoredPrecision) -> Self {
+        match stored {
+            StoredPrecision::F32 => Self::F32,
+            StoredPrecision::F64 => Self::F64,
+        }
+    }
+}
+
+fn difference(stored: &[Declaration], declared: &[Declaration]) -> String {
+    for Declaration { name, ty } in declared {
+        match stored.iter().find(|other| other.name == *name) {
+            None => return format!("it has no `{name}`"),
+            Some(other) if other.ty != *ty => return format!("its `{name}` is `{}`, not `{ty}`", excerpt(&other.ty)),
+            Some(_) => {}
+        }
+    }
+    match stored.iter().find(|other| !declared.contains(other)) {
+        Some(extra) => format!("it has `{}`, which this program lacks", excerpt(&extra.name)),
+        None => "it declares its sets, fields and externs in another order".to_owned(),
+    }
+}
+
+/// Every set, field and extern, under its full name.
+fn flatten(sets: &[StoredSet], externs: &[Declaration]) -> Vec<Declaration> {
+    let mut all = Vec::new();
+    for set in sets {
+        all.push(Declaration { name: set.name.clone(), ty: set.ty.clone() });
+        let owner = if set.name.len() > MAX_NAME_BYTES { excerpt(&set.name) } else { set.name.clone() };
+        all.extend(set.fields.iter().map(|it| Declaration { name: format!("{owner}.{}", it.name), ty: it.ty.clone() }));
+    }
+    all.extend_from_slice(externs);
+    all
+}
+
+fn declared_sets(schema: &Schema) -> Vec<StoredSet> {
+    let name_of = |&set: &SetId| &*schema.set(set).name;
+    let stored = |set: &Set| {
+        let ty = match &set.kind {
+            SetKind::Vertices => "set".to_owned(),
+            SetKind::Edges(homes) => format!("set({})", homes.iter().map(name_of).collect::<Vec<_>>().join(",")),
+            SetKind::Grid { points, dimensions } => format!("grid[{dimensions}]({})", name_of(points)),
+        };
+        let fields = set.fields.iter().map(|field| declaration(&field.name, &field.ty, schema)).collect();
+        StoredSet { name: set.name.clone(), ty, size: 0, grid: Vec::new(), part: None, fields }
+    };
+    schema.sets.iter().map(stored).collect()
+}
+
+fn declared_externs(schema: &Schema) -> Vec<Declaration> {
+    schema.externs.iter().map(|declared| declaration(&declared.name, &declared.ty, schema)).collect()
+}
+
+/// The type is written as in `float[points,points][3,3]`, and a row vector's ends in `'`.
+fn declaration(name: &str, ty: &TensorType, schema: &Schema) -> Declaration {
+    let scalar = match ty.scalar {
+        Scalar::Int => "int",
+        Scalar::Float => "float",
+        Scalar::Bool => "bool",
+        Scalar::Complex => "complex",
+        Scalar::String => "string",
+        Scalar::Opaque => "opaque",
+    };
+    let dimension = |dim: &Dim| match *dim {
+        Dim::Range(size) => size.to_string(),
+        Dim::Set(set) => schema.set(set).name.clone(),
+    };
+    let level = |dims: &Vec<Dim>| format!("[{}]", dims.iter().map(dimension).collect::<Vec<_>>().join(","));
+    let levels: String = ty.levels.iter().map(level).collect();
+    Declaration { name: name.to_owned(), ty: format!("{scalar}{levels}{}", if ty.row { "'" } else { "" }) }
+}
