@@ -66,6 +66,10 @@ impl Sources {
         self.push(name.clone(), path.clone(), &text[bytes], lines_before)
     }
 
+    pub fn files(&self) -> std::ops::Range<u32> {
+        0..self.files.len() as u32
+    }
+
     pub fn name(&self, file: u32) -> &str {
         &self.source(file).name
     }

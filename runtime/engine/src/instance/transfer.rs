@@ -38,9 +38,10 @@ impl Arrangement {
     /// Visits `(host position, buffer position)` for each component in turn.
     fn for_each(&self, mut visit: impl FnMut(usize, usize)) {
         fn walk(axes: &[Vec<usize>], host: usize, base: usize, visit: &mut impl FnMut(usize, usize)) {
-            match axes.split_first() {
-                None => visit(host, base),
-                Some((axis, rest)) => {
+            match axes {
+                [] => visit(host, base),
+                [last] => (host * last.len()..).zip(last).for_each(|(host, offset)| visit(host, base + offset)),
+                [axis, rest @ ..] => {
                     (0..)
                         .zip(axis)
                         .for_each(|(step, offset)| walk(rest, host * axis.len() + step, base + offset, visit));
