@@ -64,7 +64,7 @@ impl Figure {
         self.exact_values(frame, quantity).into_iter().map(|value| value as f32).collect()
     }
 
-    pub(crate) fn exact_values(&self, frame: &State, quantity: usize) -> Vec<f64> {
+    pub fn exact_values(&self, frame: &State, quantity: usize) -> Vec<f64> {
         let quantity = &self.quantities[quantity];
         if quantity.reads.is_empty() {
             let moves =
@@ -83,13 +83,13 @@ impl Figure {
     }
 
     /// The quantity that colours this frame; `None` while that depends on what will change.
-    pub(crate) fn decide(&self, frame: &State) -> Option<Option<usize>> {
+    pub fn decide(&self, frame: &State) -> Option<Option<usize>> {
         let Choice { watched, at_rest } = &self.choice;
         let changed = watched.iter().find(|&&(quantity, first)| digest(&self.exact_values(frame, quantity)) != first);
         changed.map(|&(quantity, _)| Some(quantity)).or(watched.is_empty().then_some(*at_rest))
     }
 
-    pub(crate) fn quantity_at_rest(&self) -> Option<usize> {
+    pub fn quantity_at_rest(&self) -> Option<usize> {
         self.choice.at_rest
     }
 
