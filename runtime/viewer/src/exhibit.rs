@@ -1,0 +1,103 @@
+//! A figure on live show: its colouring, and the range and viewpoint that follow the frames.
+
+use serde_json::json;
+use simc_model::{SetId, State};
+use simc_pictures::{Bounds, Extremes, Figure};
+
+use crate::{Packet, describe};
+
+/// The colours span the values of the last one to two times this many frames, so that an old peak does not darken all.
+const FRAMES_REMEMBERED: usize = 300;
+
+pub struct Exhibit {
+    title: String,
+    figure: Figure,
+    first_bounds: Bounds,
+    bounds: Bounds,
+    /// `None` until the page chooses, or the frames show what changes.
+    choice: Option<Option<usize>>,
+    is_chosen_by_page: bool,
+    range: Range,
+}
+
+struct Range {
+    quantity: Option<usize>,
+    /// Those in use, and those that will replace them.
+    extremes: [Extremes; 2],
+    frames: usize,
+}
+
+impl Exhibit {
+    pub fn new(title: &str, figure: Figure, first: &State) -> Self {
+        let (title, bounds, range) = (title.into(), figure.bounds(&figure.positions(first)), Range::of(None));
+        Self { title, figure, first_bounds: bounds, bounds, choice: None, is_chosen_by_page: false, range }
+    }
+
+    /// Forgets the frames so far.
+    pub fn rewind(&mut self) {
+        (self.bounds, self.range) = (self.first_bounds, Range::of(None));
+    }
+
+    /// A label that the figure lacks changes nothing.
+    pub fn colour_by(&mut self, label: Option<&str>) {
+        let quantity = self.figure.quantities.iter().position(|quantity| Some(&*quantity.label) == label);
+        if quantity.is_some() || label.is_none() {
+            (self.choice, self.is_chosen_by_page) = (Some(quantity), true);
+        }
+    }
+
+    /// Keeps the colouring that the page chose for an earlier version, unless the look now asks for another.
+    pub fn inherit(&mut self, earlier: &Self) {
+        if earlier.is_chosen_by_page && self.figure.look.colour.field == earlier.figure.look.colour.field {
+            self.colour_by(earlier.choice.flatten().map(|quantity| &*earlier.figure.quantities[quantity].label));
+        }
+    }
+
+    /// The fields that the next frame must have.
+    pub fn wanted(&self) -> Vec<(SetId, usize)> {
+        self.choice.map_or_else(|| self.figure.wanted(), |quantity| self.figure.fields_of(quantity))
+    }
+
+    pub fn figure(&self) -> Packet {
+        let home = self.figure.viewpoint(&self.first_bounds);
+        Packet::new(|arrays| json!({"figure": describe::figure(&self.title, &self.figure, &home, arrays)}))
+    }
+
+    pub fn frame(&mut self, frame: &State) -> Packet {
+        let figure = &self.figure;
+        let positions = figure.positions(frame);
+        self.bounds = self.bounds.union(&figure.bounds(&positions));
+        self.choice = self.choice.or_else(|| figure.decide(frame));
+        Packet::new(|arrays| {
+            let colouring = self.choice.unwrap_or(figure.quantity_at_rest()).map(|quantity| {
+                let values = figure.exact_values(frame, quantity);
+                let scale = figure.scale(quantity, self.range.include(quantity, &values));
+                let fractions: Vec<f32> = values.into_iter().map(|value| scale.fraction(value)).collect();
+                json!({"quantity": quantity, "legend": describe::legend(&scale), "fractions": arrays.floats(&fractions)})
+            });
+            json!({"frame": {
+                "positions": arrays.floats(positions.as_flattened()),
+                "viewpoint": describe::viewpoint(&figure.viewpoint(&self.bounds)),
+                "colouring": colouring,
+            }})
+        })
+    }
+}
+
+impl Range {
+    fn of(quantity: Option<usize>) -> Self {
+        Self { quantity, extremes: [Extremes::NONE; 2], frames: 0 }
+    }
+
+    fn include(&mut self, quantity: usize, values: &[f64]) -> Extremes {
+        if self.quantity != Some(quantity) {
+            *self = Self::of(Some(quantity));
+        }
+        self.frames += 1;
+        if self.frames.is_multiple_of(FRAMES_REMEMBERED) {
+            self.extremes = [self.extremes[1], Extremes::NONE];
+        }
+        self.extremes = self.extremes.map(|extremes| extremes.with(values.iter().copied()));
+        self.extremes[0]
+    }
+}
