@@ -23,7 +23,8 @@ pub fn surface(first: &State, geometry: &Geometry) -> Vec<Cells> {
 
 fn faces(first: &State, points: &PointSet) -> Vec<Cells> {
     let mut faces = Vec::from_iter(Lattice::new(&points.lattice).skin());
-    faces.extend([Shape::Tetrahedron, Shape::Hexahedron].map(|shape| boundary(first, points, shape)));
+    faces
+        .extend([Shape::Tetrahedron, Shape::Hexahedron].into_iter().filter_map(|shape| boundary(first, points, shape)));
     let mut covered = HashSet::new();
     for face in faces.iter().flat_map(Cells::each) {
         covered.extend(triples(face));
@@ -37,21 +38,18 @@ fn faces(first: &State, points: &PointSet) -> Vec<Cells> {
     faces
 }
 
-fn boundary(first: &State, points: &PointSet, shape: Shape) -> Cells {
-    let mut corners: Vec<u32> = sets_of(points, shape).flat_map(|set| &set.corners).copied().collect();
-    for cell in corners.chunks_exact_mut(shape.corners()) {
-        let frame = if shape == Shape::Tetrahedron { [0, 1, 2, 3] } else { [0, 1, 3, 4] };
-        if is_left_handed(frame.map(|corner| points.position(first, cell[corner] as usize))) {
-            let (below, above) = cell.split_at_mut(cell.len() / 2);
-            if shape == Shape::Tetrahedron { above.reverse() } else { below.swap_with_slice(above) }
-        }
-    }
-    let triangles = Mesh { cells: vec![Cells::new(shape, corners)], ..Mesh::default() }.boundary();
-    if shape == Shape::Tetrahedron {
-        return Cells::new(Shape::Triangle, triangles);
-    }
-    // Each quad came as its halves 0-1-2 and 0-2-3.
-    Cells::new(Shape::Quad, triangles.chunks_exact(6).flat_map(|halves| [0, 1, 2, 5].map(|at| halves[at])).collect())
+/// Cells that no mesh gave may be inside out.
+fn boundary(first: &State, points: &PointSet, shape: Shape) -> Option<Cells> {
+    let set = sets_of(points, shape).next()?.set;
+    let mut sets: Vec<&[u32]> = sets_of(points, shape).map(|set| &set.corners[..]).collect();
+    // A mesh gives the same cells to every set of one arity, and each copy would hide the other's boundary.
+    sets.sort_unstable();
+    sets.dedup();
+    let cells = Cells::new(shape, sets.concat());
+    let mut mesh = Mesh { points: points.positions(first).collect(), cells: vec![cells], ..Mesh::default() };
+    mesh.orient();
+    let (faces, _) = CellSet { set, shape, corners: mesh.cells.pop()?.corners }.outside();
+    Some(Cells::new(faces.shape, faces.corners))
 }
 
 /// A set of lines that only repeats the edges of other cells adds nothing to see, and is left out.
@@ -79,9 +77,4 @@ fn triples(face: &[u32]) -> impl Iterator<Item = [u32; 3]> {
         triple.sort_unstable();
         triple
     })
-}
-
-fn is_left_handed(corners: [[f64; 3]; 4]) -> bool {
-    let [origin, a, b, c] = corners.map(glam::DVec3::from);
-    (a - origin).cross(b - origin).dot(c - origin) < 0.0
 }
