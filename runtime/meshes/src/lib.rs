@@ -2,14 +2,21 @@
 //!
 //! Invariant: no count that a file states is trusted with an allocation, and every refusal names its place.
 
+mod cursor;
 pub mod error;
-mod generate;
+mod formats;
+pub mod generate;
+mod geometry;
+mod lattice;
+mod listing;
+mod measure;
 mod mesh;
-mod obj;
 mod part;
-mod tetgen;
 pub mod text;
 mod topology;
+mod vtk;
 
+pub use geometry::{CellSet, Geometry, PointSet};
+pub use lattice::Lattice;
 pub use mesh::{Cells, DataArray, Group, Mesh, Shape};
 pub use part::Part;

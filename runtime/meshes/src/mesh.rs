@@ -1,13 +1,14 @@
 //! Points and cells, whatever format they came from.
 //!
-//! Invariants: coordinates are finite, corners number existing points from 0, and no tet has a negative volume.
+//! Invariants: coordinates are finite, corners number existing points from 0, and no tet or hexahedron is inside out.
 
 use std::path::Path;
 
 use simc_model::Schema;
 
 use crate::error::{Error, Result};
-use crate::{generate, obj, tetgen};
+use crate::listing::Form;
+use crate::{formats, generate};
 
 #[derive(Debug, Default)]
 pub struct Mesh {
@@ -18,6 +19,8 @@ pub struct Mesh {
     /// At most one entry for a shape, and none that is empty.
     pub cells: Vec<Cells>,
     pub groups: Vec<Group>,
+    /// How many cells of each kind the file lists, under meshio's names, before any were cut.
+    pub listed: Vec<(String, usize)>,
     /// What the user should know of how the file was understood.
     pub notes: Vec<String>,
 }
@@ -61,13 +64,17 @@ impl Mesh {
     /// Reads a file, or makes a `beam` or a `sheet` with the cells that the sets of `schema` call for.
     pub fn open(source: &Path, schema: &Schema) -> Result<Self> {
         let wants_hexahedra = schema.sets.iter().any(|set| set.endpoints().len() == 8);
-        let mut mesh = match generate::from_name(source, wants_hexahedra) {
-            Some(generated) => generated?,
-            None => read(source)?,
-        };
-        mesh.name = source.display().to_string();
-        mesh.cells.retain(|cells| !cells.corners.is_empty());
-        mesh.orient_tetrahedra();
+        let Some(generated) = generate::from_name(source, wants_hexahedra) else { return Self::read(source) };
+        let mesh = generated?;
+        let listed = mesh.cells.iter().map(|cells| (cells.shape.form().name().to_owned(), cells.each().len()));
+        Ok(Self { name: source.display().to_string(), listed: listed.collect(), ..mesh })
+    }
+
+    /// Reads a file of any format.
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut mesh = formats::read(path)?.into_mesh().map_err(|cause| Error::new(path.display(), cause))?;
+        mesh.name = path.display().to_string();
+        mesh.orient();
         Ok(mesh)
     }
 
@@ -85,26 +92,14 @@ impl Mesh {
         format!("only {} points{}", self.points.len(), cells.collect::<String>())
     }
 
-    fn orient_tetrahedra(&mut self) {
-        let Some(tets) = self.cells.iter_mut().find(|cells| cells.shape == Shape::Tetrahedron) else { return };
-        let (mut flipped, mut flat) = (0, Vec::new());
-        for (number, corners) in tets.corners.chunks_exact_mut(4).enumerate() {
-            let volume = signed_volume([0, 1, 2, 3].map(|corner| self.points[corners[corner] as usize]));
-            if volume < 0.0 {
-                corners.swap(2, 3);
-                flipped += 1;
-            } else if volume == 0.0 {
-                flat.push(number);
-            }
-        }
-        let count = tets.each().len();
-        if flipped > 0 {
-            self.notes
-                .push(format!("{flipped} of {count} tets were inside out, so their last two corners were swapped"));
-        }
-        if let Some(first) = flat.first() {
-            self.notes.push(format!("{} of {count} tets have no volume; the first is element {first}", flat.len()));
-        }
+    pub(crate) fn each(&self, shape: Shape) -> impl Iterator<Item = &[u32]> + Clone {
+        self.cells_of(shape).into_iter().flat_map(|cells| cells.each())
+    }
+}
+
+impl DataArray {
+    pub(crate) fn empty(name: &str, width: usize) -> Self {
+        Self { name: name.to_owned(), width, values: Vec::new() }
     }
 }
 
@@ -119,6 +114,8 @@ impl Cells {
 }
 
 impl Shape {
+    pub const ALL: [Self; 5] = [Self::Line, Self::Triangle, Self::Quad, Self::Tetrahedron, Self::Hexahedron];
+
     pub fn corners(self) -> usize {
         match self {
             Self::Line => 2,
@@ -137,21 +134,8 @@ impl Shape {
             Self::Hexahedron => "hexahedra",
         }
     }
-}
 
-fn read(path: &Path) -> Result<Mesh> {
-    const FORMATS: &str = "a mesh is TetGen (.node, .ele, .edge, .face), Wavefront (.obj), `beam` or `sheet`";
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj")) {
-        return obj::read(path);
+    fn form(self) -> Form {
+        [Form::Line, Form::Triangle, Form::Quad, Form::Tetra, Form::Hexahedron][self as usize]
     }
-    match tetgen::stem(path) {
-        Some(stem) => tetgen::read(path, &stem),
-        None if path.exists() => Err(Error::new(path.display(), format!("unknown format; {FORMATS}"))),
-        None => Err(Error::new(path.display(), format!("no such file; {FORMATS}"))),
-    }
-}
-
-fn signed_volume([origin, corners @ ..]: [[f64; 3]; 4]) -> f64 {
-    let [a, b, c] = corners.map(|corner| [0, 1, 2].map(|axis| corner[axis] - origin[axis]));
-    (a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) + a[2] * (b[0] * c[1] - b[1] * c[0])) / 6.0
 }

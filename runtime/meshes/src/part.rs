@@ -85,6 +85,21 @@ impl Part {
     }
 }
 
+impl Mesh {
+    /// What the user should be told if sets that hold these parts miss some of the body.
+    pub fn left_out(&self, parts: &[Part]) -> Option<String> {
+        let has = |part| parts.contains(&part);
+        let missed = match () {
+            () if has(Part::Tets) && !has(Part::Hexahedra) => Shape::Hexahedron,
+            () if has(Part::Hexahedra) && !has(Part::Tets) => Shape::Tetrahedron,
+            () if has(Part::Quads) && !has(Part::Triangles) && !Part::Boundary.is_in(self) => Shape::Triangle,
+            () => return None,
+        };
+        let count = self.cells_of(missed)?.each().len();
+        Some(format!("its {count} {} are in no set, so that part of the body is missing", missed.plural()))
+    }
+}
+
 impl FromStr for Part {
     type Err = String;
 

@@ -1,108 +1,61 @@
 //! Text files, read the same however they were saved.
 
-use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 
-const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_FILE_GIB: u64 = 16;
 
 /// The file as UTF-8. A byte order mark is dropped, and may announce UTF-16.
-pub fn open(path: &Path) -> Result<BufReader<Box<dyn io::Read>>> {
-    let unreadable = |cause| Error::new(path.display(), format!("cannot read it: {cause}"));
+pub fn open(path: &Path) -> Result<BufReader<Box<dyn Read>>> {
+    let unreadable = |cause| unreadable(path, cause);
     let file = File::open(path).map_err(unreadable)?;
     let decoded = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file);
-    let mut reader = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn io::Read>);
+    let mut reader = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read>);
     if reader.fill_buf().map_err(unreadable)?.contains(&0) {
         return Err(Error::new(path.display(), "it holds zero bytes, so it is not text; save it as UTF-8"));
     }
     Ok(reader)
 }
 
-/// The lines of a file that say something, one at a time, without their `#` comments.
-pub(crate) struct Lines<'a> {
-    path: &'a Path,
-    reader: BufReader<Box<dyn io::Read>>,
-    bytes: Vec<u8>,
-    text: String,
-    number: usize,
+/// The whole of a file, as it is.
+pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
+    let metadata = fs::metadata(path).map_err(|cause| unreadable(path, cause))?;
+    if !metadata.is_file() {
+        let kind = if metadata.is_dir() { "a folder" } else { "a device or a pipe" };
+        return Err(Error::new(path.display(), format!("it is {kind}, and not a file")));
+    }
+    if metadata.len() > MAX_FILE_GIB << 30 {
+        return Err(Error::new(path.display(), format!("a mesh file may hold at most {MAX_FILE_GIB} GiB")));
+    }
+    fs::read(path).map_err(|cause| unreadable(path, cause))
 }
 
-impl<'a> Lines<'a> {
-    pub fn open(path: &'a Path) -> Result<Self> {
-        Ok(Self { path, reader: open(path)?, bytes: Vec::new(), text: String::new(), number: 0 })
-    }
-
-    /// Moves to the next line, if there is one. A backslash at its end joins the line after it.
-    pub fn advance(&mut self) -> Result<bool> {
-        self.text.clear();
-        while self.read_line().map_err(|cause| self.error(cause))? {
-            let line = String::from_utf8_lossy(&self.bytes);
-            let content = line.split('#').next().unwrap_or_default().trim();
-            self.text.push_str(content.trim_end_matches('\\'));
-            if content.ends_with('\\') {
-                self.text.push(' ');
-            } else if !self.text.is_empty() {
-                break;
-            }
+/// Drops a byte order mark, and turns UTF-16 into UTF-8. Anything else, a binary file too, is left as it is.
+pub(crate) fn into_utf8(mut bytes: Vec<u8>) -> Vec<u8> {
+    let is_ascii_in = |low: usize| {
+        let is_ascii = |pair: &[u8]| pair[1 - low] == 0 && matches!(pair[low], b' '..=b'~' | b'\t' | b'\n' | b'\r');
+        bytes.len() > 1 && bytes.chunks_exact(2).take(8).all(is_ascii)
+    };
+    let missing_mark: &[u8] = match bytes[..] {
+        [0xef, 0xbb, 0xbf, ..] => {
+            bytes.drain(..3);
+            return bytes;
         }
-        Ok(!self.text.is_empty())
-    }
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => &[],
+        _ if is_ascii_in(0) => &[0xff, 0xfe],
+        _ if is_ascii_in(1) => &[0xfe, 0xff],
+        _ => return bytes,
+    };
+    let mut decoded = Vec::new();
+    let mut decoder = DecodeReaderBytesBuilder::new().strip_bom(true).build(missing_mark.chain(&bytes[..]));
+    if decoder.read_to_end(&mut decoded).is_ok() { decoded } else { bytes }
+}
 
-    pub fn words(&self) -> impl Iterator<Item = &str> {
-        self.text.split_whitespace()
-    }
-
-    /// Reads a word of this line as a whole number. `what` names it in a message.
-    pub fn integer(&self, word: Option<&str>, what: &str) -> Result<i64> {
-        word.and_then(|word| word.parse().ok()).ok_or_else(|| self.expected(word, what))
-    }
-
-    /// Reads a word of this line as a finite number.
-    pub fn float(&self, word: Option<&str>, what: &str) -> Result<f64> {
-        let value = word.and_then(|word| word.parse::<f64>().ok());
-        value.filter(|value| value.is_finite()).ok_or_else(|| self.expected(word, what))
-    }
-
-    pub fn error(&self, cause: impl Display) -> Error {
-        Error::new(format!("{}:{}", self.path.display(), self.number.max(1)), cause)
-    }
-
-    fn expected(&self, word: Option<&str>, what: &str) -> Error {
-        let found = word.map_or("the end of the line".to_owned(), |word| format!("`{}`", excerpt(word)));
-        self.error(format!("expected {what}, found {found}"))
-    }
-
-    /// A line ends at LF, CR or both.
-    fn read_line(&mut self) -> io::Result<bool> {
-        self.bytes.clear();
-        if self.reader.fill_buf()?.is_empty() {
-            return Ok(false);
-        }
-        self.number += 1;
-        while self.bytes.len() + self.text.len() <= MAX_LINE_BYTES {
-            let buffer = self.reader.fill_buf()?;
-            let length = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(buffer.len());
-            let ended = buffer.is_empty() || length < buffer.len();
-            self.bytes.extend_from_slice(&buffer[..length]);
-            self.reader.consume(length);
-            if ended {
-                self.skip(b'\r')?;
-                self.skip(b'\n')?;
-                return Ok(true);
-            }
-        }
-        Err(io::Error::other(format!("a line may hold at most {MAX_LINE_BYTES} bytes")))
-    }
-
-    fn skip(&mut self, byte: u8) -> io::Result<()> {
-        if self.reader.fill_buf()?.first() == Some(&byte) {
-            self.reader.consume(1);
-        }
-        Ok(())
-    }
+fn unreadable(path: &Path, cause: io::Error) -> Error {
+    Error::new(path.display(), format!("cannot read it: {cause}"))
 }

@@ -2,16 +2,22 @@
 //!
 //! Invariant: standard output carries only what the program prints, or what `--emit` asks for.
 
+mod appearance;
 mod backend;
 mod build;
 mod check;
+mod checkpoints;
 mod console;
 mod entries;
 mod inputs;
+mod inspect;
+mod interrupt;
 mod outputs;
+mod recording;
 mod run;
 mod session;
 mod test;
+mod view;
 
 use std::process::ExitCode;
 
@@ -30,6 +36,8 @@ pub enum Command {
     Run(Box<run::Run>),
     /// Print a program at one stage of compilation
     Build(build::Build),
+    /// Say what a mesh file holds
+    Inspect(inspect::Inspect),
 }
 
 impl Command {
@@ -40,8 +48,9 @@ impl Command {
             Self::Test(test) => test.execute(&mut session),
             Self::Run(run) => run.execute(&mut session),
             Self::Build(build) => build.execute(&mut session),
+            Self::Inspect(inspect) => inspect.execute(),
         };
         session.report(outcome);
-        if session.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+        session.exit_code()
     }
 }

@@ -66,7 +66,11 @@ fn odd_tets_are_noted() {
     for (ele, note, tet) in [
         ("1 4\n0 0 1 3 2\n", "1 of 1 tets were inside out", [0, 1, 2, 3]),
         ("1 4\n0 0 1 2 2\n", "1 of 1 tets have no volume", [0, 1, 2, 2]),
-        ("1 10\n0 0 1 2 3 4 4 4 4 4 4\n", "only the corners of its 10-node tets are used", [0, 1, 2, 3]),
+        (
+            "1 10\n0 0 1 2 3 4 4 4 4 4 4\n",
+            "only the corners of its cells of higher order are used (1 tetra10)",
+            [0, 1, 2, 3],
+        ),
     ] {
         let folder = tetgen(NODE, ele);
         load(&folder, "--mesh m.1").succeeds().says(note);
@@ -90,13 +94,13 @@ fn malformed_tetgen_is_refused_at_its_line() {
         ("1 3 0 0\r\n0 0 0,5 0\r\n", "m.1.node:2: expected a finite coordinate, found `0,5`"),
         ("1 3 0 0\n0 0 nan 0\n", "found `nan`"),
         ("1 3 1 0\n0 0 0 0\n", "m.1.node:2: expected an attribute or marker"),
-        ("2 3 0 0\n0 0 0 0\n2 0 0 0\n", "m.1.node:3: expected point 1, found 2"),
-        (&"1".repeat(2 << 20), "a line may hold at most"),
+        ("2 3 0 0\n0 0 0 0\n0 0 0 1\n", "m.1.node:3: point 0 is listed twice"),
+        (&"1".repeat(2 << 20), "m.1.node:1: expected the number of rows, found `111"),
     ] {
         load(&tetgen(node, ELE), "--mesh m.1").fails_with(message);
     }
     for (ele, message) in [
-        ("1 4 0\n0 0 1 2 5\n", "m.1.ele:2: point 5 is out of range: there are 5, numbered from 0"),
+        ("1 4 0\n0 0 1 2 5\n", "m.1.ele:2: there is no point 5: the 5 points are numbered from 0 to 4"),
         ("1 4 0\n0 0 1 2 3.5\n", "m.1.ele:2: expected a point's number, found `3.5`"),
         ("1 5 0\n", "m.1.ele:1: expected the points of an element"),
     ] {
@@ -121,15 +125,15 @@ fn obj_faces_come_in_many_spellings() {
 #[test]
 fn malformed_obj_is_refused_at_its_line() {
     for (line, message) in [
-        ("f 1 2 5", "m.obj:5: vertex 5 is out of range: there are 4 so far"),
+        ("f 1 2 5", "m.obj:5: vertex 5 is out of range: there are 4, numbered from 1"),
         ("f 0 1 2", "m.obj:5: vertex 0 is out of range"),
         ("f 1 2 -5", "m.obj:5: vertex -5 is out of range"),
         ("f 1 2", "m.obj:5: expected at least 3 vertices, found 2"),
         ("f a b c", "m.obj:5: expected a vertex number, found `a`"),
         ("v 1 2", "m.obj:5: expected a finite coordinate"),
-        ("curv 0 1 1 2", "m.obj:5: `curv` is no statement of a polygonal mesh"),
+        ("curv 0 1 1 2", "m.obj:5: `curv` is a free-form curve or surface"),
     ] {
         load(&obj(&format!("{SQUARE}{line}\n")), "--mesh m.obj").fails_with(message);
     }
-    load(&obj(""), "--mesh m.obj").fails_with("m.obj: it has no vertices");
+    load(&obj(""), "--mesh m.obj").fails_with("m.obj: the file is empty");
 }

@@ -2,10 +2,15 @@
 
 mod commands;
 mod data;
+mod export;
 mod fill;
 mod formats;
+mod inspect;
 mod output;
+mod recording;
 mod run;
+mod scenes;
+mod view;
 
 use serde_json::Value;
 
