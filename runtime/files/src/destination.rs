@@ -1,6 +1,6 @@
 //! Files that a run writes.
 //!
-//! Invariant: an existing file is replaced only by a complete one, which survives a power cut from then on.
+//! Invariant: an existing file is replaced only by a complete one, even across a power cut.
 
 mod temporary;
 
@@ -59,6 +59,18 @@ impl Destination {
     pub fn begin(&self) -> Result<Growing> {
         let (file, stage) = self.open().map_err(|cause| self.error(cause))?;
         Ok(Growing { destination: self.clone(), out: Some(BufWriter::with_capacity(1 << 16, file)), stage })
+    }
+
+    /// Until then, a power cut may undo the replacing of files in this one's folder.
+    pub fn sync_folder(&self) -> Result<()> {
+        // A folder that cannot be listed cannot be synchronised, and neither can those of some file systems.
+        let Some(Ok(folder)) = self.family.parent().filter(|_| !self.is_stream()).map(File::open) else {
+            return Ok(());
+        };
+        match folder.sync_all() {
+            Err(cause) if matches!(cause.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+            outcome => outcome.map_err(|cause| self.error(cause)),
+        }
     }
 
     /// A pipe, a device or an open descriptor, which must be written and never replaced.

@@ -101,6 +101,10 @@ impl Backend {
         Ok(Prepared { backend: self, program, compiled: compiled.map_err(|fault| Failure::of_fault(&fault, program))? })
     }
 
+    pub fn libraries(&self) -> &[PathBuf] {
+        &self.link
+    }
+
     fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }

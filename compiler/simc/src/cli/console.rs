@@ -24,10 +24,10 @@ pub fn count(number: usize, noun: &str) -> String {
 }
 
 /// A bar that counts steps, if there is a terminal to draw it on.
-pub fn progress_bar(steps: usize) -> Option<ProgressBar> {
+pub fn progress_bar(done: usize, steps: usize) -> Option<ProgressBar> {
     let style = ProgressStyle::with_template("{wide_bar} step {pos} of {len}, {eta} left").ok()?;
     let bar = || ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    (steps > 1 && io::stderr().is_terminal()).then(bar)
+    (steps - done > 1 && io::stderr().is_terminal()).then(|| bar().with_position(done as u64))
 }
 
 /// Where the program prints.

@@ -1,27 +1,61 @@
-//! The files that a run leaves.
+//! The options that name the files of a run, and what each name means. `docs/output.md` has the rules.
+
+mod claims;
+mod sequence;
 
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use simc_files::Destination;
-use simc_model::{Schema, State};
 
+pub use self::claims::Claims;
+pub use self::sequence::Sequence;
 use super::session::Outcome;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Outputs {
-    /// Where to write the final state, in the form of --data; repeatable
-    #[arg(long, value_name = "FILE.json")]
+    /// The final state as .json, .vtu, .obj, .ply or .png, or the whole run as .pvd, .csv, .gif or .html; repeatable
+    #[arg(long, value_name = "FILE", conflicts_with = "view")]
     out: Vec<PathBuf>,
+    /// Write a frame every N steps; a .vtu, .obj, .ply or .png then becomes a numbered sequence
+    #[arg(long, value_name = "N", conflicts_with = "view")]
+    pub every: Option<NonZeroUsize>,
     /// Where to write the times of compilation, set-up and each step
-    #[arg(long, value_name = "FILE.json")]
+    #[arg(long, value_name = "FILE.json", conflicts_with = "view")]
     stats: Option<PathBuf>,
 }
 
 pub struct Destinations {
-    pub states: Vec<Destination>,
+    pub outputs: Vec<Output>,
     pub stats: Option<Destination>,
+}
+
+pub struct Output {
+    /// As it was given.
+    pub name: PathBuf,
+    pub kind: Kind,
+}
+
+pub enum Kind {
+    Last(Format, Destination),
+    Sequence(Format, Sequence),
+    /// A `.pvd` and its `.vtu` files.
+    Indexed(Destination, Sequence),
+    Table(Destination),
+    Gif(Destination),
+    Page(Destination),
+}
+
+/// Of a file that holds one frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Vtu,
+    Obj,
+    Ply,
+    Png,
 }
 
 #[derive(Default, serde::Serialize)]
@@ -35,34 +69,87 @@ pub struct Stats {
 
 impl Outputs {
     pub fn check(&self) -> Outcome<Destinations> {
-        if let Some(path) = self.stats.as_ref().filter(|stats| self.out.contains(stats)) {
-            return Err(format!("{}: --out and --stats name the same file", path.display()).into());
-        }
+        let output = |path: &PathBuf| Ok(Output { name: path.clone(), kind: self.kind_of(path)? });
         Ok(Destinations {
-            states: self.out.iter().map(|path| check_state_file(path)).collect::<Outcome<_>>()?,
+            outputs: self.out.iter().map(output).collect::<Outcome<_>>()?,
             stats: self.stats.as_deref().map(Destination::check).transpose()?,
         })
+    }
+
+    fn kind_of(&self, path: &Path) -> Outcome<Kind> {
+        let is_marked = Sequence::is_marked(path);
+        let frames = |format| {
+            if is_marked || (self.every.is_some() && format != Format::Json) {
+                return Ok(Kind::Sequence(format, Sequence::check(path)?));
+            }
+            Ok(Kind::Last(format, Destination::check(path)?))
+        };
+        let whole_run = || -> Outcome<_> {
+            if is_marked {
+                return Err(format!("{}: this file holds the whole run, so `##` has no number", path.display()).into());
+            }
+            Ok(Destination::check(path)?)
+        };
+        match &*path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase() {
+            "json" => frames(Format::Json),
+            "vtu" => frames(Format::Vtu),
+            "obj" => frames(Format::Obj),
+            "ply" => frames(Format::Ply),
+            "png" => frames(Format::Png),
+            "pvd" => Ok(Kind::Indexed(whole_run()?, Sequence::check(&path.with_extension("vtu"))?)),
+            "csv" => whole_run().map(Kind::Table),
+            "gif" => whole_run().map(Kind::Gif),
+            "html" => whole_run().map(Kind::Page),
+            _ => {
+                let known = ".json, .vtu, .pvd, .obj, .ply, .csv, .png, .gif or .html";
+                Err(format!("{}: unknown format; the name after --out must end in {known}", path.display()).into())
+            }
+        }
     }
 }
 
 impl Destinations {
-    pub fn write(&self, schema: &Schema, state: &State, stats: &Stats) -> Outcome {
-        for destination in &self.states {
-            destination.write(|out| simc_files::write_state(out, schema, state))?;
+    pub fn claim(&self, claims: &mut Claims) -> Outcome {
+        for Output { name, kind } in &self.outputs {
+            let option = format!("--out {}", name.display());
+            match kind {
+                Kind::Last(Format::Json, file) => claims.write_state(&option, file.path())?,
+                Kind::Last(_, file) | Kind::Table(file) | Kind::Gif(file) | Kind::Page(file) => {
+                    claims.write(&option, file.path())?;
+                }
+                Kind::Sequence(_, sequence) => claims.write_sequence(&option, sequence)?,
+                Kind::Indexed(index, sequence) => {
+                    claims.write(&option, index.path())?;
+                    claims.write_sequence(&option, sequence)?;
+                }
+            }
         }
-        if let Some(destination) = &self.stats {
-            destination.write(|out| {
-                serde_json::to_writer(&mut *out, stats)?;
-                writeln!(out)
-            })?;
-        }
-        Ok(())
+        self.stats.iter().try_for_each(|file| claims.write("--stats", file.path()))
+    }
+
+    pub fn write_stats(&self, stats: &Stats) -> Outcome {
+        let Some(destination) = &self.stats else { return Ok(()) };
+        Ok(destination.write(|out| {
+            serde_json::to_writer(&mut *out, stats)?;
+            writeln!(out)
+        })?)
     }
 }
 
-fn check_state_file(path: &Path) -> Outcome<Destination> {
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-        return Err(format!("{}: unknown format; the name after --out must end in .json", path.display()).into());
+impl Kind {
+    pub fn has_frames(&self) -> bool {
+        !matches!(self, Self::Last(..) | Self::Table(_))
     }
-    Ok(Destination::check(path)?)
+
+    pub fn is_animation(&self) -> bool {
+        matches!(self, Self::Gif(_) | Self::Page(_))
+    }
+
+    pub fn is_picture(&self) -> bool {
+        self.is_animation() || matches!(self, Self::Last(Format::Png, _) | Self::Sequence(Format::Png, _))
+    }
+
+    pub fn needs_geometry(&self) -> bool {
+        !matches!(self, Self::Last(Format::Json, _) | Self::Sequence(Format::Json, _) | Self::Table(_))
+    }
 }

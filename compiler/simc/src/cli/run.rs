@@ -1,24 +1,32 @@
 //! `simc run`.
 
+mod report;
+mod stepping;
+
 use std::path::PathBuf;
-use std::time::Instant;
+use std::thread;
 
-use indicatif::ProgressBar;
-use simc_model::{Schema, State, Values};
-use simc_types::typed::{FunctionId, Program};
+use simc_files::checkpoint::{Checkpoint, Progress, code_checksum, outline};
+use simc_types::typed::Program;
 
-use super::backend::{Backend, Simulation};
-use super::console;
-use super::entries::{Calls, Schedule};
-use super::inputs::Inputs;
-use super::outputs::{Outputs, Stats};
+pub use self::stepping::call_each;
+use self::stepping::{Stepper, timed};
+use super::appearance::Appearance;
+use super::backend::Backend;
+use super::checkpoints::{Checkpoints, Expected};
+use super::entries::Calls;
+use super::inputs::{Inputs, Source, Start};
+use super::outputs::{Claims, Destinations, Outputs, Stats};
+use super::recording::{Plan, Recorder};
 use super::session::{Outcome, Session};
+use super::view::View;
+use super::{console, interrupt};
 
 #[derive(clap::Args)]
 pub struct Run {
-    /// The Simit source file
-    #[arg(value_name = "PROGRAM.sim")]
-    program: PathBuf,
+    /// A Simit source file, or a scene: a .toml or .json file, or a folder that holds one
+    #[arg(value_name = "PROGRAM.sim|SCENE")]
+    source: PathBuf,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -26,117 +34,114 @@ pub struct Run {
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
+    appearance: Appearance,
+    #[command(flatten)]
+    view: View,
+    #[command(flatten)]
+    checkpoints: Checkpoints,
+    #[command(flatten)]
     backend: Backend,
 }
 
 impl Run {
     /// Whatever can be refused quickly comes before whatever takes time.
     pub fn execute(self, session: &mut Session) -> Outcome {
+        if self.view.is_asked() {
+            return self.view.serve(&self.source, &self.inputs, &self.calls, &self.appearance, &self.backend, session);
+        }
         let mut stats = Stats::default();
-        let destinations = self.outputs.check()?;
-        let file = session.load_single(&self.program)?;
+        let (destinations, saving) = (self.outputs.check()?, self.checkpoints.check()?);
+        let mut source = Source::open(&self.source)?;
+        self.appearance.apply(&mut source.look);
+        let file = session.load_single(&source.program)?;
         let program = timed(&mut stats.compile_ms, || session.check(file))?;
-        let schedule = self.calls.schedule(&program)?;
-        let step_times = destinations.stats.is_some().then(|| reserve_times(self.calls.steps)).transpose()?;
-        let state = self.inputs.read(&program.schema)?;
+        self.refuse_clashes(&source, session, &destinations)?;
+        let schedule = self.calls.schedule(&source, &program)?;
+
+        let (start, is_resumed) = self.starting_point(&source, &program, session, schedule.steps)?;
+        let Checkpoint { progress, precision, parts, state } = start;
+        let mut stepper = Stepper::new(&schedule, progress.step, destinations.stats.is_some())?;
+        let plan = Plan {
+            schema: &program.schema,
+            outputs: &destinations.outputs,
+            saving,
+            look: &source.look,
+            title: source.program.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            every: self.outputs.every.or(source.every),
+            steps: schedule.steps,
+            precision,
+            parts,
+            outline: outline(&state),
+            progress,
+            earlier_log: self.checkpoints.log_to_resume(),
+        };
+        plan.check(&state)?;
+        // A resumed run compiles the first calls too, so that its code is that of the run before.
         let prepared = timed(&mut stats.compile_ms, || self.backend.prepare(&program, &schedule.entries()))?;
 
-        let bar = console::progress_bar(self.calls.steps);
-        let output = console::program_output(bar.as_ref());
-        let mut simulation = timed(&mut stats.setup_ms, || prepared.start(state, output))?;
-        timed(&mut stats.setup_ms, || call_each(&mut simulation, &schedule.first))?;
-        let mut stepping_ms = 0.0;
-        stats.step_ms = timed(&mut stepping_ms, || self.step(&mut simulation, &schedule.each_step, step_times, bar))?;
-
-        let state = simulation.into_state();
-        note_non_finite(&program.schema, &state);
-        if destinations.states.is_empty() {
-            console::say(self.summary(&program, &schedule, &state, stats.setup_ms + stepping_ms));
-        }
-        destinations.write(&program.schema, &state, &stats)
+        let mut simulation = timed(&mut stats.setup_ms, || prepared.start(state, stepper.program_output()))?;
+        interrupt::watch()?;
+        let first_calls = if is_resumed { &[][..] } else { &schedule.first };
+        timed(&mut stats.setup_ms, || call_each(&mut simulation, first_calls))?;
+        thread::scope(|scope| {
+            let mut recorder = Recorder::start(scope, plan, &simulation)?;
+            if let Err(fault) = stepper.run(&mut simulation, &mut recorder) {
+                session.report::<()>(Err(fault));
+                return recorder.finish(None);
+            }
+            if recorder.has_failed() {
+                return recorder.finish(None);
+            }
+            let state = simulation.into_state();
+            report::note_non_finite(&program.schema, &state);
+            if destinations.outputs.is_empty() {
+                console::say(report::summary(&program, first_calls, &stepper, &state, stats.setup_ms));
+            }
+            let written = recorder.finish(Some((stepper.step, state)));
+            session.report(written);
+            if interrupt::is_requested() {
+                console::say(format_args!("interrupted after step {} of {}", stepper.step, schedule.steps));
+                session.end_with(interrupt::exit_status());
+            }
+            destinations.write_stats(&Stats { step_ms: stepper.into_times(), ..stats })
+        })
     }
 
-    /// Gives the time of each step if there are `times` to hold them. The loop allocates nothing.
-    fn step(
+    fn refuse_clashes(&self, source: &Source, session: &Session, destinations: &Destinations) -> Outcome {
+        let mut claims = Claims::default();
+        let (inputs, programs) = (self.inputs.files(source), session.user_files().map(|(path, _)| path));
+        inputs
+            .iter()
+            .chain(self.backend.libraries())
+            .map(PathBuf::as_path)
+            .chain(programs)
+            .for_each(|it| claims.read(it));
+        self.inputs.data.iter().for_each(|path| claims.read_state(path));
+        self.checkpoints.claim(&mut claims)?;
+        destinations.claim(&mut claims)
+    }
+
+    /// The checkpoint to resume, or else the inputs as one of step 0; and whether it is the former.
+    fn starting_point(
         &self,
-        simulation: &mut Simulation,
-        functions: &[FunctionId],
-        mut times: Option<Vec<f64>>,
-        bar: Option<ProgressBar>,
-    ) -> Outcome<Vec<f64>> {
-        let steps = self.calls.steps;
-        let outcome = (1..=steps).try_for_each(|step| {
-            let start = times.is_some().then(Instant::now);
-            match call_each(simulation, functions) {
-                Err(failure) if steps > 1 => return Err(failure.hint(&format!("this was step {step} of {steps}"))),
-                outcome => outcome?,
-            }
-            if let Some(times) = &mut times {
-                times.extend(start.map(milliseconds_since));
-            }
-            bar.iter().for_each(|bar| bar.inc(1));
-            Ok(())
-        });
-        bar.iter().for_each(ProgressBar::finish_and_clear);
-        outcome.map(|()| times.unwrap_or_default())
+        source: &Source,
+        program: &Program,
+        session: &Session,
+        steps: usize,
+    ) -> Outcome<(Checkpoint, bool)> {
+        if self.checkpoints.is_used() && !self.backend.libraries().is_empty() {
+            console::note("a checkpoint does not hold what a linked library keeps in its own variables");
+        }
+        let texts = session.user_files().map(|(_, text)| text);
+        let progress =
+            Progress { code: code_checksum(texts), assignments: self.inputs.set.clone(), ..Progress::default() };
+        let (schema, precision) = (&program.schema, self.backend.code.precision());
+        if let Some(checkpoint) =
+            self.checkpoints.resume(&Expected { schema, precision, progress: &progress, steps })?
+        {
+            return Ok((checkpoint, true));
+        }
+        let Start { state, parts } = self.inputs.read(source, schema)?;
+        Ok((Checkpoint { progress, precision, parts, state }, false))
     }
-
-    fn summary(&self, program: &Program, schedule: &Schedule, state: &State, milliseconds: f64) -> String {
-        let names = |functions: &[FunctionId]| {
-            functions.iter().map(|&function| format!("`{}`", program.function(function).name)).collect::<Vec<_>>()
-        };
-        let phrase = |before: &str, items: Vec<String>, after: &str| {
-            if items.is_empty() { String::new() } else { format!("{before}{}{after}", items.join(", ")) }
-        };
-        let sets = program.schema.sets.iter().zip(&state.sets).map(|(set, data)| format!("{} {}", data.size, set.name));
-        let keeps_data = !(state.sets.is_empty() && state.externs.is_empty());
-        format!(
-            "ran {}{}{}{} in {milliseconds:.1} ms{}",
-            phrase("", names(&schedule.first), " and "),
-            console::count(self.calls.steps, "step"),
-            phrase(" of ", names(&schedule.each_step), ""),
-            phrase(" on ", sets.collect(), ""),
-            if keeps_data { "; --out FILE.json would save the result" } else { "" },
-        )
-    }
-}
-
-fn call_each(simulation: &mut Simulation, functions: &[FunctionId]) -> Outcome {
-    functions.iter().try_for_each(|&function| simulation.call(function, &[]).map(drop))
-}
-
-fn reserve_times(steps: usize) -> Outcome<Vec<f64>> {
-    let mut times = Vec::new();
-    times.try_reserve_exact(steps).map_err(|_| format!("there is no room for --stats to time {steps} steps"))?;
-    Ok(times)
-}
-
-/// A simulation that blew up should not look like one that worked.
-fn note_non_finite(schema: &Schema, state: &State) {
-    let fields = schema.sets.iter().zip(&state.sets).flat_map(|(set, data)| {
-        set.fields.iter().map(|field| format!("{}.{}", set.name, field.name)).zip(&data.fields)
-    });
-    let externs = schema.externs.iter().zip(&state.externs).map(|(name, value)| (name.name.clone(), &value.values));
-    let is_finite = |values: &Values| match values {
-        Values::Float(values) => values.iter().all(|value| value.is_finite()),
-        Values::Complex(values) => values.as_flattened().iter().all(|value| value.is_finite()),
-        _ => true,
-    };
-    let names: Vec<_> = fields.chain(externs).filter(|(_, values)| !is_finite(values)).map(|(name, _)| name).collect();
-    if !names.is_empty() {
-        let names = names.join("`, `");
-        console::note(format!("the run left a NaN or an infinity in `{names}`; --check-finite finds the first one"));
-    }
-}
-
-/// Adds the time that `work` takes to `total_ms`.
-fn timed<T>(total_ms: &mut f64, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *total_ms += milliseconds_since(start);
-    result
-}
-
-fn milliseconds_since(start: Instant) -> f64 {
-    start.elapsed().as_nanos() as f64 / 1e6
 }

@@ -1,6 +1,7 @@
 //! The source files of one command, and the reporting of its errors.
 
 use std::path::Path;
+use std::process::ExitCode;
 
 use simc_model::Fault;
 use simc_syntax::{Case, Diagnostic, Sources};
@@ -25,7 +26,7 @@ pub enum MessageFormat {
 pub struct Session {
     pub sources: Sources,
     pub format: MessageFormat,
-    failed: bool,
+    status: u8,
 }
 
 impl Session {
@@ -55,7 +56,7 @@ impl Session {
             Ok(value) => return Some(value),
             Err(failure) => failure,
         };
-        self.failed = true;
+        self.status = 1;
         for diagnostic in diagnostics {
             match self.format {
                 MessageFormat::Human => {
@@ -67,8 +68,20 @@ impl Session {
         None
     }
 
-    pub fn has_failed(&self) -> bool {
-        self.failed
+    /// The path and text of each file that has been loaded, apart from the built-in modules.
+    pub fn user_files(&self) -> impl Iterator<Item = (&Path, &str)> {
+        self.sources.files().filter_map(|file| Some((self.sources.path(file)?, self.sources.text(file))))
+    }
+
+    /// Sets the exit status, unless there has been an error.
+    pub fn end_with(&mut self, status: u8) {
+        if self.status == 0 {
+            self.status = status;
+        }
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        self.status.into()
     }
 }
 

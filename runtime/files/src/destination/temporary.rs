@@ -45,13 +45,7 @@ impl Temporary {
     }
 
     pub fn publish(self) -> io::Result<()> {
-        fs::rename(&self.path, &self.target)?;
-        // A folder that cannot be listed cannot be synchronised, and neither can those of some file systems.
-        let Some(Ok(folder)) = self.target.parent().map(File::open) else { return Ok(()) };
-        match folder.sync_all() {
-            Err(cause) if matches!(cause.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
-            outcome => outcome,
-        }
+        fs::rename(&self.path, &self.target)
     }
 }
 

@@ -1,0 +1,61 @@
+//! Copies out of a simulation only what will be written.
+
+use simc_files::checkpoint::outline;
+use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
+
+use super::Due;
+use crate::cli::backend::Simulation;
+
+/// Every frame and row has the scalar externs.
+pub struct Wanted {
+    outline: State,
+    fields: Vec<(SetId, usize)>,
+    /// Some sequence needs endpoints and system tensors too.
+    pub is_whole: bool,
+}
+
+impl Wanted {
+    pub fn new(state: &State, wants: impl Fn(SetId, usize) -> bool) -> Self {
+        let sets = state.sets.iter().enumerate();
+        let fields = sets.flat_map(|(id, set)| (0..set.fields.len()).map(move |field| (SetId::new(id), field)));
+        Self { outline: outline(state), fields: fields.filter(|&(set, at)| wants(set, at)).collect(), is_whole: false }
+    }
+
+    pub fn copy(&self, due: Due, simulation: &Simulation) -> State {
+        if due.is_checkpoint || (due.frame.is_some() && self.is_whole) {
+            return simulation.state();
+        }
+        let fields = if due.frame.is_some() { &self.fields[..] } else { &[] };
+        self.gather(fields, |set, field| simulation.field(set, field), |id| simulation.extern_value(id))
+    }
+
+    pub fn copy_from(&self, state: &State) -> State {
+        let field_value = |set: SetId, field: usize| state.sets[set.index()].fields[field].clone();
+        self.gather(&self.fields, field_value, |id| state.externs[id.index()].clone())
+    }
+
+    pub fn has(&self, set: SetId, field: usize) -> bool {
+        self.fields.contains(&(set, field))
+    }
+
+    pub fn is_in(&self, frame: &State) -> bool {
+        let is_there = |set: &SetState, field: usize| set.size == 0 || !set.fields[field].is_empty();
+        self.fields.iter().all(|&(set, field)| is_there(&frame.sets[set.index()], field))
+    }
+
+    fn gather(
+        &self,
+        fields: &[(SetId, usize)],
+        field_value: impl Fn(SetId, usize) -> Values,
+        extern_value: impl Fn(ExternId) -> Tensor,
+    ) -> State {
+        let mut frame = self.outline.clone();
+        for &(set, field) in fields {
+            frame.sets[set.index()].fields[field] = field_value(set, field);
+        }
+        for (id, tensor) in frame.externs.iter_mut().enumerate().filter(|(_, tensor)| tensor.levels.is_empty()) {
+            *tensor = extern_value(ExternId::new(id));
+        }
+        frame
+    }
+}
