@@ -1,7 +1,7 @@
 //! The numeric fields of several sets as one table, with a row for each element.
 //!
-//! Fields of one name and type share a column. If their types differ, each is called `SET.FIELD`. A row whose set lacks
-//! a column holds NaN there, or 0 for ints and bools.
+//! Fields of one name and type share a column. If their types differ or their sets share rows, each is called
+//! `SET.FIELD`. A row whose sets lack a column holds NaN there, or 0 for ints and bools.
 
 use std::io;
 
@@ -15,10 +15,10 @@ pub struct Table {
     pub columns: Vec<Column>,
 }
 
-/// Consecutive rows: the elements of a set, or cells that belong to none.
-#[derive(Clone, Copy, Debug)]
+/// Consecutive rows, which stand for the elements of each of these sets.
+#[derive(Clone, Debug)]
 pub struct Rows {
-    pub set: Option<SetId>,
+    pub sets: Vec<SetId>,
     pub count: usize,
 }
 
@@ -42,14 +42,16 @@ pub struct Kind {
 impl Table {
     pub fn new(schema: &Schema, rows: Vec<Rows>, includes: impl Fn(SetId, usize) -> bool) -> Self {
         let mut fields = Vec::new();
-        for set in rows.iter().filter_map(|rows| rows.set) {
+        for &set in rows.iter().flat_map(|rows| &rows.sets) {
             let included = schema.set(set).fields.iter().enumerate().filter(|&(at, _)| includes(set, at));
             fields.extend(included.filter_map(|(at, field)| Some((set, at, &field.name, Kind::of(field)?))));
         }
         let mut columns: Vec<Column> = Vec::new();
         for (set, at, name, kind) in &fields {
             let full_name = format!("{}.{name}", schema.set(*set).name);
-            let clashes = fields.iter().any(|(_, _, other, other_kind)| other == name && other_kind != kind);
+            let mut namesakes = fields.iter().filter(|(other, _, other_name, _)| other != set && other_name == name);
+            let share_rows = |other| rows.iter().any(|rows| rows.sets.contains(set) && rows.sets.contains(other));
+            let clashes = namesakes.any(|(other, _, _, other_kind)| other_kind != kind || share_rows(other));
             let name = if clashes { full_name.clone() } else { name.to_string() };
             match columns.iter_mut().find(|column| column.name == name) {
                 Some(column) => column.fields.push((*set, *at)),
@@ -70,8 +72,8 @@ impl Table {
 
 impl Column {
     /// What a frame holds for some rows, if their set has this column.
-    pub fn values<'a>(&self, frame: &'a State, rows: Rows) -> io::Result<Option<&'a Values>> {
-        let Some(&(set, field)) = self.fields.iter().find(|(set, _)| Some(*set) == rows.set) else { return Ok(None) };
+    pub fn values<'a>(&self, frame: &'a State, rows: &Rows) -> io::Result<Option<&'a Values>> {
+        let Some(&(set, field)) = self.fields.iter().find(|(set, _)| rows.sets.contains(set)) else { return Ok(None) };
         let values = &frame.sets[set.index()].fields[field];
         if values.len() != rows.count * self.kind.components() {
             return Err(io::Error::other(format!("the frame lacks the field `{}`", self.name)));

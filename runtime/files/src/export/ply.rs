@@ -41,7 +41,7 @@ impl Ply {
     pub fn write(&self, out: &mut impl Write, frame: &State) -> io::Result<()> {
         out.write_all(&self.header)?;
         let (mut positions, mut bytes) = (self.points.positions(frame), Vec::new());
-        for &rows in &self.table.rows {
+        for rows in &self.table.rows {
             let columns = self.table.columns.iter().map(|column| Ok((&column.kind, column.values(frame, rows)?)));
             let columns: Vec<_> = columns.collect::<io::Result<_>>()?;
             for (row, position) in positions.by_ref().take(rows.count).enumerate() {

@@ -31,7 +31,7 @@ impl Points {
 
     /// Every numeric field but the positions.
     pub fn table(&self, schema: &Schema) -> Table {
-        let rows = self.sets.iter().map(|points| Rows { set: Some(points.set), count: points.size });
+        let rows = self.sets.iter().map(|points| Rows { sets: vec![points.set], count: points.size });
         Table::new(schema, rows.collect(), |set, field| !self.wants(set, field))
     }
 }

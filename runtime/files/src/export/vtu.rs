@@ -32,7 +32,8 @@ struct Data {
 struct Block {
     shape: Option<Shape>,
     corners: Vec<u32>,
-    set: Option<SetId>,
+    /// The sets whose elements they are. A mesh gives the same cells to every set of one arity.
+    sets: Vec<SetId>,
     /// The set of their points, and the number of its first.
     home: (SetId, u32),
 }
@@ -40,8 +41,8 @@ struct Block {
 impl Vtu {
     pub fn new(schema: &Schema, _first: &State, geometry: &Geometry) -> Self {
         let (points, blocks) = (Points::of(geometry), blocks(geometry));
-        let rows = blocks.iter().map(|block| Rows { set: block.set, count: block.count() }).collect();
-        let owners = blocks.iter().map(|block| block.set.unwrap_or(block.home.0));
+        let rows = blocks.iter().map(|block| Rows { sets: block.sets.clone(), count: block.count() }).collect();
+        let owners = blocks.iter().map(|block| *block.sets.first().unwrap_or(&block.home.0));
         let externs = schema.externs.iter().enumerate().filter(|(_, it)| it.ty.order() == 0).filter_map(|(at, it)| {
             Some((at, it.name.clone(), Kind { scalar: it.ty.scalar, extents: Vec::new() }.if_numeric()?))
         });
@@ -105,7 +106,7 @@ impl Data {
             };
             let (size, is_padded_matrix) = (kind.size(), width == 9 && kind.width() == 4);
             let mut array = Array::begin(out, &column.name, number_of(kind), width, self.table.row_count())?;
-            for &rows in &self.table.rows {
+            for rows in &self.table.rows {
                 let values = column.values(frame, rows)?;
                 for row in 0..rows.count {
                     array.add(|bytes| {
@@ -126,17 +127,23 @@ impl Data {
 
 /// Each set of cells, the cells of each lattice, and a vertex for each point of a set that has neither.
 fn blocks(geometry: &Geometry) -> Vec<Block> {
-    let mut blocks = Vec::new();
+    let mut all = Vec::new();
     for (first, points) in numbered(geometry) {
-        let (before, home) = (blocks.len(), (points.set, first));
-        let block = |shape, corners, set| Block { shape, corners, set, home };
-        blocks.extend(Lattice::new(&points.lattice).cells().map(|cells| block(Some(cells.shape), cells.corners, None)));
-        blocks.extend(points.cell_sets.iter().map(|it| block(Some(it.shape), it.corners.clone(), Some(it.set))));
-        if blocks.len() == before {
-            blocks.push(block(None, (0..points.size as u32).collect(), None));
+        let block = |shape, corners, sets| Block { shape, corners, sets, home: (points.set, first) };
+        let lattice = Lattice::new(&points.lattice).cells();
+        let mut blocks = Vec::from_iter(lattice.map(|cells| block(Some(cells.shape), cells.corners, Vec::new())));
+        for cells in &points.cell_sets {
+            match blocks.iter_mut().find(|it| it.shape == Some(cells.shape) && it.corners == cells.corners) {
+                Some(same) => same.sets.push(cells.set),
+                None => blocks.push(block(Some(cells.shape), cells.corners.clone(), vec![cells.set])),
+            }
         }
+        if blocks.is_empty() {
+            blocks.push(block(None, (0..points.size as u32).collect(), Vec::new()));
+        }
+        all.append(&mut blocks);
     }
-    blocks
+    all
 }
 
 impl Block {
