@@ -16,6 +16,11 @@ static ENCODED: LazyLock<Vec<u8>> = LazyLock::new(|| {
     (0..=ENCODED_STEPS).map(|step| (255.0 * encode(step as f64 / ENCODED_STEPS as f64)).round() as u8).collect()
 });
 
+static DECODED: LazyLock<[f32; 256]> = LazyLock::new(|| {
+    let decode = |level: f32| if level <= 0.040_45 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) };
+    std::array::from_fn(|level| decode(level as f32 / 255.0))
+});
+
 impl ColourMap {
     /// Its colours from the low end to the high.
     pub fn table(self) -> [Rgb; 256] {
@@ -32,11 +37,11 @@ impl ColourMap {
 }
 
 pub fn linear(colour: Rgb) -> Vec3 {
-    let decode = |level: f32| if level <= 0.040_45 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) };
-    colour.map(|level| decode(f32::from(level) / 255.0)).into()
+    colour.map(|level| DECODED[usize::from(level)]).into()
 }
 
+#[inline]
 pub fn encoded(light: Vec3) -> Rgb {
     let table = &*ENCODED;
-    light.to_array().map(|light| table[((light * ENCODED_STEPS as f32 + 0.5) as usize).min(ENCODED_STEPS)])
+    light.to_array().map(|light| table[((light * ENCODED_STEPS as f32 + 0.5) as u32 as usize).min(ENCODED_STEPS)])
 }

@@ -1,5 +1,6 @@
 //! The strip under a picture that says what its colours mean.
 
+use glam::Vec3;
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
 use crate::colour::{Rgb, encoded, linear};
@@ -31,6 +32,10 @@ pub fn draw(image: &mut Image, figure: &Figure, label: &str, scale: &Scale) {
     let left = ((image.width - length) / 2).max(before + letter);
     let (top, thickness) = (image.height - strip + line / 4, line * 5 / 8);
 
+    let columns = left - before - letter / 2..image.width.min(left + length + margin);
+    for row in image.height - strip..image.height {
+        image.pixels[row * image.width..][columns.clone()].iter_mut().for_each(lighten);
+    }
     font.write(image, &label, left - before, top + thickness / 2 - line / 2);
     let colours = figure.look.colour.map.table();
     for (column, row) in (0..length).flat_map(|column| (0..thickness).map(move |row| (column, row))) {
@@ -83,6 +88,16 @@ impl Font {
                 blend(image, left + place * self.width() + x, top + y, studio::INK, 1.0 - (1.0 - level).powi(2));
             }
         }
+    }
+}
+
+/// Where the figure runs under the legend, it is made pale enough to read on.
+fn lighten(pixel: &mut Rgb) {
+    const LEAST: f32 = 0.6;
+    let light = linear(*pixel);
+    let brightness = light.dot(Vec3::new(0.21, 0.72, 0.07));
+    if brightness < LEAST {
+        *pixel = encoded(light.lerp(Vec3::ONE, (LEAST - brightness) / (1.0 - brightness)));
     }
 }
 

@@ -11,8 +11,8 @@ pub const BACKGROUND: Rgb = [255, 255, 255];
 pub const PLAIN: Rgb = [142, 170, 204];
 /// The same beside a colour map, where it must not pass for a value.
 pub const MISSING: Rgb = [176, 176, 180];
-pub const OBSTACLE: Rgb = [205, 203, 200];
-pub const PLANE: Rgb = [236, 236, 238];
+pub const OBSTACLE: Rgb = [218, 218, 218];
+pub const PLANE: Rgb = [238, 238, 238];
 pub const INK: Rgb = [48, 52, 60];
 
 pub const SKY: f32 = 0.46;

@@ -8,7 +8,7 @@ use crate::{Figure, Obstacle, legend};
 
 const DEFAULT_FOV: f64 = 28.0;
 /// The part of the picture's width or height that the figure takes.
-const FILL: f32 = 0.9;
+const FILL: f32 = 0.92;
 /// What is thinner, as a part of its size, is seen flat.
 const FLATNESS: f32 = 1.0e-5;
 

@@ -11,8 +11,8 @@ const UNCHANGED: u8 = COLOURS as u8;
 /// In hundredths of a second.
 const DELAY: u16 = 4;
 const LAST_DELAY: u16 = 60;
-/// A pixel keeps its colour unless another is better by this many levels, so that it does not flicker between two.
-const TOLERANCE: f32 = 1.5;
+/// A pixel keeps its colour unless another is better by this factor, so that it does not flicker between two.
+const TOLERANCE: f32 = 1.35;
 
 pub fn write_gif(
     out: impl Write,
@@ -39,7 +39,7 @@ fn changes(image: &Image, shown: &mut [u8], palette: &mut Palette) -> Vec<u8> {
     let each = image.pixels.iter().zip(shown).map(|(&colour, shown)| {
         let best = palette.index_of(colour);
         let will_do =
-            |index: u8| index == best || palette.error(index, colour) < palette.error(best, colour) + TOLERANCE;
+            |index: u8| index == best || palette.error(index, colour) < TOLERANCE * (palette.error(best, colour) + 0.3);
         // Runs compress well, so one goes on if it can. The background is index 0, and takes no stain.
         last = match last {
             _ if best == 0 => {

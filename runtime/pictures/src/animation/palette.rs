@@ -41,9 +41,9 @@ impl Histogram {
 
     /// Splits the worst cluster until there are enough, then moves each centre to the mean of what is nearest to it.
     pub fn palette(&self) -> Palette {
-        // The root keeps a large floor from taking the colours of a small figure.
         let seen = self.0.iter().enumerate().filter(|(_, count)| **count > 0);
-        let seen: Vec<Weighted> = seen.map(|(bin, &count)| (point(colour_of(bin)), (count as f32).powf(0.7))).collect();
+        let seen: Vec<Weighted> =
+            seen.map(|(bin, &count)| (point(colour_of(bin)), weight(colour_of(bin), count))).collect();
         let mut clusters = vec![Cluster::new(seen.clone())];
         while clusters.len() < COLOURS - 1 {
             clusters.sort_by(|left, right| left.spread.element_sum().total_cmp(&right.spread.element_sum()));
@@ -103,6 +103,11 @@ impl Cluster {
         let above = self.members.split_off(below.clamp(1, self.members.len() - 1));
         [self.members, above].map(Self::new)
     }
+}
+
+/// The root gives rare colours their due. Bands are plainest in the smooth greys of floors and obstacles.
+fn weight([red, green, blue]: Rgb, count: u32) -> f32 {
+    (count as f32).powf(0.6) * if red == green && green == blue { 24.0 } else { 1.0 }
 }
 
 fn nearest(points: &[Vec3], to: Vec3) -> usize {

@@ -91,7 +91,8 @@ impl Lattice {
 fn cutaway(lengths: [usize; 3], axis: usize) -> [Cut; 4] {
     let axes = [(axis + 1) % 3, (axis + 2) % 3];
     let [width, height] = axes.map(|axis| lengths[axis]);
-    let kept = lengths.map(|length| length.div_ceil(2));
+    // The face across z passes through the very centre.
+    let kept = [lengths[0] / 2, lengths[1] / 2, lengths[2].div_ceil(2)];
     let [left, low] = axes.map(|axis| kept[axis]);
     let cut = |layer, [across, up]: [usize; 2], size, offset| {
         let mut start = [layer; 3];

@@ -23,17 +23,20 @@ pub enum Mark {
 /// Some rows of samples.
 pub struct Canvas {
     pub width: usize,
-    rows: Range<usize>,
+    pub rows: Range<usize>,
     pub nearness: Vec<f32>,
     pub ids: Vec<Id>,
 }
 
 impl Mark {
-    /// The least and greatest y.
-    pub fn span(&self) -> (f32, f32) {
+    /// The corners of the box around it.
+    #[inline]
+    pub fn bounds(&self) -> (Vec3, Vec3) {
         match *self {
-            Self::Triangle([a, b, c]) => (least(least(a.y, b.y), c.y), greatest(greatest(a.y, b.y), c.y)),
-            Self::Ball { centre, radius, .. } => (centre.y - radius, centre.y + radius),
+            Self::Triangle([a, b, c]) => (a.min(b).min(c), a.max(b).max(c)),
+            Self::Ball { centre, radius, bulge } => {
+                (centre - Vec3::new(radius, radius, 0.0), centre + Vec3::new(radius, radius, bulge))
+            }
         }
     }
 }
@@ -46,20 +49,16 @@ impl Canvas {
 
     #[inline]
     pub fn draw(&mut self, mark: &Mark, id: Id) {
-        let (top, bottom) = mark.span();
-        let rows = centres(top, bottom, &self.rows);
+        let (low, high) = mark.bounds();
+        let rows = centres(low.y, high.y, &self.rows);
         match *mark {
-            _ if rows.is_empty() => {}
+            _ if rows.is_empty() || centres(low.x, high.x, &(0..self.width)).is_empty() => {}
             Mark::Triangle(corners) => self.triangle(corners, rows, id),
             Mark::Ball { centre, radius, bulge } => self.ball(centre, radius, bulge, rows, id),
         }
     }
 
     fn triangle(&mut self, mut corners: [Vec3; 3], rows: Range<usize>, id: Id) {
-        let [a, b, c] = corners.map(|corner| corner.x);
-        if centres(least(least(a, b), c), greatest(greatest(a, b), c), &(0..self.width)).is_empty() {
-            return;
-        }
         for (first, second) in [(0, 1), (1, 2), (0, 1)] {
             if corners[first].y > corners[second].y {
                 corners.swap(first, second);
@@ -116,13 +115,4 @@ impl Canvas {
 fn centres(low: f32, high: f32, within: &Range<usize>) -> Range<usize> {
     let after = |bound: f32| ((f64::from(bound) + 0.5) as i32).max(within.start as i32).min(within.end as i32) as usize;
     after(low)..after(high)
-}
-
-/// Quicker than `f32::min`, which must look out for NaN.
-fn least(left: f32, right: f32) -> f32 {
-    if left < right { left } else { right }
-}
-
-fn greatest(left: f32, right: f32) -> f32 {
-    if left > right { left } else { right }
 }

@@ -28,15 +28,17 @@ impl Ground {
         let shade = (0..SIDE * SIDE).map(offset).map(|offset| {
             let point = centre + axes[0] * offset.x + axes[1] * offset.y;
             let cover = shadows.sun.average::<3>(point, |height| f32::from(height > 0.0));
-            let softness = |height: f32| (1.3 * height / shadows.radius).clamp(0.0, 1.0);
+            let softness = |height: f32| (1.3 * height / shadows.radius).min(1.0);
             let fall = if cover > 0.0 { shadows.sun.average::<3>(point, softness) } else { 0.0 };
-            Vec3::new(cover, fall, 1.0 - shadows.skylight(point, normal))
+            Vec3::new(cover, fall, 1.0 - shadows.skylight::<2>(point, normal))
         });
         let sharp = blurred(shade.collect(), 1);
         let soft = blurred(blurred(sharp.clone(), WIDEST_BLUR), WIDEST_BLUR - 1);
         let light = sharp.iter().zip(soft).enumerate().map(|(texel, (sharp, soft))| {
             let softness = ((soft.y + 0.01) / (soft.x + 0.01)).min(1.0);
-            let shade = Vec2::new(sharp.x + (soft.x - sharp.x) * softness.sqrt(), 0.4 * sharp.z + 0.6 * soft.z);
+            // Far from any contact, the sky's shadow is faint and blotchy, and is better left out.
+            let contact = soft.z + (sharp.z - soft.z) * soft.z;
+            let shade = Vec2::new(sharp.x + (soft.x - sharp.x) * softness.sqrt(), contact * contact / (contact + 0.12));
             1.0 - shade * ((SIDE as f32 / 2.0 - 2.0 - offset(texel).abs().max_element()) / 12.0).clamp(0.0, 1.0)
         });
         Self { centre, axes: axes.map(|axis| axis / axis.length_squared()), light: light.collect() }

@@ -23,8 +23,8 @@ impl Lights {
         facing.map_or(0.0, |shadows| shadows.sunlight(point, normal))
     }
 
-    pub fn skylight(&self, point: Vec3, normal: Vec3) -> f32 {
-        self.shadows.as_ref().map_or(1.0, |shadows| shadows.skylight(point, normal))
+    pub fn skylight<const N: usize>(&self, point: Vec3, normal: Vec3) -> f32 {
+        self.shadows.as_ref().map_or(1.0, |shadows| shadows.skylight::<N>(point, normal))
     }
 
     /// `light` is how much of the sun and the sky arrives.

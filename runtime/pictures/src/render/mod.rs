@@ -2,6 +2,7 @@
 //!
 //! Invariant: a picture depends on its shot and its framing alone.
 
+mod bands;
 mod canvas;
 mod ground;
 mod light;
@@ -16,12 +17,13 @@ use simc_model::State;
 use crate::colour::{Rgb, encoded};
 use crate::image::Image;
 use crate::{Bounds, Extremes, Figure, Scale, Viewpoint, legend, studio};
+use bands::Bands;
 use canvas::Canvas;
 use projection::Projection;
 use shade::{Paint, Shader};
 use stage::{Id, Kind, Pass, Stage};
 
-/// Rows of pixels whose samples are held at once, which bounds memory and keeps them in the cache.
+/// Rows of pixels whose samples are held at once.
 const BAND: usize = 16;
 
 /// What a picture needs of a frame.
@@ -68,23 +70,13 @@ pub fn draw<const N: usize>(figure: &Figure, shot: &Shot, Framing { viewpoint, c
     let weight = N as f32 * (width.min(height) as f32 / 600.0).max(1.0);
     let shader = Shader::new(&stage, viewpoint, &projection, paint, weight);
 
-    let mut marks = Vec::new();
+    let mut bands = Bands::new(N * width, N * height, N * BAND);
     let pass = Pass::Picture { least: 0.55 * weight, samples: area.element_product() };
-    stage.trace(&projection, pass, |mark, id| marks.push((*mark, id)));
-    let spans: Vec<(f32, f32)> = marks.iter().map(|(mark, _)| mark.span()).collect();
-
+    stage.trace(&projection, pass, |mark, id| bands.add(mark, id));
     let mut pixels = Vec::with_capacity(width * height);
-    for top in (0..height).step_by(BAND) {
-        let rows = top..height.min(top + BAND);
-        let (first, end) = (N * rows.start, N * rows.end);
-        let mut canvas = Canvas::new(N * width, first..end);
-        for (&(low, high), (mark, id)) in spans.iter().zip(&marks) {
-            if (high >= first as f32) & (low <= end as f32) {
-                canvas.draw(mark, *id);
-            }
-        }
-        for row in rows {
-            pixels.extend((0..width).map(|column| resolve::<N>(&canvas, &shader, column, row - top, top)));
+    for canvas in bands.canvases() {
+        for row in 0..canvas.rows.len() / N {
+            pixels.extend((0..width).map(|column| resolve::<N>(&canvas, &shader, column, row)));
         }
     }
     let mut image = Image { width, height, pixels };
@@ -95,11 +87,11 @@ pub fn draw<const N: usize>(figure: &Figure, shot: &Shot, Framing { viewpoint, c
 }
 
 #[inline]
-fn resolve<const N: usize>(canvas: &Canvas, shader: &Shader, column: usize, row: usize, top: usize) -> Rgb {
+fn resolve<const N: usize>(canvas: &Canvas, shader: &Shader, column: usize, row: usize) -> Rgb {
     let place = |sample: usize| (N * row + sample / N) * canvas.width + N * column + sample % N;
     let id = |sample: usize| canvas.ids[place(sample)];
     let projected = |sample: usize| {
-        let (x, y) = ((N * column + sample % N) as i32, (N * (top + row) + sample / N) as i32);
+        let (x, y) = ((N * column + sample % N) as i32, (canvas.rows.start + N * row + sample / N) as i32);
         Vec3::new(x as f32 + 0.5, y as f32 + 0.5, canvas.nearness[place(sample)])
     };
     let share = ((N * N) as f32).recip();

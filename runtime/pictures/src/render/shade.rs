@@ -100,7 +100,7 @@ impl<'a> Shader<'a> {
             let own = side * self.normals[normals[corner] as usize];
             let known = &self.normal_sky[normals[corner] as usize][usize::from(is_back)];
             normal += weights[corner] * own;
-            sky += weights[corner] * remembered(known, || self.lights.skylight(corners[corner], own));
+            sky += weights[corner] * remembered(known, || self.lights.skylight::<2>(corners[corner], own));
         }
         let normal = normal.try_normalize().unwrap_or_else(|| (side * face).normalize_or(eye));
         let mut colour = self.colour(|paint| match paint.site {
@@ -176,7 +176,9 @@ impl<'a> Shader<'a> {
         let (weights, _) = weights_in(corners.map(|corner| prop.positions[corner].into()), point);
         let normal: Vec3 = (0..3).map(|corner| weights[corner] * Vec3::from(prop.normals[corners[corner]])).sum();
         let normal = normal.normalize_or(eye);
-        let light = Vec2::new(self.lights.sunlight(point, normal), self.lights.skylight(point, normal));
+        // On so plain a surface, the few directions of the sky would show as blotches at full strength.
+        let light =
+            Vec2::new(self.lights.sunlight(point, normal), 0.45 + 0.55 * self.lights.skylight::<4>(point, normal));
         self.lights.matte(self.obstacle, normal, eye, light)
     }
 
@@ -201,7 +203,7 @@ impl<'a> Shader<'a> {
         remembered(&self.point_sky[point], || {
             let [_, up, back] = self.projection.axes;
             let normal = 0.8 * back + 0.6 * up;
-            self.lights.skylight(self.stage.positions[point] + radius * normal, normal)
+            self.lights.skylight::<2>(self.stage.positions[point] + radius * normal, normal)
         })
     }
 }

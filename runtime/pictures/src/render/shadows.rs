@@ -58,21 +58,19 @@ impl Shadows {
     pub fn sunlight(&self, point: Vec3, normal: Vec3) -> f32 {
         let sun = &self.sun;
         let lifted = point + (normal * 2.2 + sun.direction()) * sun.texel;
-        1.0 - sun.average::<4>(lifted, |height| (height / (2.0 * sun.texel)).clamp(0.0, 1.0))
+        1.0 - sun.average::<4>(lifted, |height| (height / (2.0 * sun.texel)).min(1.0))
     }
 
-    /// Likewise, for the part of the sky that the normal faces. Distant things hide less of it.
-    pub fn skylight(&self, point: Vec3, normal: Vec3) -> f32 {
+    /// Likewise, for the part of the sky that the normal faces, blurred over `N` texels. Distant things hide less of it.
+    pub fn skylight<const N: usize>(&self, point: Vec3, normal: Vec3) -> f32 {
+        let texel = self.sky[0].texel;
+        let (lifted, steepness, nearby) = (point + normal * 0.6 * N as f32 * texel, texel.recip(), 2.4 / self.radius);
+        let cover = |height: f32| (height * steepness).min(1.0) / (1.0 + (height * nearby).powi(2));
         let (mut hidden, mut all) = (0.0, 0.2);
         for map in &self.sky {
             let weight = normal.dot(map.direction());
             if weight > 0.0 {
-                let (steepness, nearby) = (map.texel.recip(), 1.6 / self.radius);
-                let cover = |height: f32| match height > 0.0 {
-                    true => (height * steepness).min(1.0) / (1.0 + (height * nearby).powi(2)),
-                    false => 0.0,
-                };
-                hidden += weight * map.average::<2>(point + normal * 1.2 * map.texel, cover);
+                hidden += weight * map.average::<N>(lifted, cover);
                 all += weight;
             }
         }
@@ -87,7 +85,7 @@ impl DepthMap {
     }
 
     /// The mean over `N` by `N` texels of a function of how far above the point the first thing in the light is.
-    /// It fades to zero at the edge of the map.
+    /// That is never negative. The mean fades to zero at the edge of the map.
     #[inline]
     pub fn average<const N: usize>(&self, point: Vec3, of_height: impl Fn(f32) -> f32) -> f32 {
         let projected = self.projection.project(point);
@@ -110,8 +108,9 @@ impl DepthMap {
         for down in 0..N {
             let texels = &self.nearness[(row + down) * self.side + column..][..N];
             let each = texels.iter().enumerate();
-            let each =
-                each.map(|(step, nearness)| weight(step, corner.x - column as f32) * of_height(nearness - projected.z));
+            let each = each.map(|(step, nearness)| {
+                weight(step, corner.x - column as f32) * of_height((nearness - projected.z).max(0.0))
+            });
             sum += weight(down, corner.y - row as f32) * each.sum::<f32>();
         }
         sum / ((N - 1) * (N - 1)) as f32 * (margin.min_element() * 40.0 / self.side as f32).min(1.0)

@@ -74,7 +74,8 @@ impl Model {
     }
 
     pub fn gif(&self, frames: &[State]) -> Vec<u8> {
-        let (mut animation, mut bytes) = (Animation::new(self.figure().unwrap(), &std::env::temp_dir()).unwrap(), Vec::new());
+        let (mut animation, mut bytes) =
+            (Animation::new(self.figure().unwrap(), &std::env::temp_dir()).unwrap(), Vec::new());
         frames.iter().for_each(|frame| animation.push(frame).unwrap());
         animation.finish(&mut bytes).unwrap();
         bytes
@@ -84,5 +85,37 @@ impl Model {
         self.schema.sets.push(Set { name: name.to_owned(), kind, fields: Vec::new() });
         self.state.sets.push(SetState { size, ..SetState::default() });
         self
+    }
+}
+
+/// The unit square as two triangles, seen flat, with a field `u` at its corners.
+pub fn square(u: [f64; 4]) -> Model {
+    let corners = Model::points(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]);
+    corners.floats("u", u.to_vec()).cells("triangles", &[[0, 1, 2], [0, 2, 3]])
+}
+
+/// The corners of a hexahedron.
+pub const CUBE: [[f64; 3]; 8] = [
+    [0.0, 0.0, 0.0],
+    [1.0, 0.0, 0.0],
+    [1.0, 1.0, 0.0],
+    [0.0, 1.0, 0.0],
+    [0.0, 0.0, 1.0],
+    [1.0, 0.0, 1.0],
+    [1.0, 1.0, 1.0],
+    [0.0, 1.0, 1.0],
+];
+pub const CUBE_TETS: [[u32; 4]; 6] =
+    [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]];
+
+pub fn cube() -> Model {
+    Model::points(&CUBE).cells("tets", &CUBE_TETS)
+}
+
+/// Puts the camera on the z axis. The picture is 480 rows high, and shows 2 units of height at a distance of 1.
+pub fn from_the_front(distance: f64) -> impl FnOnce(&mut Look) {
+    move |look| {
+        (look.camera.eye, look.camera.target) = (Some([0.0, 0.0, distance]), Some([0.0; 3]));
+        look.camera.fov = Some(90.0);
     }
 }
