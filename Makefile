@@ -21,6 +21,8 @@ demo: release
 	@echo "The result is in out/beam.json: sets.points.fields.x holds the points of the beam, bent by its weight."
 
 test: toolchain
+	@scripts/install-python meshio
+	@scripts/install-browser
 	cargo test --locked --workspace --no-fail-fast
 
 # A binary that ARGS names with --simc is used as it is.

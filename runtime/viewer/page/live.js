@@ -7,10 +7,15 @@ class Link {
   #outbox = [];
   #isSending = false;
 
+  // Null once the server has gone. One failure is not enough, since browsers drop requests when the network changes.
   async receive(after) {
-    const response = await fetch(`/update?token=${this.#token}&after=${after}`);
-    if (!response.ok) throw new Error(await response.text());
-    return response.arrayBuffer();
+    for (let tries = 0; tries < 3; tries++) {
+      const response = await fetch(`/update?token=${this.#token}&after=${after}`).catch(() => null);
+      const update = response?.ok && (await response.arrayBuffer().catch(() => null));
+      if (update) return update;
+      await new Promise((resolve) => setTimeout(resolve, 200));
+    }
+    return null;
   }
 
   // Commands arrive in order. One that has not left yet gives way to the next if they have the same `topic`.
@@ -54,7 +59,7 @@ async function runLive(viewer) {
   const poke = (position, buttons, isMove) => link.send({ pointer: { position, buttons } }, isMove && "move");
 
   for (let version = 0; ; await nextPaint()) {
-    const update = await link.receive(version).catch(() => null);
+    const update = await link.receive(version);
     if (!update) break;
     for (const packet of unpack(update)) {
       if (packet.figure) viewer.setFigure(packet.figure);

@@ -60,7 +60,9 @@ async function runRecorded(viewer) {
     quantity = $("colour").selectedIndex > 0 ? $("colour").selectedIndex - 1 : null;
     wake();
   };
-  setChoices($("speed"), FRAME_RATES.map((rate) => [rate, `${rate} frames/s`]), 30);
+  // A few frames at full speed would only flicker.
+  const firstRate = FRAME_RATES.findLast((rate) => rate <= clamp(frames.length, 2, 30));
+  setChoices($("speed"), FRAME_RATES.map((rate) => [rate, `${rate} frames/s`]), firstRate);
   bindKeys({ " ": toggle, arrowright: move(1), arrowleft: move(-1), r: reset });
 
   const show = async (number, quantity) => {
@@ -86,7 +88,7 @@ async function runRecorded(viewer) {
     shown = wanted;
     await nextPaint();
     const seconds = Math.min((performance.now() - began) / 1000, 0.25);
-    if (isPlaying) place = (place + Math.min(seconds * $("speed").value, frames.length / 2)) % frames.length;
+    if (isPlaying) place = (place + seconds * $("speed").value) % frames.length;
   }
 }
 

@@ -1,8 +1,8 @@
 // Draws a figure's frames, and finds what lies under the pointer.
 
-const SHADOW_SIDE = 1536;
+const SHADOW_SIDE = 1024;
 // How far the shadows reach, in half heights of the view.
-const SHADOW_REACH = 2.6;
+const SHADOW_REACH = 3;
 // The pointer catches what is within this square of pixels, so that a line or a particle can be hit.
 const PICK_SIDE = 13;
 

@@ -142,6 +142,7 @@ const SHAPES = {
         ivec2 texel = ivec2(clamp(place * size, vec2(0), size - 1.0));
         vec2 value = valueOf(0u, first + texel.y * int(size.x) + texel.x);
         vec3 normal = cross(across, upward);
+        penumbra = 0.0;  // shadows would pass for values
         bool isAboveBar = isGraph && place.y > 0.01 + 0.99 * value.x;
         finish(point, dot(normal, towardsEye(point)) < 0.0 ? -normal : normal, isAboveBar ? plane : paint(value), 1.0);
       }`,
@@ -163,7 +164,8 @@ const SHAPES = {
     fragment: `
       void main() {
         if (disc.w > 0.0 && dot(normal, towardsEye(point)) < 0.0) discard;
-        haze = smoothstep(0.15, 1.0, length(fromMiddle));
+        haze = smoothstep(0.25, 1.0, length(fromMiddle));
+        if (disc.w > 0.0) penumbra = 7.0;
         finish(point, normal, disc.w > 0.0 ? plane : obstacle, 1.0);
       }`,
   },
@@ -173,7 +175,8 @@ const PAINT = `
   uniform sampler2D colourMap;
   uniform vec3 background, unvalued, obstacle, plane;
   uniform float edgeShade;
-  float haze = 0.0;
+  // A shape may change these: how far it has faded, and the blur of shadows on it in texels, with 0 for no shadows.
+  float haze = 0.0, penumbra = 2.0;
 
   vec3 paint(vec2 value) {
     return value.y > 0.0 ? unvalued : textureLod(colourMap, vec2((0.5 + 255.0 * value.x) / 256.0, 0.5), 0.0).rgb;
@@ -193,11 +196,16 @@ const PASSES = {
       float texel = 1.0 / float(textureSize(shadows, 0).x), lit = 0.0;
       vec3 seen = ((point - target) / shadowRadius + 6.0 * texel * normal) * sunAxes;
       vec3 place = 0.5 + 0.5 * vec3(seen.xy, -(seen.z + 4.0 * texel) / 4.0);
-      if (max(abs(seen.x), abs(seen.y)) > 0.99) return 1.0;
-      for (int tap = 0; tap < 9; tap++) {
-        lit += textureLod(shadows, place + 1.2 * texel * vec3(tap % 3 - 1, tap / 3 - 1, 0), 0.0);
+      float margin = 1.0 - max(abs(seen.x), abs(seen.y));
+      if (margin <= 0.0 || penumbra == 0.0) return 1.0;
+      // A spiral of taps, turned differently at neighbouring pixels so that it leaves no bands.
+      float turn = 6.283 * fract(dot(gl_FragCoord.xy, vec2(0.7549, 0.5698)));
+      vec2 arm = penumbra * texel * vec2(cos(turn), sin(turn));
+      for (int tap = 0; tap < 12; tap++) {
+        lit += textureLod(shadows, place + vec3(arm * sqrt((float(tap) + 0.5) / 12.0), 0), 0.0);
+        arm = mat2(-0.7374, 0.6755, -0.6755, -0.7374) * arm;
       }
-      return lit / 9.0;
+      return mix(1.0, lit / 12.0, min(10.0 * margin, 1.0));
     }
 
     void finish(vec3 point, vec3 direction, vec3 colour, float cover) {

@@ -1,17 +1,21 @@
 //! Decides who may speak to the server: only the holder of the address that simc printed.
 
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::http::{Refusal, Request};
 
 pub struct Guard {
     pub port: u16,
     pub token: String,
+    /// Stands for the token in one request.
+    pub ticket: String,
+    is_ticket_spent: AtomicBool,
 }
 
 impl Guard {
     pub fn new(port: u16) -> io::Result<Self> {
-        Ok(Self { port, token: secret()? })
+        Ok(Self { port, token: secret()?, ticket: secret()?, is_ticket_spent: AtomicBool::new(false) })
     }
 
     /// The host defeats a name that was rebound to loopback, the origin another site's page, and the token another
@@ -24,7 +28,9 @@ impl Guard {
         if request.headers("origin").iter().any(|origin| origin.strip_prefix("http://") != Some(host)) {
             return Err(Refusal::Forbidden("Only the viewer's own page may make requests."));
         }
-        if !request.parameter("token").is_some_and(|token| self.is_token(token)) {
+        let shows = |name, secret| request.parameter(name).is_some_and(|guess| is_same(guess, secret));
+        let spends_ticket = shows("ticket", &self.ticket) && !self.is_ticket_spent.swap(true, Ordering::Relaxed);
+        if !spends_ticket && !shows("token", &self.token) {
             return Err(Refusal::Forbidden("Open the whole address that simc printed, with its token."));
         }
         Ok(())
@@ -34,12 +40,12 @@ impl Guard {
         let (name, port) = host.split_once(':').unwrap_or((host, "80"));
         ["127.0.0.1", "localhost"].contains(&name) && port == self.port.to_string()
     }
+}
 
-    /// Takes the same time wherever a guess goes wrong.
-    fn is_token(&self, guess: &str) -> bool {
-        let differences = guess.bytes().zip(self.token.bytes()).fold(0, |seen, (left, right)| seen | (left ^ right));
-        guess.len() == self.token.len() && std::hint::black_box(differences) == 0
-    }
+/// Takes the same time wherever a guess goes wrong.
+fn is_same(guess: &str, secret: &str) -> bool {
+    let differences = guess.bytes().zip(secret.bytes()).fold(0, |seen, (left, right)| seen | (left ^ right));
+    guess.len() == secret.len() && std::hint::black_box(differences) == 0
 }
 
 /// 128 bits from the operating system, in hexadecimal.

@@ -70,6 +70,11 @@ impl Connection {
         parts.iter().try_for_each(|part| self.stream.write_all(part))
     }
 
+    pub fn redirect(&mut self, target: &str) -> io::Result<()> {
+        let head = format!("HTTP/1.1 303 See Other\r\nLocation: {target}\r\nContent-Length: 0\r\n\r\n");
+        self.stream.write_all(head.as_bytes())
+    }
+
     pub fn refuse(mut self, refusal: Refusal) -> io::Result<()> {
         let (status, reason) = match refusal {
             Refusal::Malformed => ("400 Bad Request", "simc does not understand this request."),

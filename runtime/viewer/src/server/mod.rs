@@ -63,8 +63,14 @@ impl Server {
     }
 
     pub fn address(&self) -> String {
-        let Guard { port, token } = &self.shared.guard;
+        let Guard { port, token, .. } = &self.shared.guard;
         format!("http://127.0.0.1:{port}/?token={token}")
+    }
+
+    /// An address that leads to the real one once. It is for a command line, which other users can read.
+    pub fn single_use_address(&self) -> String {
+        let Guard { port, ticket, .. } = &self.shared.guard;
+        format!("http://127.0.0.1:{port}/?ticket={ticket}")
     }
 
     /// The commands that have come. If there are none, it waits for one, or for a page to ask for an update.
@@ -119,6 +125,9 @@ impl Shared {
         let mut send =
             |content_type, parts: &[&[u8]]| connection.send("200 OK", content_type, &self.page.policy, parts);
         match (&*request.method, &*request.path) {
+            _ if request.parameter("ticket").is_some() => {
+                Ok(connection.redirect(&format!("/?token={}", self.guard.token)))
+            }
             ("GET", "/") => Ok(send("text/html; charset=utf-8", &[self.page.html.as_bytes()])),
             ("GET", "/update") => {
                 let seen = request.parameter("after").and_then(|seen| seen.parse().ok()).ok_or(Refusal::Malformed)?;

@@ -1,0 +1,56 @@
+//! Carries a state over to a new version of its program.
+//!
+//! Invariant: what the steps have changed keeps its value, if it keeps its name and type. All else is as the new
+//! version sets it up, so that a new default, or a constant that `init` computes, takes effect at once.
+
+use simc_model::{Dim, Scalar, Schema, State, TensorType};
+
+/// How one version of a program starts.
+#[derive(Clone, Copy)]
+pub struct Version<'a> {
+    pub schema: &'a Schema,
+    /// By its inputs.
+    pub given: &'a State,
+    /// After its first calls.
+    pub begun: &'a State,
+}
+
+/// `present` is the state that `old` has reached. The error says why the run must start again.
+pub fn carry(old: Version, mut present: State, new: Version) -> Result<State, String> {
+    let field_types = new.schema.sets.iter().flat_map(|set| &set.fields).map(|field| &field.ty);
+    if field_types.chain(new.schema.externs.iter().map(|it| &it.ty)).any(|ty| ty.scalar == Scalar::Opaque) {
+        return Err("an `opaque` handle cannot be carried over".into());
+    }
+    let mut state = new.begun.clone();
+    for (to, set) in new.schema.sets.iter().enumerate() {
+        let Some(from) = old.schema.sets.iter().position(|it| it.name == set.name) else { continue };
+        let (before, after) = (&old.given.sets[from], &new.given.sets[to]);
+        if (before.size, &before.endpoints, &before.grid) != (after.size, &after.endpoints, &after.grid) {
+            return Err(format!("`{}` has other elements", set.name));
+        }
+        for (field, declared) in set.fields.iter().enumerate() {
+            let Some(old_field) = old.schema.sets[from].fields.iter().position(|it| it == declared) else { continue };
+            if before.fields[old_field] != after.fields[field] {
+                return Err(format!("`{}.{}` is given other values", set.name, declared.name));
+            }
+            let values = &mut present.sets[from].fields[old_field];
+            if *values != old.begun.sets[from].fields[old_field] {
+                std::mem::swap(&mut state.sets[to].fields[field], values);
+            }
+        }
+    }
+    for (to, declared) in new.schema.externs.iter().enumerate() {
+        let Some(from) = old.schema.externs.iter().position(|it| it.name == declared.name) else { continue };
+        let is_same = set_names(old.schema, &old.schema.externs[from].ty) == set_names(new.schema, &declared.ty)
+            && old.given.externs[from] == new.given.externs[to];
+        if is_same && present.externs[from] != old.begun.externs[from] {
+            std::mem::swap(&mut state.externs[to], &mut present.externs[from]);
+        }
+    }
+    Ok(state)
+}
+
+/// The set along each axis. A set's number may differ between versions.
+fn set_names<'a>(schema: &'a Schema, ty: &TensorType) -> Vec<Option<&'a str>> {
+    ty.axes().map(|axis| if let Dim::Set(set) = axis { Some(&*schema.set(set).name) } else { None }).collect()
+}
