@@ -43,7 +43,8 @@ fn a_file_that_is_cut_short_is_refused_or_loses_only_whole_sections() {
                     assert!(message.starts_with(": offset ") || message[1..].starts_with(char::is_numeric), "{message}")
                 }
                 Ok(mesh) if name.ends_with(".vtu") => assert_eq!(contents(&mesh), contents(&whole), "{name} {length}"),
-                Ok(mesh) => assert!(mesh.listed.is_empty() || mesh.listed == whole.listed, "{name} {length}"),
+                Ok(mesh) if mesh.listed.is_empty() => assert!(mesh.notes[0].contains("cut short"), "{name} {length}"),
+                Ok(mesh) => assert_eq!(mesh.listed, whole.listed, "{name} {length}"),
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use simc_meshes::{Geometry, Shape};
-use simc_model::{Schema, SetId, State};
+use simc_model::{SetId, State};
 
 use super::in_memory;
 use super::points::Points;
@@ -18,7 +18,7 @@ pub struct Obj {
 
 impl Obj {
     /// It names no objects or groups, since importers that split a file by them renumber its points.
-    pub fn new(_schema: &Schema, first: &State, geometry: &Geometry) -> Self {
+    pub fn new(first: &State, geometry: &Geometry) -> Self {
         let cells = in_memory(|out| {
             for cells in surface(first, geometry) {
                 for cell in cells.each() {

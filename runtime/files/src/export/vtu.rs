@@ -39,7 +39,7 @@ struct Block {
 }
 
 impl Vtu {
-    pub fn new(schema: &Schema, _first: &State, geometry: &Geometry) -> Self {
+    pub fn new(schema: &Schema, geometry: &Geometry) -> Self {
         let (points, blocks) = (Points::of(geometry), blocks(geometry));
         let rows = blocks.iter().map(|block| Rows { sets: block.sets.clone(), count: block.count() }).collect();
         let owners = blocks.iter().map(|block| *block.sets.first().unwrap_or(&block.home.0));

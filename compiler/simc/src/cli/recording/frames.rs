@@ -47,8 +47,8 @@ impl<'a> Encoder<'a> {
     ) -> Self {
         match format {
             Format::Json => Self::Json(schema),
-            Format::Vtu => Self::Vtu(Vtu::new(schema, first, geometry)),
-            Format::Obj => Self::Obj(Obj::new(schema, first, geometry)),
+            Format::Vtu => Self::Vtu(Vtu::new(schema, geometry)),
+            Format::Obj => Self::Obj(Obj::new(first, geometry)),
             Format::Ply => Self::Ply(Ply::new(schema, first, geometry)),
             Format::Png => Self::Png(Box::new(figure.expect("a run with pictures has a figure").clone())),
         }

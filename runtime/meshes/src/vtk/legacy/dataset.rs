@@ -105,6 +105,10 @@ impl Dataset {
         for (list, cells) in Polygonal::ALL.into_iter().zip(self.polygonal) {
             piece.add_polygonal(list, cells.unwrap_or_default());
         }
+        // VTK writes a cloud of points in this way, so it cannot be refused.
+        if piece.types.is_empty() {
+            piece.notes.push("it lists no cells: it is a cloud of points, or was cut short after them".to_owned());
+        }
         attributes.of_points.check(piece.points.len(), "points", cursor)?;
         attributes.of_cells.check(piece.types.len(), "cells", cursor)?;
         (piece.point_arrays, piece.cell_arrays) = (attributes.of_points.arrays, attributes.of_cells.arrays);
