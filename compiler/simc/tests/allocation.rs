@@ -4,7 +4,7 @@ use std::alloc::System;
 use std::path::Path;
 
 use simc::pipeline::{self, Options};
-use simc_files::{Draft, Mesh};
+use simc_files::{Body, Draft, Mesh};
 use simc_host::Host;
 use simc_model::Precision;
 use simc_syntax::Sources;
@@ -24,7 +24,7 @@ fn a_step_allocates_nothing() {
         let [init, step] = ["init", "step"]
             .map(|name| *program.exports.iter().find(|&&it| program.function(it).name == name).unwrap());
         let mut draft = Draft::new(&program.schema);
-        draft.fill(Mesh::open(Path::new(mesh), &program.schema).unwrap(), &[]).unwrap();
+        draft.fill(&mut [Body::new(Mesh::open(Path::new(mesh), &program.schema).unwrap(), &program.schema)]).unwrap();
         let compiled = pipeline::compile(&program, &[init, step], &Options::default()).unwrap();
         let host = Host::new(Box::new(std::io::sink()), Precision::F64);
 

@@ -4,42 +4,50 @@ use simc_files::unknown_name;
 use simc_syntax::Diagnostic;
 use simc_types::typed::{FunctionId, Program};
 
+use super::inputs::Source;
 use super::session::{Failure, Outcome};
 
-#[derive(clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Functions")]
 pub struct Calls {
-    /// A function to call once, first; repeatable [default: `init`, if it is exported]
+    /// A function to call once, first; repeatable [default: the scene's, else `init`, if it is exported]
     #[arg(long, value_name = "FUNC")]
     init: Vec<String>,
     /// Call nothing first, as when going on from a saved state
     #[arg(long, conflicts_with = "init")]
     no_init: bool,
-    /// A function that each step calls; repeatable [default: `step`, else `main`, else the only export]
+    /// A function that each step calls; repeatable [default: the scene's, else `step`, else `main`, else the only export]
     #[arg(long, value_name = "FUNC")]
     call: Vec<String>,
-    /// How many steps to take
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub steps: usize,
+    /// How many steps to take [default: the scene's, else 1]
+    #[arg(long, value_name = "N")]
+    pub steps: Option<usize>,
 }
 
 pub struct Schedule {
     pub first: Vec<FunctionId>,
     pub each_step: Vec<FunctionId>,
+    pub steps: usize,
 }
 
 impl Calls {
-    pub fn schedule(&self, program: &Program) -> Outcome<Schedule> {
+    pub fn schedule(&self, source: &Source, program: &Program) -> Outcome<Schedule> {
         let find = |names: &[String]| names.iter().map(|name| find_export(program, name)).collect::<Outcome<Vec<_>>>();
-        let (mut first, mut each_step) = (find(&self.init)?, find(&self.call)?);
-        if first.is_empty() && !self.no_init {
-            first.extend(export_named(program, "init"));
-        }
-        if each_step.is_empty() && self.steps > 0 {
-            each_step.push(default_step(program, &first)?);
-        }
+        let in_scene =
+            |names, key| find(names).map_err(|failure| failure.hint(&format!("see {}", source.place_of(key))));
+        let first = match &source.init {
+            _ if self.no_init || !self.init.is_empty() => find(&self.init)?,
+            Some(names) => in_scene(names, "init")?,
+            None => export_named(program, "init").into_iter().collect(),
+        };
+        let steps = self.steps.or(source.steps).unwrap_or(1);
+        let each_step = match &source.call {
+            Some(names) if self.call.is_empty() && !names.is_empty() => in_scene(names, "call")?,
+            _ if self.call.is_empty() && steps > 0 => vec![default_step(program, &first)?],
+            _ => find(&self.call)?,
+        };
         first.iter().chain(&each_step).try_for_each(|&function| refuse_parameters(program, function))?;
-        Ok(Schedule { first, each_step })
+        Ok(Schedule { first, each_step, steps })
     }
 }
 

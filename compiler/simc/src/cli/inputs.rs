@@ -2,19 +2,21 @@
 
 use std::path::PathBuf;
 
-use simc_files::{Draft, Mesh, Part};
-use simc_model::{Schema, State};
+use simc_files::Part;
+use simc_model::Schema;
+use simc_scene::Overrides;
+pub use simc_scene::{Scene as Source, Start};
 
 use super::console;
 use super::session::Outcome;
 
-#[derive(clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct Inputs {
-    /// Sets, fields and externs; they take precedence over the mesh
+    /// Sets, fields and externs; they take precedence over the mesh and the scene
     #[arg(long, value_name = "FILE.json")]
-    data: Option<PathBuf>,
-    /// A TetGen or OBJ file, or a generated `beam[:NXxNYxNZ]` or `sheet[:NxM]`
+    pub data: Option<PathBuf>,
+    /// A mesh file, or a generated `beam[:NXxNYxNZ]`, `sheet[:NxM]` or `sphere[:N]`; it replaces a scene's bodies
     #[arg(long, value_name = "MESH")]
     mesh: Option<PathBuf>,
     /// What a set gets from the mesh: points, lines, edges, triangles, boundary, tets, quads, hinges, hexahedra or none
@@ -22,25 +24,22 @@ pub struct Inputs {
     fill: Vec<(String, Part)>,
     /// The value of an extern, or of SET.FIELD for all elements; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_pair)]
-    set: Vec<(String, String)>,
+    pub set: Vec<(String, String)>,
 }
 
 impl Inputs {
-    pub fn read(&self, schema: &Schema) -> Outcome<State> {
-        let mut draft = Draft::new(schema);
-        if let Some(path) = &self.data {
-            draft.read_data(path)?;
-        }
-        if let Some(source) = &self.mesh {
-            draft.fill(Mesh::open(source, schema)?, &self.fill)?.into_iter().for_each(console::note);
-        }
-        self.set.iter().try_for_each(|(name, value)| draft.assign(name, value))?;
-        let unmentioned = draft.unmentioned_sets();
-        let state = draft.finish()?;
-        if !unmentioned.is_empty() {
-            console::note(format!("no --data or --mesh gives any elements to `{}`", unmentioned.join("`, `")));
-        }
-        Ok(state)
+    pub fn read(&self, source: &Source, schema: &Schema) -> Outcome<Start> {
+        let Self { data, mesh, fill, set } = self;
+        let mut notes = Vec::new();
+        let start =
+            source.start(schema, Overrides { data: data.as_deref(), mesh: mesh.as_deref(), fill, set }, &mut notes);
+        notes.into_iter().for_each(console::note);
+        Ok(start?)
+    }
+
+    /// The files that no output may replace. A data file is not among them, as a run may carry a state forward.
+    pub fn files(&self, source: &Source) -> Vec<PathBuf> {
+        source.meshes().chain(self.mesh.clone()).chain([source.path.clone()]).collect()
     }
 }
 

@@ -1,7 +1,7 @@
-//! Single values from the command line.
+//! Single values, from the command line or a scene.
 
 use serde_json::Value;
-use simc_model::{Scalar, SetId, TensorType};
+use simc_model::{Scalar, SetId, TensorType, Values};
 
 use super::Draft;
 use crate::error::{Error, excerpt, position_of};
@@ -11,14 +11,24 @@ impl Draft<'_> {
     /// Sets an extern, or `SET.FIELD` of every element. A scalar fills a tensor.
     pub fn assign(&mut self, name: &str, text: &str) -> Result<(), Error> {
         let place = format!("--set {name}");
-        self.try_assign(name, text, &place).map_err(|cause| Error::new(place, cause))
+        self.try_assign(name, |ty| parse(text, ty), &place).map_err(|cause| Error::new(place, cause))
     }
 
-    fn try_assign(&mut self, name: &str, text: &str, place: &str) -> Result<(), String> {
+    /// The same for a value that has been parsed.
+    pub fn assign_value(&mut self, name: &str, value: &Value, place: &str) -> Result<(), String> {
+        self.try_assign(name, |ty| to_array(value, ty), place)
+    }
+
+    fn try_assign(
+        &mut self,
+        name: &str,
+        read: impl Fn(&TensorType) -> Result<Array, String>,
+        place: &str,
+    ) -> Result<(), String> {
         if let Some((set, field)) = name.split_once('.') {
             let set = SetId::new(position_of("set", set, &self.set_names())?);
             let field = position_of("field", field, &self.field_names(set))?;
-            let array = parse(text, &self.schema.set(set).fields[field].ty)?;
+            let array = read(&self.schema.set(set).fields[field].ty)?;
             self.give_field(set, field, array.values);
             return Ok(());
         }
@@ -31,7 +41,7 @@ impl Draft<'_> {
         if ty.sparse_sets().is_some() {
             return Err(format!("`{name}` is a system matrix; give it with --data"));
         }
-        self.give_extern(position, parse(text, ty)?, place)
+        self.give_extern(position, read(ty)?, place)
     }
 
     fn field_named(&self, name: &str) -> Option<String> {
@@ -40,11 +50,40 @@ impl Draft<'_> {
     }
 }
 
+/// The components of a value of this type, or the one that fills it.
+pub fn read_value(value: &Value, ty: &TensorType) -> Result<Values, String> {
+    to_array(value, ty).map(|array| array.values)
+}
+
+/// Gives a value from [`read_value`] to some of the `size` elements of a field.
+pub fn write_elements(field: &mut Values, size: usize, elements: &[usize], value: &Values) {
+    fn write<T: Clone>(field: &mut [T], size: usize, elements: &[usize], value: &[T]) {
+        let width = field.len().checked_div(size).unwrap_or(0);
+        for element in elements {
+            let components = field[element * width..][..width].iter_mut();
+            components.zip(value.iter().cycle()).for_each(|(component, value)| component.clone_from(value));
+        }
+    }
+    match (field, value) {
+        (Values::Int(field), Values::Int(value)) => write(field, size, elements, value),
+        (Values::Float(field), Values::Float(value)) => write(field, size, elements, value),
+        (Values::Bool(field), Values::Bool(value)) => write(field, size, elements, value),
+        (Values::Complex(field), Values::Complex(value)) => write(field, size, elements, value),
+        (Values::String(field), Values::String(value)) => write(field, size, elements, value),
+        // Handles are all null.
+        _ => {}
+    }
+}
+
 fn parse(text: &str, ty: &TensorType) -> Result<Array, String> {
     let value = to_json(text, ty.scalar).ok_or_else(|| {
         format!("cannot read `{}`; write a number, true or false, or a list such as [0,-9.81,0]", excerpt(text))
     })?;
-    let innermost = if ty.scalar == Scalar::Complex { &value[0] } else { &value };
+    to_array(&value, ty)
+}
+
+fn to_array(value: &Value, ty: &TensorType) -> Result<Array, String> {
+    let innermost = if ty.scalar == Scalar::Complex { &value[0] } else { value };
     let is_scalar = !innermost.is_array();
     let extents = ty.axes().filter(|_| !is_scalar).map(Array::extent);
     Array::new(ty.scalar, extents).read(value).map_err(|error| json::cause(&error))

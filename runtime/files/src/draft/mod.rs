@@ -1,26 +1,31 @@
-//! A state while it is being gathered from a data file, a mesh and single assignments.
+//! A state while it is being gathered from a data file, meshes and single assignments.
 //!
 //! Invariant: every input that implies a set's size implies the same one.
 
+mod arrays;
 mod assign;
+mod choice;
 mod fill;
 mod finish;
 mod sparse;
 
 use std::path::Path;
 
-use simc_model::{Dim, Schema, SetId, State, Values};
+use simc_model::{Dim, Schema, Set, SetId, SetKind, State, Values};
 
+pub use assign::{read_value, write_elements};
+pub use fill::Body;
 pub(crate) use sparse::Entries;
 
 use crate::error::Error;
 use crate::json::{self, Array};
 
-/// Give it the data file first, then the mesh, which fills what is still missing, then the assignments.
+/// A later input replaces the values of an earlier one, but meshes fill only what is still missing.
 pub struct Draft<'schema> {
     pub(crate) schema: &'schema Schema,
     sets: Vec<SetDraft>,
     externs: Vec<Option<Given<ExternValue>>>,
+    fields_given: Vec<(SetId, usize)>,
 }
 
 struct SetDraft {
@@ -57,17 +62,28 @@ impl<'schema> Draft<'schema> {
             grid: None,
             fields: vec![None; set.fields.len()],
         });
-        Self { schema, sets: sets.collect(), externs: schema.externs.iter().map(|_| None).collect() }
+        Self {
+            schema,
+            sets: sets.collect(),
+            externs: schema.externs.iter().map(|_| None).collect(),
+            fields_given: Vec::new(),
+        }
     }
 
     pub fn read_data(&mut self, path: &Path) -> Result<(), Error> {
         json::read_state(path, self)
     }
 
-    /// The sets of which no input has said anything.
+    /// The fields that have been given since the last call.
+    pub fn take_fields_given(&mut self) -> Vec<(SetId, usize)> {
+        std::mem::take(&mut self.fields_given)
+    }
+
+    /// The sets of which no input has said anything. It is no surprise to have no obstacles.
     pub fn unmentioned_sets(&self) -> Vec<&'schema str> {
         let sets = self.schema.sets.iter().zip(&self.sets);
-        sets.filter(|(_, set)| set.size.is_none()).map(|(declared, _)| &*declared.name).collect()
+        let unmentioned = sets.filter(|(declared, set)| set.size.is_none() && !is_for_obstacles(declared));
+        unmentioned.map(|(declared, _)| &*declared.name).collect()
     }
 
     pub(crate) fn set_names(&self) -> Vec<&'schema str> {
@@ -82,7 +98,7 @@ impl<'schema> Draft<'schema> {
         self.schema.externs.iter().map(|declared| &*declared.name).collect()
     }
 
-    pub(crate) fn give_size(&mut self, set: SetId, size: usize, place: &str) -> Result<(), String> {
+    pub fn give_size(&mut self, set: SetId, size: usize, place: &str) -> Result<(), String> {
         let name = &self.schema.set(set).name;
         match &mut self.sets[set.index()].size {
             _ if size > State::MAX_SET_SIZE => {
@@ -105,7 +121,7 @@ impl<'schema> Draft<'schema> {
         Ok(())
     }
 
-    pub(crate) fn give_grid(&mut self, set: SetId, points: SetId, grid: Vec<usize>, place: &str) -> Result<(), String> {
+    pub fn give_grid(&mut self, set: SetId, points: SetId, grid: Vec<usize>, place: &str) -> Result<(), String> {
         let count = grid.iter().copied().fold(1, usize::saturating_mul);
         self.give_size(points, count, place)?;
         self.give_size(set, count.saturating_mul(grid.len()), place)?;
@@ -115,6 +131,7 @@ impl<'schema> Draft<'schema> {
 
     pub(crate) fn give_field(&mut self, set: SetId, field: usize, values: Values) {
         self.sets[set.index()].fields[field] = Some(values);
+        self.fields_given.push((set, field));
     }
 
     /// The array has all of the extern's axes, or none.
@@ -146,6 +163,12 @@ impl<'schema> Draft<'schema> {
             _ => Ok(()),
         })
     }
+}
+
+/// Whether a scene's obstacles fill this set. One that has positions is simulated, whatever its name.
+pub fn is_for_obstacles(set: &Set) -> bool {
+    let has_positions = set.fields.iter().any(|field| field.name == "x");
+    matches!(&*set.name, "planes" | "spheres" | "boxes") && set.kind == SetKind::Vertices && !has_positions
 }
 
 /// The components at these positions.

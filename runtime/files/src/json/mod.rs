@@ -6,6 +6,7 @@ mod read;
 mod write;
 
 pub(crate) use array::Array;
+pub use read::json_fault;
 pub(crate) use read::read_state;
 pub(crate) use write::Float;
 pub use write::write_state;

@@ -22,12 +22,14 @@ pub(crate) fn read_state(path: &Path, draft: &mut Draft) -> Result<(), Error> {
         let json_path = json_path.trim_end_matches(['.', '?']);
         let separator = if json_path.is_empty() { "" } else { ": " };
         let place = format!("{file}:{}:{}{separator}{json_path}", error.line(), error.column().max(1));
-        Error::new(place, if error.is_data() { super::cause(&error) } else { malformed(&error) })
+        Error::new(place, json_fault(&error))
     })
 }
 
-fn malformed(error: &serde_json::Error) -> String {
+/// What is wrong with a JSON file, without its place.
+pub fn json_fault(error: &serde_json::Error) -> String {
     match super::cause(error).as_str() {
+        cause if error.is_data() => cause.to_owned(),
         _ if error.is_eof() => "the file ends before the JSON is complete".to_owned(),
         cause @ ("expected value" | "invalid number") => {
             format!("malformed JSON: {cause} (it has no comments, and \"NaN\" and \"Infinity\" need their quotes)")

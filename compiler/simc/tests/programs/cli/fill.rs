@@ -34,7 +34,7 @@ fn assert_bounds_the_beam(state: &Value) {
 #[test]
 fn a_beam_of_tets_gives_its_edges_and_its_boundary() {
     let folder = with_sets(&[("edges", 2), ("faces", 3), ("tets", 4)]);
-    assert_eq!(load(&folder, "--mesh beam:4x2x1").succeeds().stderr, "");
+    assert_eq!(load(&folder, "--mesh beam:4x2x1").succeeds().stderr, "wrote out.json\n");
     let state = folder.json("out.json");
     let volumes: Vec<f64> = cells::<4>(&state, "tets").into_iter().map(|[apex, base @ ..]| cone(apex, base)).collect();
     assert_eq!(volumes, [1.0 / 64.0 / 6.0; 48]);
@@ -111,6 +111,25 @@ fn listed_edges_come_before_derived_ones() {
     load(&folder, "--mesh quad.obj").succeeds().says("--fill s=edges gives all 5");
     assert_eq!(folder.json("out.json")["sets"]["s"]["endpoints"], json!([[2, 0]]));
     assert_eq!(loaded(&folder, "--mesh quad.obj --fill s=edges")["sets"]["s"]["size"], 5);
+}
+
+#[test]
+fn lines_that_only_mark_some_sides_give_way_to_all_edges() {
+    let folder = with_sets(&[("s", 2)]);
+    folder.write("quad.obj", format!("{QUAD}l 2 1\n"));
+    load(&folder, "--mesh quad.obj").succeeds().says("`s` has all 4 edges; --fill s=lines gives the 1 that are listed");
+    assert_eq!(folder.json("out.json")["sets"]["s"]["size"], 4);
+    assert_eq!(loaded(&folder, "--mesh quad.obj --fill s=lines")["sets"]["s"]["endpoints"], json!([[1, 0]]));
+}
+
+#[test]
+fn the_name_of_a_set_settles_an_ambiguity() {
+    let sets = &loaded(&with_sets(&[("triangles", 3), ("quads", 4), ("hinges", 4)]), "--mesh quad.obj")["sets"];
+    assert_eq!(
+        [&sets["quads"]["endpoints"], &sets["hinges"]["endpoints"]],
+        [&json!([[0, 1, 2, 3]]), &json!([[2, 0, 1, 3]])]
+    );
+    load(&with_sets(&[("tets", 4)]), "--mesh sheet:1x1").succeeds().says("the mesh has no tets");
 }
 
 #[test]
