@@ -13,6 +13,7 @@ const DENSITY: f64 = 1000.0;
 /// A beam of 1 x 1/2 x 1/2 that has points inside it.
 const BLOCK: &str = "beam:4x2x2";
 const BLOCK_VOLUME: f64 = 0.25;
+const JELLY_CUBE: &str = "bodies = [{ box = { min = [-0.05, 0, -0.05], max = [0.05, 0.1, 0.05] }, cells = 3 }]\n";
 const STRETCHES: Vector = [1.3, 0.8, 1.1];
 
 #[test]
@@ -175,6 +176,88 @@ fn statics_converges_quadratically() {
     assert!(moves.iter().filter(|&&moved| moved < 1e-3).count() <= 4, "{moves:?}");
 }
 
+#[test]
+fn statics_bears_the_load_and_the_material_of_a_scene() {
+    let scene = "parameters = { gravity = 0, poisson = 0 }
+        bodies = [{ box = { min = [0, 0, 0], max = [1, 0.1, 0.1] }, cells = [40, 1, 1], fields.young = 1e9 }]
+        selections = [{ box = { min = [0.5, 0, 0], max = [1, 1, 1] }, fields.young = 2e9 },
+                      { box = { min = [1, 0, 0], max = [1, 1, 1] }, totals.load = [100, 0, 0] }]";
+    let before = Simulation::of_scene("fem-statics", scene);
+    assert_ratio(tip_displacement(&before, &before.advance(1, &[]))[0], 100.0 / 0.01 * (0.5 / 1e9 + 0.5 / 2e9), 0.02);
+}
+
+#[test]
+fn fem_takes_its_material_from_a_scene() {
+    let scene = "parameters.pinDepth = -1
+        bodies = [{ box = { min = [0, 0, 0], max = [1, 1, 1] }, cells = 2, fields = { mu = 3, lambda = 7 } }]";
+    let log_volume = STRETCHES.iter().product::<f64>().ln();
+    let stress = STRETCHES.map(|stretch| 3.0 * (stretch - 1.0 / stretch) + 7.0 * log_volume / stretch);
+    assert_uniform_stress(&Simulation::of_scene("fem", scene), STRETCHES, stress);
+}
+
+#[test]
+fn only_the_points_that_a_scene_pins_stay_still() {
+    let pins = "selections = [{ plane = { point = [1, 0, 0], normal = [1, 0, 0] }, fields.pinned = true }]";
+    let solid = "bodies = [{ box = { min = [1, 1, 1], max = [2, 2, 2] }, cells = 2 }]\n";
+    let sheet = "bodies = [{ sheet = { min = [1, 1, 1], max = [2, 1, 2] }, cells = 2 }]\n";
+    for example in ["fem", "springs", "shells", "hex-fem", "fem-statics"] {
+        let before = Simulation::of_scene(example, &[if example == "shells" { sheet } else { solid }, pins].concat());
+        for (was, is) in before.vectors("x").into_iter().zip(before.advance(3, &[]).vectors("x")) {
+            assert_eq!(was == is, was[0] == 1.0, "in {example}");
+        }
+    }
+}
+
+#[test]
+fn laplace_is_linear_between_the_ends_that_a_scene_fixes() {
+    let scene = "bodies = [{ box = { min = [0, 0, 0], max = [1, 1, 1] }, cells = 4, fill.boundary = 'none' }]
+        selections = [{ box = { min = [0, 0, 0], max = [0, 1, 1] }, fields = { fixed = true, u = 2 } },
+                      { box = { min = [1, 0, 0], max = [1, 1, 1] }, fields = { fixed = true, u = 5 } }]";
+    let solved = Simulation::of_scene("laplace", scene).advance(2, &[]);
+    assert!(solved.vectors("x").iter().zip(solved.scalars("u")).all(|(x, u)| (u - 2.0 - 3.0 * x[0]).abs() < 1e-8));
+}
+
+#[test]
+fn jelly_passes_the_patch_test() {
+    let volume: f64 = STRETCHES.iter().product();
+    let stress = STRETCHES.map(|stretch| 8000.0 * (stretch + (4.0 * volume - 5.0) * volume / stretch));
+    assert_uniform_stress(&Simulation::start("jelly", BLOCK, &[]), STRETCHES, stress.map(|it| it * BLOCK_VOLUME));
+}
+
+#[test]
+fn jelly_comes_to_rest_on_each_kind_of_obstacle() {
+    for obstacle in [
+        "plane.normal = [0, 1, 0]",
+        "sphere = { centre = [0, -100, 0], radius = 100 }",
+        "box = { min = [-1, -1, -1], max = [1, 0, 1] }",
+    ] {
+        let scene = format!("{JELLY_CUBE}obstacles = [{{ {obstacle} }}]");
+        let after = Simulation::of_scene("jelly", &scene).with("v", &[[0.0, -1.0, 0.0]; 64]).advance(4000, &[]);
+        let lowest = after.vectors("x").iter().map(|x| x[1]).fold(f64::MAX, f64::min);
+        assert!(
+            lowest.abs() < 1e-4 && size(&[after.momentum()]) < 1e-2,
+            "{obstacle}: {lowest}, {:?}",
+            after.momentum()
+        );
+    }
+}
+
+#[test]
+fn jelly_slides_to_a_stop_as_coulomb_says() {
+    let scene = format!("{JELLY_CUBE}obstacles = [{{ plane.normal = [0, 1, 0] }}]\nparameters.friction = 0.2");
+    let sliding = Simulation::of_scene("jelly", &scene).advance(4000, &[]).with("v", &[[3.0, 0.0, 0.0]; 64]);
+    // The cube weighs a kilogram, and 2000 steps are a second.
+    assert_ratio(sliding.advance(2000, &[]).momentum()[0], 3.0 - 0.2 * GRAVITY, 0.01);
+}
+
+#[test]
+fn jelly_follows_the_pointer_only_while_it_is_pressed() {
+    let before =
+        Simulation::of_scene("jelly", &format!("{JELLY_CUBE}parameters = {{ gravity = 0, pointer = [0.1, 0.1, 0] }}"));
+    let middle = |buttons| scale(1.0 / 64.0, sum(before.advance(2000, &[buttons]).vectors("x")));
+    assert_near(&[middle("pointerButtons=0"), middle("pointerButtons=1")], &[[0.0, 0.05, 0.0], [0.1, 0.1, 0.0]], 0.02);
+}
+
 /// Stretches the body along the axes and turns it. No force may arise inside, and those on the boundary must add
 /// up to the principal first Piola stresses, given here times the volume at rest.
 fn assert_uniform_stress(body: &Simulation, stretches: Vector, stress: Vector) {
@@ -248,22 +331,27 @@ struct Simulation {
 impl Simulation {
     fn start(example: &'static str, mesh: &str, settings: &[&str]) -> Self {
         let empty = Simulation { example, state: json!({}), printed: String::new() };
-        empty.run(&["--mesh", mesh, "--steps", "0"], settings)
+        empty.run("", &["--mesh", mesh, "--steps", "0"], settings)
+    }
+
+    fn of_scene(example: &'static str, scene: &str) -> Self {
+        Simulation { example, state: json!({}), printed: String::new() }.run(scene, &["--steps", "0"], &[])
     }
 
     fn advance(&self, steps: usize, settings: &[&str]) -> Self {
-        self.run(&["--no-init", "--steps", &steps.to_string()], settings)
+        self.run("", &["--no-init", "--steps", &steps.to_string()], settings)
     }
 
-    fn run(&self, arguments: &[&str], settings: &[&str]) -> Self {
+    fn run(&self, scene: &str, arguments: &[&str], settings: &[&str]) -> Self {
         let example = self.example;
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("before.json"), self.state.to_string()).unwrap();
+        let program =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../lang-examples/{example}/{example}.sim"));
+        std::fs::write(folder.path().join("scene.toml"), format!("program = {}\n{scene}", json!(program))).unwrap();
         let output = Command::new(env!("CARGO_BIN_EXE_simc"))
             .current_dir(&folder)
-            .arg("run")
-            .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../lang-examples/{example}/{example}.sim")))
-            .args(["--data", "before.json", "--out", "after.json"])
+            .args(["run", "scene.toml", "--data", "before.json", "--out", "after.json"])
             .args(arguments)
             .args(settings.iter().flat_map(|setting| ["--set", setting]))
             .output()
