@@ -3,6 +3,7 @@
 use crate::{Mesh, Shape};
 
 type Point = [f64; 3];
+type Turn = fn(&mut [u32], &[Point]) -> Turned;
 
 /// Each corner of a hexahedron, then its three neighbours, in the order of a positive tet.
 const HEXAHEDRON_CORNERS: [[usize; 4]; 8] =
@@ -13,7 +14,7 @@ impl Mesh {
     pub fn orient(&mut self) {
         for cells in &mut self.cells {
             let (count, plural) = (cells.each().len(), cells.shape.plural());
-            let (turn, change, fault): (fn(&mut [u32], &[Point]) -> Turned, _, _) = match cells.shape {
+            let (turn, change, fault): (Turn, _, _) = match cells.shape {
                 Shape::Tetrahedron => (turn_tet, "their last two corners were swapped", "have no volume"),
                 Shape::Hexahedron => {
                     (turn_hexahedron, "their corners were reordered", "are flat or tangled at a corner")

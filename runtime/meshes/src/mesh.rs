@@ -135,6 +135,15 @@ impl Shape {
         }
     }
 
+    /// Such as "1 tet" or "2 hexahedra".
+    pub fn count(self, count: usize) -> String {
+        match self {
+            _ if count != 1 => format!("{count} {}", self.plural()),
+            Self::Tetrahedron => "1 tet".to_owned(),
+            _ => format!("1 {}", self.form().name()),
+        }
+    }
+
     fn form(self) -> Form {
         [Form::Line, Form::Triangle, Form::Quad, Form::Tetra, Form::Hexahedron][self as usize]
     }

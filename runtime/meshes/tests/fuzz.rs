@@ -76,7 +76,7 @@ fn format_of(sample: &Sample) -> &str {
     match sample.name.extension().unwrap().to_str().unwrap() {
         "ele" | "face" | "edge" => "node",
         "meshb" => "mesh",
-        "vtp" | "vti" | "vtr" | "vts" => "vtu",
+        "vtp" => "vtu",
         other => other,
     }
 }

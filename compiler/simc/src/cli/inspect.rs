@@ -79,7 +79,7 @@ fn describe_array(array: &DataArray, places: &str) -> String {
 }
 
 fn describe_group(group: &Group) -> String {
-    let cells = group.cells.iter().map(|(shape, cells)| format!(", {} {}", cells.len(), shape.plural()));
+    let cells = group.cells.iter().map(|(shape, cells)| format!(", {}", shape.count(cells.len())));
     let points = console::count(group.points.len(), "point");
     format!("`{}`: {points}{}", group.name.escape_debug(), cells.collect::<String>())
 }

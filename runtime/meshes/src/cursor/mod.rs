@@ -220,8 +220,8 @@ impl<'a> Cursor<'a> {
     fn ends_word(&self, byte: u8, start: usize) -> bool {
         match byte {
             b'$'..=b'[' | b']'.. => false,
-            // Windows prints an infinity as `1.#INF`, which must not read as 1.
-            b'#' => self.syntax.comments && !self.bytes[start..self.at].ends_with(b"."),
+            // A name may hold one, and `1.#INF`, as Windows prints an infinity, must not read as 1.
+            b'#' => self.syntax.comments && self.bytes[start..self.at].last().is_none_or(u8::is_ascii_digit),
             b'\\' => self.is_at_continuation(),
             _ => is_blank(byte) || is_line_end(byte),
         }

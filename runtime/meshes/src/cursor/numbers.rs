@@ -55,7 +55,7 @@ impl Cursor<'_> {
         Ok(values)
     }
 
-    /// Two or three finite coordinates. A missing z is zero.
+    /// Up to three finite coordinates. The others are zero.
     pub fn position(&mut self, number: Number, dimension: usize) -> Result<[f64; 3]> {
         let mut position = [0.0; 3];
         for coordinate in position.iter_mut().take(dimension) {

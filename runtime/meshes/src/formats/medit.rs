@@ -1,5 +1,7 @@
 //! Medit's `.mesh`, and its binary form `.meshb`. Both are sections, and each point or cell ends with a reference.
 
+use std::iter::from_fn;
+
 use crate::DataArray;
 use crate::cursor::{Cursor, Encoding, Number, Syntax, parse_float, quoted};
 use crate::error::Result;
@@ -150,8 +152,8 @@ impl Reader<'_> {
     fn read_section(&mut self, section: Section, keyword: &[u8]) -> Result<()> {
         match section {
             Section::Dimension => match self.cursor.count(Number::I32, "the dimension")? {
-                dimension @ (2 | 3) => self.dimension = dimension,
-                other => return Err(self.cursor.error(format!("expected the dimension, 2 or 3, found {other}"))),
+                dimension @ 1..=3 => self.dimension = dimension,
+                other => return Err(self.cursor.error(format!("expected the dimension, from 1 to 3, found {other}"))),
             },
             Section::Vertices => self.read_vertices()?,
             Section::Cells(form, nodes) => self.read_cells(form, nodes)?,
@@ -180,6 +182,7 @@ impl Reader<'_> {
     fn read_cells(&mut self, form: Form, node_count: usize) -> Result<()> {
         let count = self.cursor.count(self.integer, "the number of cells")?;
         self.cursor.check_room(count, node_count * self.cursor.least_size(self.integer), "cells")?;
+        let node_count = self.longer_rows(count, node_count).unwrap_or(node_count);
         let (first, mut nodes) = (self.listing.cell_count(), vec![0; node_count]);
         for _ in 0..count {
             for node in &mut nodes {
@@ -190,6 +193,19 @@ impl Reader<'_> {
         }
         self.listing.group_by_labels(form.dimension(), first, &self.references[1][first..]);
         Ok(())
+    }
+
+    /// Gmsh lists cells of higher order under the keyword of linear ones. If each row is as much too long as the
+    /// first, this is the number of nodes that they have.
+    fn longer_rows(&self, count: usize, node_count: usize) -> Option<usize> {
+        let (mut row, mut section) = (self.cursor.clone(), self.cursor.clone());
+        if self.cursor.encoding() != Encoding::Text || !row.is_at_line_end() || !row.has_more() {
+            return None;
+        }
+        let width = from_fn(|| row.word_on_line()).count();
+        let numbers = from_fn(|| section.word()).take_while(|word| !is_keyword(word));
+        let is_known = matches!((node_count, width), (2, 4) | (3, 7) | (4, 9..=11) | (6, 16 | 19) | (8, 21 | 28));
+        (is_known && numbers.count() == count * width).then(|| width - 1)
     }
 
     /// Several libraries never write it, so its lack is no error.

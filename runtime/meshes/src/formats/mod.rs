@@ -65,9 +65,22 @@ pub fn read(path: &Path) -> Result<Listing> {
         FORMATS.iter().find(|format| format.beginnings.iter().any(|it| start.starts_with(it.as_bytes())));
     match by_beginning.or(by_extension) {
         Some(_) if start.is_empty() => Err(Error::new(name, "the file is empty")),
-        Some(format) => (format.read)(Cursor::new(&name, &bytes)),
+        Some(format) => (format.read)(Cursor::new(&name, &bytes)).map(|listing| note_code_page(listing, &bytes)),
         None => Err(Error::new(name, format!("unknown format; {}", choices()))),
     }
+}
+
+/// No format says how its names are encoded, so the user is told of a guess.
+fn note_code_page(mut listing: Listing, bytes: &[u8]) -> Listing {
+    let arrays = listing.point_arrays.iter().chain(&listing.cell_arrays).map(|array| &array.name);
+    let names =
+        listing.groups.keys().chain(arrays).chain(listing.point_patches.names()).chain(listing.cell_patches.names());
+    let word = names.flat_map(|name| name.split(' ')).find(|word| !word.is_ascii());
+    let latin: Option<Vec<u8>> = word.and_then(|word| word.chars().map(|letter| u8::try_from(letter).ok()).collect());
+    if latin.is_some_and(|latin| str::from_utf8(bytes).is_err() && memchr::memmem::find(bytes, &latin).is_some()) {
+        listing.notes.push("its names are not UTF-8, so they are read as Latin-1".to_owned());
+    }
+    listing
 }
 
 fn choices() -> String {

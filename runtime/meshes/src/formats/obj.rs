@@ -160,7 +160,7 @@ impl Reader {
     }
 }
 
-fn names<'a>(row: &'a mut Cursor) -> impl Iterator<Item = String> {
+fn names(row: &mut Cursor) -> impl Iterator<Item = String> {
     std::iter::from_fn(|| row.word().map(name_from))
 }
 

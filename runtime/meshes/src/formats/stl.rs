@@ -13,7 +13,8 @@ const FACET_BYTES: usize = 50;
 /// A binary file may begin with `solid` too, but its count or its numbers soon hold a zero byte.
 pub(super) fn read(mut cursor: Cursor) -> Result<Listing> {
     let mut surface = Surface::default();
-    if has_binary_size(cursor.rest()) || cursor.rest().iter().take(HEADER_BYTES + FACET_BYTES).any(|&byte| byte == 0) {
+    let start = &cursor.rest()[..cursor.rest().len().min(HEADER_BYTES + FACET_BYTES)];
+    if has_binary_size(cursor.rest()) || start.contains(&0) && memchr::memmem::find(start, b"outer loop").is_none() {
         surface.read_binary(&mut cursor)?;
     } else {
         let mut solids = 0;

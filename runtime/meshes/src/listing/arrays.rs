@@ -33,6 +33,10 @@ impl Patches {
         self.0.get(name)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.0.keys()
+    }
+
     pub fn remove(&mut self, name: &str) {
         self.0.swap_remove(name);
     }

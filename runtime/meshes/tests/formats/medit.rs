@@ -22,6 +22,14 @@ fn references_become_an_array_and_groups() {
 }
 
 #[test]
+fn long_rows_are_cells_of_higher_order_or_several_cells() {
+    let start = "MeshVersionFormatted 1\nDimension 1\nVertices 4\n0 0\n1 0\n2 0\n3 0\nQuadrilaterals\n2\n";
+    let row = "1 2 3 4 1 4 3 2 1 1\n";
+    assert_eq!(counts(&read("m.mesh", format!("{start}{row}{row}End"))), "4 points, 2 quad9");
+    assert_eq!(counts(&read("m.mesh", format!("{start}{row}End"))), "4 points, 2 quad");
+}
+
+#[test]
 fn every_binary_version_is_read_in_either_order() {
     for (version, int, real, offset) in
         [(1, "i32", "f32", "i32"), (2, "i32", "f64", "i32"), (3, "i32", "f64", "i64"), (4, "i64", "f64", "i64")]

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::{counts, read, refused, sample_path, sample_text, try_read};
+use simc_meshes::Mesh;
+
+use crate::{assert_noted, counts, group, read, refused, sample, sample_path, sample_text};
 
 const TEXTS: [&str; 7] =
     ["house.obj", "house.off", "house.ply", "two.stl", "mixed.mesh", "prism-2.2.msh", "prism-4.1.msh"];
@@ -30,6 +32,14 @@ fn text_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_name_that_is_not_utf8_is_read_as_latin1_with_a_note() {
+    let mesh = read("m.obj", b"o caf\xe9#2 # the second\nv 0 0 0# a point\n");
+    assert_eq!(group(&mesh, "café#2").points, [0]);
+    assert_noted(&mesh, "its names are not UTF-8");
+    assert!(read("m.obj", "o café\nv 0 0 0\n").notes.is_empty());
+}
+
+#[test]
 fn lines_are_counted_whatever_ends_them() {
     for ending in ["\n", "\r\n", "\r"] {
         refused(
@@ -45,10 +55,10 @@ fn lines_are_counted_whatever_ends_them() {
 fn a_file_that_is_cut_short_never_passes_for_a_smaller_mesh() {
     let binaries = ["tet.stl", "tet.ply", "tet.meshb", "prism-2.2-binary.msh", "prism-4.1-binary.msh"];
     for name in TEXTS.iter().chain(&binaries).filter(|name| !["house.obj", "two.stl"].contains(name)) {
-        let bytes = fs::read(sample_path(name)).unwrap();
-        let whole = counts(&read(name, &bytes));
-        for length in 0..bytes.len() {
-            if let Ok(mesh) = try_read(name, &bytes[..length]) {
+        let (file, whole) = (tempfile::NamedTempFile::with_suffix(name).unwrap(), counts(&sample(name)));
+        for length in (0..fs::copy(sample_path(name), &file).unwrap()).rev() {
+            file.as_file().set_len(length).unwrap();
+            if let Ok(mesh) = Mesh::read(file.path()) {
                 let is_noted = mesh.notes.iter().any(|note| note.contains("cut short"));
                 assert!(is_noted || counts(&mesh) == whole, "the first {length} bytes of {name}");
             }

@@ -31,7 +31,7 @@ arrays  `ref` on points: 1 number each, from 0 to 7
         `ref` on triangles: 1 number each, from 0 to 0
         `ref` on tets: 1 number each, from 5 to 5
 groups  `point:7`: 1 point
-        `volume:5`: 4 points, 1 tets
+        `volume:5`: 4 points, 1 tet
 notes   1 of 1 tets were inside out, so their last two corners were swapped
 ";
     assert_eq!(Folder::with(&[("m.mesh", MESH)]).simc("inspect m.mesh").succeeds().stdout, report);

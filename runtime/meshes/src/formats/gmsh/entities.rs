@@ -10,6 +10,8 @@ use crate::error::Result;
 use crate::listing::{DIMENSION_NAMES, Listing, Members};
 
 const MAX_GROUPS_PER_BLOCK: usize = 64;
+/// Some converters make each element an entity. So many groups would be of no use.
+const MAX_ENTITY_GROUPS: usize = 1 << 16;
 
 /// A dimension and a tag. Entities and physical groups of different dimensions may share a tag.
 pub(super) type Key = (usize, i64);
@@ -86,7 +88,10 @@ impl Entities {
                 tags.for_each(|tag| groups.entry((entity.0, tag)).or_default().cells.push(cells.clone()));
             }
         }
-        let [physicals, entities] = groups;
+        let [physicals, mut entities] = groups;
+        if entities.len() > MAX_ENTITY_GROUPS {
+            entities.clear();
+        }
         let numbered = |(dimension, tag): Key| format!("{}:{tag}", DIMENSION_NAMES[dimension]);
         for (key, members) in physicals {
             let name = self.names.get(&key).cloned().unwrap_or_else(|| format!("physical_{}", numbered(key)));

@@ -1,6 +1,6 @@
 //! PLY has only scalar columns, so the components of a vector are known by their names.
 
-use std::collections::HashMap;
+use indexmap::IndexMap;
 
 use super::header::Property;
 use crate::DataArray;
@@ -18,7 +18,7 @@ const CUSTOMARY: &[(&str, &[&str])] = &[
 
 /// Each column as an array, and then each vector that the columns spell, unless a column has its name.
 pub(super) fn gather(columns: Vec<(&Property, Vec<f64>)>) -> Vec<DataArray> {
-    let by_name: HashMap<&str, _> = columns.iter().map(|column| (&*column.0.name, column)).collect();
+    let by_name: IndexMap<&str, _> = columns.iter().map(|column| (&*column.0.name, column)).collect();
     let present = |names: &mut dyn Iterator<Item = String>| -> Vec<_> {
         names.map_while(|name| by_name.get(&*name).copied()).collect()
     };
@@ -26,7 +26,7 @@ pub(super) fn gather(columns: Vec<(&Property, Vec<f64>)>) -> Vec<DataArray> {
         let found = present(&mut parts.iter().map(|part| part.to_string()));
         (found.len() == parts.len()).then_some((*name, found))
     });
-    let spelt = columns.iter().filter_map(|(property, _)| {
+    let spelt = by_name.values().filter_map(|(property, _)| {
         let (stem, found) = if let Some(stem) = property.name.strip_suffix('x') {
             (stem, present(&mut ['x', 'y', 'z'].iter().map(|axis| format!("{stem}{axis}"))))
         } else {
@@ -36,7 +36,7 @@ pub(super) fn gather(columns: Vec<(&Property, Vec<f64>)>) -> Vec<DataArray> {
         let name = stem.strip_suffix('_').unwrap_or(stem);
         (found.len() > 1 && !name.is_empty() && stem != "n").then_some((name, found))
     });
-    let mut vectors = indexmap::IndexMap::new();
+    let mut vectors = IndexMap::new();
     for (name, parts) in spelt.chain(customary).filter(|(name, _)| !by_name.contains_key(name)) {
         vectors.entry(name).or_insert_with(|| interleave(name, &parts));
     }
