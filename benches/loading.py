@@ -78,7 +78,7 @@ def write_gmsh(path: Path, points: Points, tets: Tets) -> None:
         np.savetxt(file, numbered(tets), "%d %d %d %d %d", footer="$EndElements", comments="")
 
 
-def numbered(rows: Points | Tets) -> Points | Tets:
+def numbered(rows: Points | Tets) -> NDArray[np.generic]:
     return np.column_stack([np.arange(1, len(rows) + 1), rows])
 
 

@@ -26,7 +26,7 @@ def main() -> int:
 
 
 def check(simc: Path, folder: Path, row: re.Match[str]) -> list[str]:
-    command = [simc.resolve(), "inspect", folder / row["file"]]
+    command: list[Path | str] = [simc.resolve(), "inspect", folder / row["file"]]
     finished = subprocess.run([*command, "--json"], capture_output=True, text=True, check=False)
     if finished.returncode != 0:
         return [finished.stderr.strip()]
