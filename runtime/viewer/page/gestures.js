@@ -72,7 +72,10 @@ class Gestures {
     event.preventDefault();
     if (!this.viewer.frame) return;
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
-    this.viewer.camera.zoom(Math.exp(clamp(pixels, -300, 300) * (event.ctrlKey ? 0.01 : 0.0015)), this.#point(event, 0));
+    this.viewer.camera.zoom(
+      Math.exp(clamp(pixels, -300, 300) * (event.ctrlKey ? 0.01 : 0.0015)),
+      this.#point(event, 0),
+    );
     this.viewer.drawSoon();
   }
 

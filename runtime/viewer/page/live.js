@@ -77,7 +77,10 @@ async function runLive(viewer) {
   showPlaying(false);
   setText($("rate"), 0);
   viewer.gestures.poke = null;
-  giveUp("simc has stopped", "This is the last frame that it sent. When you run it again, open the address that it prints.");
+  giveUp(
+    "simc has stopped",
+    "This is the last frame that it sent. When you run it again, open the address that it prints.",
+  );
 }
 
 function showStatus(status, previous) {

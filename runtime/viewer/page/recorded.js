@@ -30,7 +30,9 @@ async function readPositions([block, corner, length]) {
 async function readFractions([block, low, high], legend) {
   const changes = new Uint8Array(await inflate(blocks[block]));
   const fraction = (level) => (low + ((high - low) * level) / TOP_LEVEL - legend.low) / (legend.high - legend.low);
-  const table = Float32Array.from({ length: 256 }, (_, level) => (level > TOP_LEVEL ? NaN : clamp(fraction(level), 0, 1)));
+  const table = Float32Array.from({ length: 256 }, (_, level) =>
+    level > TOP_LEVEL ? NaN : clamp(fraction(level), 0, 1),
+  );
   const fractions = new Float32Array(changes.length);
   for (let at = 0, level = 0; at < changes.length; at++) fractions[at] = table[(level = (level + changes[at]) & 255)];
   return fractions;
@@ -62,7 +64,11 @@ async function runRecorded(viewer) {
   };
   // A few frames at full speed would only flicker.
   const firstRate = FRAME_RATES.findLast((rate) => rate <= clamp(frames.length, 2, 30));
-  setChoices($("speed"), FRAME_RATES.map((rate) => [rate, `${rate} frames/s`]), firstRate);
+  setChoices(
+    $("speed"),
+    FRAME_RATES.map((rate) => [rate, `${rate} frames/s`]),
+    firstRate,
+  );
   bindKeys({ " ": toggle, arrowright: move(1), arrowleft: move(-1), r: reset });
 
   const show = async (number, quantity) => {
@@ -77,7 +83,7 @@ async function runRecorded(viewer) {
 
   viewer.setFigure(figure);
   go(0, !matchMedia("(prefers-reduced-motion: reduce)").matches);
-  for (let shown; ; ) {
+  for (let shown; ;) {
     const [number, began] = [Math.floor(place), performance.now()];
     const wanted = `${number} ${quantity}`;
     if (wanted !== shown) await show(number, quantity);

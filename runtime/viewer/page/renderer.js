@@ -27,7 +27,11 @@ class Renderer {
     this.common = { ...this.colours, ...strengths, colourMap: own(this.gpu.colours(figure.colourMap)) };
     for (const name of ["positions", "normals", "fractions"]) this.common[name] = array(new Float32Array());
 
-    const surface = { corners: array(figure.triangles), cornerNormals: array(figure.normals), edges: array(figure.edges) };
+    const surface = {
+      corners: array(figure.triangles),
+      cornerNormals: array(figure.normals),
+      edges: array(figure.edges),
+    };
     const lines = { corners: array(figure.lines), radius: figure.lineRadius };
     const particles = { corners: array(figure.particles), radius: figure.particleRadius };
     this.parts = [
@@ -38,12 +42,18 @@ class Renderer {
     ];
     this.props = figure.props.map(({ positions, normals, triangles, fade }) => {
       const arrays = { positions: array(positions, 3), normals: array(normals, 3), corners: array(triangles) };
-      return { shape: "prop", count: triangles.length, fade, values: { ...arrays, disc: fade?.flat() ?? [0, 0, 0, 0] } };
+      return {
+        shape: "prop",
+        count: triangles.length,
+        fade,
+        values: { ...arrays, disc: fade?.flat() ?? [0, 0, 0, 0] },
+      };
     });
   }
 
   setFrame({ positions, colouring }) {
-    const known = (values, standIn) => (values.some(Number.isNaN) ? values.map((it) => (it === it ? it : standIn)) : values);
+    const known = (values, standIn) =>
+      values.some(Number.isNaN) ? values.map((it) => (it === it ? it : standIn)) : values;
     this.gpu.array(known(positions, NOWHERE), 3, this.common.positions);
     this.gpu.array(smoothNormals(this.figure, positions), 3, this.common.normals);
     if (colouring) this.gpu.array(known(colouring.fractions, NO_VALUE), 1, this.common.fractions);
@@ -54,7 +64,17 @@ class Renderer {
   draw(lens, up, showsEdges) {
     const { gl, figure } = this;
     const [right, worldUp, level] = figure.studio.sunDirection;
-    const toSun = unit(add(add(lens.axes[0].map((it) => it * right), up, worldUp), cross(lens.axes[0], up), level));
+    const toSun = unit(
+      add(
+        add(
+          lens.axes[0].map((it) => it * right),
+          up,
+          worldUp,
+        ),
+        cross(lens.axes[0], up),
+        level,
+      ),
+    );
     const sunRight = unit(cross(up, toSun));
     const sunAxes = [sunRight, cross(toSun, sunRight), toSun];
     const shadowRadius = SHADOW_REACH * lens.halfSize[1];
@@ -83,7 +103,8 @@ class Renderer {
     this.#pass("pick", this.parts, { ...lens, middle: place }, clientHeight, { magnification });
     const words = new Uint32Array(4 * PICK_SIDE ** 2);
     gl.readPixels(0, 0, PICK_SIDE, PICK_SIDE, gl.RGBA_INTEGER, gl.UNSIGNED_INT, words);
-    const offCentre = (pixel) => Math.hypot(...[pixel % PICK_SIDE, Math.floor(pixel / PICK_SIDE)].map((it) => 2 * it + 1 - PICK_SIDE));
+    const offCentre = (pixel) =>
+      Math.hypot(...[pixel % PICK_SIDE, Math.floor(pixel / PICK_SIDE)].map((it) => 2 * it + 1 - PICK_SIDE));
     const hits = [...Array(PICK_SIDE ** 2).keys()].filter((pixel) => words[4 * pixel + 3]);
     const [nearest] = hits.sort((one, other) => offCentre(one) - offCentre(other));
     return nearest === undefined ? null : [...new Float32Array(words.buffer, 16 * nearest, 3)];
@@ -98,7 +119,12 @@ class Renderer {
 
   // `rows` is how many pixels the whole view is high.
   #pass(pass, parts, { distance, middle = [0, 0], ...lens }, rows, more) {
-    const view = { ...lens, eyeDistance: distance, window: [...middle, (2 * lens.halfSize[1]) / rows], magnification: [1, 1] };
+    const view = {
+      ...lens,
+      eyeDistance: distance,
+      window: [...middle, (2 * lens.halfSize[1]) / rows],
+      magnification: [1, 1],
+    };
     for (const { shape, site, count, values } of parts) {
       const source = this.site === "Points" ? 1 : site && this.site === site ? 2 : 0;
       this.gpu.draw(shape, pass, count, { ...this.common, ...view, ...more, ...values, site: source });
@@ -114,10 +140,18 @@ function linear(level) {
 function smoothNormals({ triangles, normals, normalCount }, at) {
   const sums = new Float32Array(3 * normalCount);
   for (let first = 0; first < triangles.length; first += 3) {
-    const a = 3 * triangles[first], b = 3 * triangles[first + 1], c = 3 * triangles[first + 2];
-    const ux = at[b] - at[a], uy = at[b + 1] - at[a + 1], uz = at[b + 2] - at[a + 2];
-    const vx = at[c] - at[a], vy = at[c + 1] - at[a + 1], vz = at[c + 2] - at[a + 2];
-    const x = uy * vz - uz * vy, y = uz * vx - ux * vz, z = ux * vy - uy * vx;
+    const a = 3 * triangles[first],
+      b = 3 * triangles[first + 1],
+      c = 3 * triangles[first + 2];
+    const ux = at[b] - at[a],
+      uy = at[b + 1] - at[a + 1],
+      uz = at[b + 2] - at[a + 2];
+    const vx = at[c] - at[a],
+      vy = at[c + 1] - at[a + 1],
+      vz = at[c + 2] - at[a + 2];
+    const x = uy * vz - uz * vy,
+      y = uz * vx - ux * vz,
+      z = ux * vy - uy * vx;
     if (Number.isNaN(x + y + z)) continue;
     for (let corner = first; corner < first + 3; corner++) {
       const sum = 3 * normals[corner];

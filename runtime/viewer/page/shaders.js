@@ -142,7 +142,7 @@ const SHAPES = {
         ivec2 texel = ivec2(clamp(place * size, vec2(0), size - 1.0));
         vec2 value = valueOf(0u, first + texel.y * int(size.x) + texel.x);
         vec3 normal = cross(across, upward);
-        penumbra = 0.0;  // shadows would pass for values
+        sheen = penumbra = 0.0;  // they would pass for values
         bool isAboveBar = isGraph && place.y > 0.01 + 0.99 * value.x;
         finish(point, dot(normal, towardsEye(point)) < 0.0 ? -normal : normal, isAboveBar ? plane : paint(value), 1.0);
       }`,
@@ -165,6 +165,7 @@ const SHAPES = {
       void main() {
         if (disc.w > 0.0 && dot(normal, towardsEye(point)) < 0.0) discard;
         haze = smoothstep(0.25, 1.0, length(fromMiddle));
+        sheen = 0.0;
         if (disc.w > 0.0) penumbra = 7.0;
         finish(point, normal, disc.w > 0.0 ? plane : obstacle, 1.0);
       }`,
@@ -175,8 +176,8 @@ const PAINT = `
   uniform sampler2D colourMap;
   uniform vec3 background, unvalued, obstacle, plane;
   uniform float edgeShade;
-  // A shape may change these: how far it has faded, and the blur of shadows on it in texels, with 0 for no shadows.
-  float haze = 0.0, penumbra = 2.0;
+  // A shape may change these: how far it has faded, its gloss, and the blur of shadows on it, with 0 for no shadows.
+  float haze = 0.0, sheen = 1.0, penumbra = 2.0;
 
   vec3 paint(vec2 value) {
     return value.y > 0.0 ? unvalued : textureLod(colourMap, vec2((0.5 + 255.0 * value.x) / 256.0, 0.5), 0.0).rgb;
@@ -215,7 +216,7 @@ const PASSES = {
       if (!isParallel) {
         float sunward = max(dot(normal, sunAxes[2]), 0.0), lit = sunward > 0.0 ? sunlight(point, normal) : 0.0;
         light = colour * (sky * (0.75 + 0.25 * dot(normal, up)) + sun * lit * sunward + fill * facing);
-        light += gloss * lit * pow(max(dot(normal, normalize(eye + sunAxes[2])), 1e-6), shininess);
+        light += sheen * gloss * lit * pow(max(dot(normal, normalize(eye + sunAxes[2])), 1e-6), shininess);
       }
       light = mix(min(light, 1.0), background, haze);
       pixel = vec4(mix(12.92 * light, 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, light)), cover);
@@ -231,7 +232,11 @@ const PASSES = {
 function shaderSources(shape, pass, row) {
   const { shared, uniforms = "", vertex, fragment } = SHAPES[shape];
   const precisions = ["float", "int", "sampler2D", "usampler2D"].map((type) => `precision highp ${type};`).join("\n");
-  const varyings = (direction) => shared.split("; ").map((it) => `${direction} ${it};`).join("\n");
+  const varyings = (direction) =>
+    shared
+      .split("; ")
+      .map((it) => `${direction} ${it};`)
+      .join("\n");
   const head = `#version 300 es\n#define ROW ${row}\n${precisions}\n${COMMON}\n${uniforms}\n`;
   return [head + varyings("out") + vertex, head + varyings("in") + PAINT + PASSES[pass] + fragment];
 }

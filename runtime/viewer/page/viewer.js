@@ -7,7 +7,10 @@ async function withViewer(run) {
   const gl = canvas.getContext("webgl2", { alpha: false, preserveDrawingBuffer: true });
   if (!gl) {
     const advice = "Turn on graphics acceleration, or use a recent Chrome, Firefox or Safari.";
-    return giveUp("This browser has no WebGL2", `${advice}\nsimc draws without a browser too: --out FILE.png or FILE.gif`);
+    return giveUp(
+      "This browser has no WebGL2",
+      `${advice}\nsimc draws without a browser too: --out FILE.png or FILE.gif`,
+    );
   }
   try {
     await run(new Viewer(canvas, gl));
@@ -35,7 +38,12 @@ class Viewer {
       this.drawSoon();
     });
     $("edges").onchange = () => this.drawSoon();
-    bindKeys({ c: () => this.#nextColouring(), e: () => $("edges").click(), f: () => this.#fit(), h: () => this.#goHome() });
+    bindKeys({
+      c: () => this.#nextColouring(),
+      e: () => $("edges").click(),
+      f: () => this.#fit(),
+      h: () => this.#goHome(),
+    });
     returnFocusAfterMouse();
   }
 
@@ -123,7 +131,8 @@ class Viewer {
       if (value > high[index % 3]) high[index % 3] = value;
     };
     this.frame.positions.forEach(include);
-    for (const { corner, across, upward } of this.figure.panels) [...corner, ...add(add(corner, across), upward)].forEach(include);
+    for (const { corner, across, upward } of this.figure.panels)
+      [...corner, ...add(add(corner, across), upward)].forEach(include);
     if (low[0] <= high[0]) this.camera.fit(low, high);
     this.drawSoon();
   }

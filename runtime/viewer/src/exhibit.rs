@@ -73,7 +73,8 @@ impl Exhibit {
                 let values = figure.exact_values(frame, quantity);
                 let scale = figure.scale(quantity, self.range.include(quantity, &values));
                 let fractions: Vec<f32> = values.into_iter().map(|value| scale.fraction(value)).collect();
-                json!({"quantity": quantity, "legend": describe::legend(&scale), "fractions": arrays.floats(&fractions)})
+                let (legend, fractions) = (describe::legend(&scale), arrays.floats(&fractions));
+                json!({"quantity": quantity, "legend": legend, "fractions": fractions})
             });
             json!({"frame": {
                 "positions": arrays.floats(positions.as_flattened()),

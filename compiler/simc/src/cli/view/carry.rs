@@ -17,8 +17,7 @@ pub struct Version<'a> {
 
 /// `present` is the state that `old` has reached. The error says why the run must start again.
 pub fn carry(old: Version, mut present: State, new: Version) -> Result<State, String> {
-    let field_types = new.schema.sets.iter().flat_map(|set| &set.fields).map(|field| &field.ty);
-    if field_types.chain(new.schema.externs.iter().map(|it| &it.ty)).any(|ty| ty.scalar == Scalar::Opaque) {
+    if new.schema.externs.iter().any(|declared| declared.ty.scalar == Scalar::Opaque) {
         return Err("an `opaque` handle cannot be carried over".into());
     }
     let mut state = new.begun.clone();

@@ -12,6 +12,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::picture::Picture;
 use super::{PATIENCE, wait_for};
 use crate::support::root;
 
@@ -45,10 +46,6 @@ pub struct Browser {
     home: TempDir,
     _turn: MutexGuard<'static, ()>,
 }
-
-/// The pixels of a screenshot, row by row.
-#[derive(PartialEq)]
-pub struct Picture(Vec<[u8; 3]>);
 
 impl Browser {
     pub fn start(more_flags: &[&str]) -> Self {
@@ -134,6 +131,7 @@ impl Browser {
     }
 
     pub fn click(&mut self, selector: &str) {
+        self.evaluate(&format!("{}.scrollIntoView({{block: 'nearest'}})", element(selector)));
         let centre = self.place(selector, [0.5, 0.5]);
         self.mouse("mousePressed", centre, 1);
         self.mouse("mouseReleased", centre, 0);
@@ -227,20 +225,6 @@ impl Drop for Browser {
         if wait_for(|| self.process.try_wait().ok().flatten()).is_none() {
             let _ = self.process.kill().and_then(|()| self.process.wait());
         }
-    }
-}
-
-impl Picture {
-    pub fn decode(file: Vec<u8>) -> Self {
-        let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
-        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-        let channels = reader.next_frame(&mut bytes).unwrap().color_type.samples();
-        Self(bytes.chunks(channels).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect())
-    }
-
-    /// The fraction of the pixels that pass a test of their red, green and blue.
-    pub fn share(&self, test: impl Fn([i32; 3]) -> bool) -> f64 {
-        self.0.iter().filter(|pixel| test(pixel.map(i32::from))).count() as f64 / self.0.len() as f64
     }
 }
 

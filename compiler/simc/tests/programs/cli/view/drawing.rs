@@ -2,8 +2,9 @@
 
 use std::fs;
 
-use super::browser::{Browser, Picture};
-use super::{COUNTER, Viewed, is_ink, is_purple, is_yellow};
+use super::browser::Browser;
+use super::picture::{Picture, is_ink, is_purple, is_yellow};
+use super::{COUNTER, Viewed};
 use crate::support::Folder;
 
 /// `u` is 0 on the left half and 1 on the right.

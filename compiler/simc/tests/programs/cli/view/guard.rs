@@ -105,8 +105,9 @@ fn bad_requests_and_idle_clients_stall_nothing() {
     client.expect(400, &post("?token=TOKEN", "Transfer-Encoding: chunked\n", "[]"));
     client.expect(413, "POST /commands?token=TOKEN HTTP/1.1\nHost: HOST\nContent-Length: 99999999999\n\n");
     client.expect(413, &format!("GET /?token=TOKEN HTTP/1.1\nHost: HOST\nPadding: {}\n\n", "x".repeat(100_000)));
-    let odd = r#"[{"scene": 99}, {"colour": "?"}, {"speed": -1}, {"speed": 1e308}, {"set": {"name": "count", "value": 0.5}},
-                  {"set": {"name": "gone", "value": true}}, {"pointer": {"position": [1e308, 0, 0], "buttons": 255}}]"#;
+    let odd = r#"[{"scene": 99}, {"colour": "?"}, {"speed": -1}, {"speed": 1e308},
+                  {"set": {"name": "count", "value": 0.5}}, {"set": {"name": "gone", "value": true}},
+                  {"pointer": {"position": [1e308, 0, 0], "buttons": 255}}]"#;
     client.expect(200, &post("?token=TOKEN", "", &odd.replace('\n', " ")));
 
     // One asks for more than a socket holds and reads nothing. More than there are seats say little or nothing.

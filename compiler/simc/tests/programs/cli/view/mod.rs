@@ -3,6 +3,7 @@
 mod browser;
 mod drawing;
 mod guard;
+mod picture;
 mod recorded;
 mod saving;
 mod steering;
@@ -119,20 +120,6 @@ fn control(name: &str) -> String {
 fn step_to(browser: &mut Browser, number: usize) {
     browser.click("#step");
     browser.wait_for_value("#step-count", &number.to_string());
-}
-
-/// The low end of the default colour map, in any light.
-fn is_purple([red, green, blue]: [i32; 3]) -> bool {
-    blue > 2 * green + 10 && red > 2 * green
-}
-
-/// Its high end.
-fn is_yellow([red, green, blue]: [i32; 3]) -> bool {
-    red > blue + 90 && green > blue + 90
-}
-
-fn is_ink(pixel: [i32; 3]) -> bool {
-    pixel.iter().any(|&level| level < 245)
 }
 
 #[track_caller]

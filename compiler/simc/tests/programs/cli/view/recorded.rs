@@ -6,7 +6,8 @@ use simc_pictures::{Figure, Look};
 use simc_viewer::Recording;
 
 use super::browser::Browser;
-use super::{COUNTER, MARKUP, assert_no_markup, is_ink, is_purple, is_yellow};
+use super::picture::{is_ink, is_purple, is_yellow};
+use super::{COUNTER, MARKUP, assert_no_markup};
 use crate::support::Folder;
 
 #[test]

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use super::{COUNTER, MARKUP, Viewed, assert_no_markup, control, is_ink, step_to};
+use super::browser::Browser;
+use super::picture::is_ink;
+use super::{COUNTER, MARKUP, Viewed, assert_no_markup, control, step_to};
 use crate::support::Folder;
 
 #[test]
@@ -55,7 +57,7 @@ fn a_fault_pauses_and_its_text_stays_text() {
     let text = "program = '../p.sim'";
     let folder = Folder::with(&[("p.sim", &COUNTER.replace("total =", &failing)), (scene, text)]);
     let viewed = Viewed::start_with(&folder, &[scene, "--mesh", "sheet:2x2"]);
-    let mut browser = super::Browser::start(&[]);
+    let mut browser = Browser::start(&[]);
     browser.open(&viewed.address);
 
     browser.wait_for_text("#problem", "this was step 3");

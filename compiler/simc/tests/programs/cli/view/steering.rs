@@ -1,7 +1,8 @@
 //! What is done on the page reaches the simulation.
 
 use super::browser::Browser;
-use super::{COUNTER, Viewed, control, is_purple, is_yellow, step_to};
+use super::picture::{is_purple, is_yellow};
+use super::{COUNTER, Viewed, control, step_to};
 use crate::support::Folder;
 
 #[test]
