@@ -2,12 +2,20 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
+
+/// Messages from any thread go above it.
+static BAR: OnceLock<WeakProgressBar> = OnceLock::new();
 
 /// A message that cannot be delivered is no reason to stop.
 pub fn say(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    let write = || drop(writeln!(io::stderr(), "{message}"));
+    match BAR.get().and_then(WeakProgressBar::upgrade).filter(|bar| !bar.is_finished()) {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
 }
 
 pub fn note(message: impl Display) {
@@ -27,7 +35,9 @@ pub fn count(number: usize, noun: &str) -> String {
 pub fn progress_bar(done: usize, steps: usize) -> Option<ProgressBar> {
     let style = ProgressStyle::with_template("{wide_bar} step {pos} of {len}, {eta} left").ok()?;
     let bar = || ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    (steps - done > 1 && io::stderr().is_terminal()).then(|| bar().with_position(done as u64))
+    let bar = (steps - done > 1 && io::stderr().is_terminal()).then(|| bar().with_position(done as u64))?;
+    BAR.get_or_init(|| bar.downgrade());
+    Some(bar)
 }
 
 /// Where the program prints.

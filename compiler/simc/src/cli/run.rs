@@ -68,6 +68,7 @@ impl Run {
             look: &source.look,
             title: source.program.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             every: self.outputs.every.or(source.every),
+            is_every_from_scene: self.outputs.every.is_none(),
             steps: schedule.steps,
             precision,
             parts,

@@ -14,6 +14,8 @@ use crate::cli::outputs::Kind;
 
 /// Unless told how often to take frames, a run takes no more than this many after the first.
 const MOST_FRAMES: usize = 200;
+/// A scene's interval suits the scene's steps. In a longer run, an animation has no more frames than this.
+const MOST_ANIMATED: usize = 1000;
 const LEAST_PAUSE: Duration = Duration::from_secs(1);
 /// The pause after a checkpoint is this many times as long as writing it took.
 const PAUSE_FACTOR: u32 = 50;
@@ -47,7 +49,13 @@ impl Cadence {
         let any = |test: fn(&Kind) -> bool| plan.outputs.iter().any(|output| test(&output.kind));
         let (first_step, earlier, has_frames) = (plan.progress.step, plan.progress.frames, any(Kind::has_frames));
         let inherited = earlier.map_or(NonZeroUsize::MIN, |frames| frames.every);
-        let every = plan.every.unwrap_or(inherited.max(usual_interval(plan.steps)));
+        let every = match plan.every {
+            None => inherited.max(thinned(NonZeroUsize::MIN, plan.steps, MOST_FRAMES)),
+            Some(every) if plan.is_every_from_scene && any(Kind::is_animation) => {
+                thinned(every, plan.steps, MOST_ANIMATED)
+            }
+            Some(every) => every,
+        };
         let count = earlier.map_or(first_step.div_ceil(every.get()), |frames| frames.count);
         let timer = Timer { start: Instant::now(), due_ms: Arc::default() };
         timer.restart(Duration::ZERO);
@@ -103,8 +111,9 @@ impl Timer {
     }
 }
 
-/// The least of 1, 2, 5, 10, 20, 50... that gives few enough frames.
-fn usual_interval(steps: usize) -> NonZeroUsize {
-    let mut round = (0..).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
-    round.find(|&every| steps.div_ceil(every) <= MOST_FRAMES).and_then(NonZeroUsize::new).unwrap_or(NonZeroUsize::MIN)
+/// The least of 1, 2, 5, 10, 20, 50... times `every` that gives no more than `most` frames after the first.
+fn thinned(every: NonZeroUsize, steps: usize, most: usize) -> NonZeroUsize {
+    let mut factors = (0..).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
+    let factor = factors.find(|&factor| steps.div_ceil(every.get()).div_ceil(factor) <= most);
+    factor.and_then(NonZeroUsize::new).map_or(every, |factor| every.saturating_mul(factor))
 }

@@ -31,6 +31,7 @@ pub struct Plan<'a> {
     pub look: &'a Look,
     pub title: String,
     pub every: Option<NonZeroUsize>,
+    pub is_every_from_scene: bool,
     pub steps: usize,
     pub precision: Precision,
     pub parts: Vec<Option<Part>>,

@@ -65,6 +65,10 @@ fn a_long_run_has_few_frames_and_every_row() {
     let folder = Folder::with(&[("p.sim", program)]);
     run(&folder, "--steps 20001 --out a.html --out a.csv").succeeds().says("102 frames, from step 0 to step 20001");
     assert!(folder.read("a.csv").lines().skip(1).eq((0..=20001).map(|step| format!("{step},{step}"))));
+    folder.write("s.toml", "program = \"p.sim\"\nevery = 3\n");
+    let scene = "run s.toml --interpret --mesh sheet:2x2 --steps 6000 --out a.html";
+    folder.simc(scene).succeeds().says("a.html: 1001 frames");
+    folder.simc(&format!("{scene} --every 3")).succeeds().says("a.html: 2001 frames");
 }
 
 #[test]
