@@ -1,12 +1,12 @@
 //! Checks the programs in `lang-examples/` against mechanics, by running them as a user would.
 
+mod simulation;
+mod vectors;
+
 use std::array::from_fn;
-use std::path::Path;
-use std::process::Command;
 
-use serde_json::{Value, json};
-
-type Vector = [f64; 3];
+use simulation::Simulation;
+use vectors::*;
 
 const GRAVITY: f64 = 9.81;
 const DENSITY: f64 = 1000.0;
@@ -258,6 +258,18 @@ fn jelly_follows_the_pointer_only_while_it_is_pressed() {
     assert_near(&[middle("pointerButtons=0"), middle("pointerButtons=1")], &[[0.0, 0.05, 0.0], [0.1, 0.1, 0.0]], 0.02);
 }
 
+#[test]
+fn net_hangs_with_each_rope_stretched_by_the_weight_below_it() {
+    let scene = "bodies = [{ sheet = { min = [0, -1, 0], max = [1, 0, 0] }, cells = 4, as = 'quads' }]
+                 selections = [{ plane.normal = [0, -1, 0], fields.pinned = true }]";
+    let before = Simulation::of_scene("net", scene);
+    let hanging = map(&before.vectors("x"), |[x, y, z]| {
+        let weights: f64 = (0..(-4.0 * y) as i32).map(|rope| f64::from(4 - rope)).sum();
+        [x, y - weights * GRAVITY / 100.0, z]
+    });
+    assert_near(&before.advance(5000, &["stiffness=100", "h=0.01"]).vectors("x"), &hanging, 1e-8);
+}
+
 /// Stretches the body along the axes and turns it. No force may arise inside, and those on the boundary must add
 /// up to the principal first Piola stresses, given here times the volume at rest.
 fn assert_uniform_stress(body: &Simulation, stretches: Vector, stress: Vector) {
@@ -318,135 +330,4 @@ fn tip_displacement(before: &Simulation, after: &Simulation) -> Vector {
 fn laplace_error(cells: usize, settings: &[&str], exact: impl Fn(Vector) -> f64) -> f64 {
     let solved = Simulation::start("laplace", &format!("beam:{cells}x{cells}x{cells}"), settings).advance(1, &[]);
     solved.vectors("x").into_iter().zip(solved.scalars("u")).map(|(x, u)| (u - exact(x)).abs()).fold(0.0, f64::max)
-}
-
-/// An example's state between runs of `simc`.
-#[derive(Clone)]
-struct Simulation {
-    example: &'static str,
-    state: Value,
-    printed: String,
-}
-
-impl Simulation {
-    fn start(example: &'static str, mesh: &str, settings: &[&str]) -> Self {
-        let empty = Simulation { example, state: json!({}), printed: String::new() };
-        empty.run("", &["--mesh", mesh, "--steps", "0"], settings)
-    }
-
-    fn of_scene(example: &'static str, scene: &str) -> Self {
-        Simulation { example, state: json!({}), printed: String::new() }.run(scene, &["--steps", "0"], &[])
-    }
-
-    fn advance(&self, steps: usize, settings: &[&str]) -> Self {
-        self.run("", &["--no-init", "--steps", &steps.to_string()], settings)
-    }
-
-    fn run(&self, scene: &str, arguments: &[&str], settings: &[&str]) -> Self {
-        let example = self.example;
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("before.json"), self.state.to_string()).unwrap();
-        let program =
-            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../lang-examples/{example}/{example}.sim"));
-        std::fs::write(folder.path().join("scene.toml"), format!("program = {}\n{scene}", json!(program))).unwrap();
-        let output = Command::new(env!("CARGO_BIN_EXE_simc"))
-            .current_dir(&folder)
-            .args(["run", "scene.toml", "--data", "before.json", "--out", "after.json"])
-            .args(arguments)
-            .args(settings.iter().flat_map(|setting| ["--set", setting]))
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        let state = serde_json::from_slice(&std::fs::read(folder.path().join("after.json")).unwrap()).unwrap();
-        Simulation { example, state, printed: String::from_utf8(output.stdout).unwrap() }
-    }
-
-    fn with(&self, field: &str, values: &[Vector]) -> Self {
-        let mut changed = self.clone();
-        changed.state["sets"]["points"]["fields"][field] = json!(values);
-        changed
-    }
-
-    fn vectors(&self, field: &str) -> Vec<Vector> {
-        serde_json::from_value(self.state["sets"]["points"]["fields"][field].clone()).unwrap()
-    }
-
-    fn scalars(&self, field: &str) -> Vec<f64> {
-        serde_json::from_value(self.state["sets"]["points"]["fields"][field].clone()).unwrap()
-    }
-
-    /// The elastic forces, seen in a step from rest that is too short for anything to move.
-    fn forces_at(&self, positions: &[Vector]) -> Vec<Vector> {
-        let at_rest = self.with("x", positions).with("v", &vec![[0.0; 3]; positions.len()]);
-        let after = at_rest.advance(1, &["h=1e-14", "gravity=0"]);
-        let keeps_accelerations = self.state["sets"]["points"]["fields"].get("a").is_some();
-        self.times_mass(&if keeps_accelerations { after.vectors("a") } else { scale_all(1e14, &after.vectors("v")) })
-    }
-
-    fn times_mass(&self, vectors: &[Vector]) -> Vec<Vector> {
-        self.scalars("m").into_iter().zip(vectors).map(|(mass, &vector)| scale(mass, vector)).collect()
-    }
-
-    fn momentum(&self) -> Vector {
-        sum(self.times_mass(&self.vectors("v")))
-    }
-
-    fn angular_momentum(&self) -> Vector {
-        sum(self
-            .vectors("x")
-            .into_iter()
-            .zip(self.times_mass(&self.vectors("v")))
-            .map(|(x, momentum)| cross(x, momentum)))
-    }
-}
-
-#[track_caller]
-fn assert_ratio(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual / expected - 1.0).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
-}
-
-#[track_caller]
-fn assert_near(actual: &[Vector], expected: &[Vector], tolerance: f64) {
-    let error = distance(actual, expected) / size(expected);
-    assert!(error <= tolerance, "off by {error:e}: {actual:?} should be {expected:?}");
-}
-
-fn distance(left: &[Vector], right: &[Vector]) -> f64 {
-    size(&combine(left, -1.0, right))
-}
-
-fn size(vectors: &[Vector]) -> f64 {
-    vectors.iter().map(|&vector| dot(vector, vector)).sum::<f64>().sqrt()
-}
-
-fn combine(left: &[Vector], factor: f64, right: &[Vector]) -> Vec<Vector> {
-    left.iter().zip(right).map(|(&left, &right)| add(left, factor, right)).collect()
-}
-
-fn scale_all(factor: f64, vectors: &[Vector]) -> Vec<Vector> {
-    map(vectors, |vector| scale(factor, vector))
-}
-
-fn map(vectors: &[Vector], function: impl Fn(Vector) -> Vector) -> Vec<Vector> {
-    vectors.iter().copied().map(function).collect()
-}
-
-fn sum(vectors: impl IntoIterator<Item = Vector>) -> Vector {
-    vectors.into_iter().fold([0.0; 3], |total, vector| add(total, 1.0, vector))
-}
-
-fn add(left: Vector, factor: f64, right: Vector) -> Vector {
-    from_fn(|axis| left[axis] + factor * right[axis])
-}
-
-fn scale(factor: f64, vector: Vector) -> Vector {
-    vector.map(|component| factor * component)
-}
-
-fn dot(left: Vector, right: Vector) -> f64 {
-    (0..3).map(|axis| left[axis] * right[axis]).sum()
-}
-
-fn cross(left: Vector, right: Vector) -> Vector {
-    from_fn(|axis| left[(axis + 1) % 3] * right[(axis + 2) % 3] - left[(axis + 2) % 3] * right[(axis + 1) % 3])
 }
