@@ -1,10 +1,11 @@
-# make demo    let an elastic beam bend under its weight, and say where the result is
+# make demo    let an elastic beam swing under its weight, and draw it as out/fem.gif
 # make test    run the tests
 # make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
+# make gallery remake the pictures of the examples
 #
 # Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
 
-.PHONY: demo test bench release toolchain
+.PHONY: demo test bench gallery release toolchain
 
 SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
 PYTHON := target/venv/bin/python
@@ -16,9 +17,8 @@ endif
 
 demo: release
 	@mkdir -p out
-	$(SIMC) run lang-examples/fem/fem.sim --mesh beam --set pinAxis=1,0,0 --set pinDepth=0.01 --set kick=0 \
-	  --set h=0.002 --steps 150 --out out/beam.json
-	@echo "The result is in out/beam.json: sets.points.fields.x holds the points of the beam, bent by its weight."
+	$(SIMC) run lang-examples/fem --out out/fem.gif
+	@echo "The animation is out/fem.gif. To see it live: $(SIMC) run lang-examples/fem --view"
 
 test: toolchain
 	@scripts/install-python meshio
@@ -30,6 +30,12 @@ bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
 	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS)),libeigen3-dev)
 	@scripts/install-python numpy taichi $(if $(filter warp,$(ARGS)),warp-lang)
 	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
+
+gallery: release
+	for name in fem jelly; do \
+	  $(SIMC) run lang-examples/$$name --size 480x360 --out lang-examples/$$name/$$name.gif || exit; done
+	for name in fem-statics hex-fem laplace shells springs; do \
+	  $(SIMC) run lang-examples/$$name --size 360x270 --out lang-examples/$$name/$$name.png || exit; done
 
 release: toolchain
 	cargo build --locked --release -p simc

@@ -15,12 +15,14 @@ pub const OBSTACLE: Rgb = [218, 218, 218];
 pub const PLANE: Rgb = [238, 238, 238];
 pub const INK: Rgb = [48, 52, 60];
 
-pub const SKY: f32 = 0.46;
-pub const SUN: f32 = 0.56;
+pub const SKY: f32 = 0.5;
+pub const SUN: f32 = 0.52;
 pub const FILL: f32 = 0.2;
 pub const GLOSS: f32 = 0.09;
+/// The part of white that is mixed into the figure's colours before lighting, so that the darkest still show their form.
+pub const SHEEN: f32 = 0.018;
 pub const SHININESS: i32 = 32;
 /// Towards the sun, along the camera's right, the world's up, and the level direction to the camera.
-pub const SUN_DIRECTION: [f32; 3] = [-0.45, 0.78, 0.43];
+pub const SUN_DIRECTION: [f32; 3] = [-0.37, 0.83, 0.41];
 /// What an edge leaves of the colour under it.
 pub const EDGE_SHADE: f32 = 0.35;

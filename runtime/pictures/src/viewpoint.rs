@@ -147,7 +147,7 @@ impl Bounds {
 }
 
 impl Lens {
-    pub fn new(figure: &Figure, first_positions: &[[f32; 3]]) -> Self {
+    pub fn new(figure: &Figure) -> Self {
         let camera = &figure.look.camera;
         let world_up = camera.up.map_or(Vec3::Y, |up| direction(up).as_vec3());
         let front = if world_up.z.abs() > 0.9 { Vec3::NEG_Y * world_up.z.signum() } else { Vec3::Z };
@@ -155,7 +155,7 @@ impl Lens {
         let side = world_up.cross(front);
 
         // Face the long side, and look down on what lies flat.
-        let sides = figure.bounds(first_positions).sides();
+        let sides = figure.first_bounds().sides();
         let [wide, high, deep] = [side, world_up, front].map(|axis| axis.abs().dot(sides));
         let natural =
             [if deep > 1.3 * wide { 60.0 } else { 30.0 }, if high < 0.1 * wide.min(deep) { 32.0 } else { 22.0 }];

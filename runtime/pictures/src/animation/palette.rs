@@ -107,7 +107,7 @@ impl Cluster {
 
 /// The root gives rare colours their due. Bands are plainest in the smooth greys of floors and obstacles.
 fn weight([red, green, blue]: Rgb, count: u32) -> f32 {
-    (count as f32).powf(0.6) * if red == green && green == blue { 24.0 } else { 1.0 }
+    (count as f32).powf(0.6) * if red == green && green == blue { 8.0 } else { 1.0 }
 }
 
 fn nearest(points: &[Vec3], to: Vec3) -> usize {

@@ -17,7 +17,7 @@ pub use quantity::{Quantity, Site};
 pub use surface::Surface;
 
 use crate::viewpoint::Lens;
-use crate::{Look, Obstacle};
+use crate::{Bounds, Look, Obstacle};
 use gather::{Binding, Gathered};
 use quantity::Choice;
 
@@ -98,7 +98,7 @@ impl Figure {
             first_positions,
         };
         figure.list_quantities(schema, first)?;
-        figure.lens = Lens::new(&figure, &figure.positions(first));
+        figure.lens = Lens::new(&figure);
         Ok(figure)
     }
 
@@ -126,6 +126,12 @@ impl Figure {
     /// The points that are drawn. One that is not finite, or absurdly far away, is NaN: draw nothing that touches it.
     pub fn positions(&self, frame: &State) -> Vec<[f32; 3]> {
         world_positions(&self.sources, frame).map(|point| self.space.place(point).to_array()).collect()
+    }
+
+    pub(crate) fn first_bounds(&self) -> Bounds {
+        let positions: Vec<[f32; 3]> =
+            self.first_positions.iter().map(|&point| self.space.place(point).into()).collect();
+        self.bounds(&positions)
     }
 
     /// How many values a quantity at this site has.

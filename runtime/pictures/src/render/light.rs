@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3};
 use super::shadows::Shadows;
 use super::stage::Stage;
 use crate::Viewpoint;
-use crate::studio::{FILL, GLOSS, SHININESS, SKY, SUN};
+use crate::studio::{FILL, GLOSS, SHEEN, SHININESS, SKY, SUN};
 
 pub struct Lights {
     up: Vec3,
@@ -29,11 +29,11 @@ impl Lights {
 
     /// `light` is how much of the sun and the sky arrives.
     pub fn glossy(&self, colour: Vec3, normal: Vec3, eye: Vec3, light: Vec2) -> Vec3 {
-        let gloss = self.shadows.as_ref().map_or(0.0, |shadows| {
-            let half = (shadows.sun.direction() + eye).normalize_or_zero();
-            GLOSS * light.x * normal.dot(half).max(0.2).powi(SHININESS)
-        });
-        self.matte(colour, normal, eye, light) + gloss
+        let Some(shadows) = &self.shadows else { return self.matte(colour, normal, eye, light) };
+        let half = (shadows.sun.direction() + eye).normalize_or_zero();
+        // Unbounded, the power could be a subnormal number, which is slow.
+        let gloss = GLOSS * light.x * normal.dot(half).max(0.2).powi(SHININESS);
+        self.matte(colour.lerp(Vec3::ONE, SHEEN), normal, eye, light) + gloss
     }
 
     pub fn matte(&self, colour: Vec3, normal: Vec3, eye: Vec3, light: Vec2) -> Vec3 {

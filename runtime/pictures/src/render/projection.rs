@@ -48,6 +48,11 @@ impl Projection {
         self.flatten(self.view(point))
     }
 
+    /// Whether a point lies within so many samples of the view.
+    pub fn shows(&self, point: Vec3, margin: f32) -> bool {
+        (self.project(point).truncate() - self.centre).abs().cmple(self.centre + margin).all()
+    }
+
     pub fn unproject(&self, projected: Vec3) -> Vec3 {
         let ([right, up, back], offset) = (self.axes, (projected.truncate() - self.centre) / self.scale);
         let across = right * offset.x - up * offset.y;

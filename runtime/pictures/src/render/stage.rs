@@ -100,25 +100,24 @@ impl<'a> Stage<'a> {
         for number in 0..figure.particles.len() {
             pen.ball(particle(number), radius, 1.6 * least, Id::new(Kind::Particle, number));
         }
-        let radius = figure.line_radius.min(self.widest_line(projection, pass));
+        let radius = figure.line_radius.min(self.widest(figure.lines.len(), projection, pass));
         (0..figure.lines.len()).for_each(|line| pen.line(ends(line), radius, least, Id::new(Kind::Line, line)));
     }
 
     fn affordable_radius(&self, projection: &Projection, pass: Pass) -> f32 {
         let (radius, samples) = (self.figure.particle_radius, pass.samples());
         let points = self.figure.particles.iter().map(|&particle| self.positions[particle as usize]);
-        let seen = points.filter(|&point| projection.project(point).is_finite());
-        let covered: f32 = seen.map(|point| (PI * (radius / projection.sample_size(point)).powi(2)).min(samples)).sum();
-        if covered <= MOST_OVERDRAW * samples {
-            return radius;
-        }
-        let widest = (MOST_OVERDRAW * samples / PI / self.figure.particles.len() as f32).sqrt();
-        radius.min(widest * self.typical_sample_size(projection))
+        let areas = points.filter_map(|point| {
+            let radius = radius / projection.sample_size(point);
+            projection.shows(point, radius).then_some((PI * radius * radius).min(samples))
+        });
+        let (count, covered) = areas.fold((0, 0.0), |(count, covered), area| (count + 1, covered + area));
+        if covered <= MOST_OVERDRAW * samples { radius } else { radius.min(self.widest(count, projection, pass)) }
     }
 
-    fn widest_line(&self, projection: &Projection, pass: Pass) -> f32 {
-        (MOST_OVERDRAW * pass.samples() / PI / self.figure.lines.len() as f32).sqrt()
-            * self.typical_sample_size(projection)
+    /// The radius at which so many balls would use up the overdraw.
+    fn widest(&self, count: usize, projection: &Projection, pass: Pass) -> f32 {
+        (MOST_OVERDRAW * pass.samples() / PI / count as f32).sqrt() * self.typical_sample_size(projection)
     }
 
     fn typical_sample_size(&self, projection: &Projection) -> f32 {

@@ -44,6 +44,16 @@ fn the_inside_of_a_crowd_of_particles_is_hidden_and_no_more() {
 }
 
 #[test]
+fn a_close_view_of_one_particle_among_many_keeps_its_size() {
+    let row: Vec<[f64; 3]> = (0..20_000).map(|at| [f64::from(at) * 10.0, 0.0, 0.0]).collect();
+    let [alone, among_many] = [&row[..1], &row].map(|points| {
+        let model = Model::points(points).coloured("none").looking(from_the_front(4.0));
+        Picture::of(&model.looking(|look| look.picture.radius = Some(1.0))).covered()
+    });
+    assert!(alone.abs_diff(among_many) < alone / 20, "{alone} {among_many}");
+}
+
+#[test]
 fn a_floor_that_runs_behind_the_eye_is_cut_and_not_lost() {
     let far = 1.0e4;
     let corners = [[-far, -1.0, -far], [far, -1.0, -far], [far, -1.0, far], [-far, -1.0, far]];
@@ -112,6 +122,15 @@ fn a_wall_does_not_hide_the_room_from_outside() {
     let wall = Obstacle::Plane { point: [0.0, 0.0, 2.0], normal: [0.0, 0.0, -1.0] };
     let model = cube().coloured("none").looking(from_the_front(4.0));
     assert!(Picture::of(&model) == Picture::of(&model.looking(|look| look.obstacles.push(wall))));
+}
+
+#[test]
+fn among_obstacles_a_still_keeps_the_start_in_view() {
+    let lifted = |model: Model| Picture::from_png(&model.png(&model.frame(0, |at, x| x + [0.0, 3.0][at % 2]))).middle();
+    let model = square([0.0; 4]).coloured("none");
+    assert_eq!(lifted(model.clone()), studio::PLAIN);
+    let pebble = Obstacle::Sphere { centre: [0.0; 3], radius: 0.1 };
+    assert_eq!(lifted(model.looking(|look| look.obstacles.push(pebble))), studio::BACKGROUND);
 }
 
 #[test]
