@@ -32,6 +32,7 @@ bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
 	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
 
 gallery: release
+	$(SIMC) run lang-examples/net --size 400x360 --out lang-examples/net/net.gif
 	for name in fem jelly; do \
 	  $(SIMC) run lang-examples/$$name --size 480x360 --out lang-examples/$$name/$$name.gif || exit; done
 	for name in fem-statics hex-fem laplace shells springs; do \

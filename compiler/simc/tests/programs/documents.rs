@@ -14,6 +14,12 @@ fn readme_and_docs() {
 }
 
 #[test]
+fn the_readme_opens_with_the_program_of_its_picture() {
+    let read = |path| fs::read_to_string(root().join(path)).unwrap();
+    assert_eq!(blocks(&read("README.md"))[0].text, read("lang-examples/net/net.sim"));
+}
+
+#[test]
 fn examples() {
     check_each(&pages_under("lang-examples"), run_page);
 }
