@@ -9,6 +9,7 @@ pub mod generate;
 mod geometry;
 mod lattice;
 mod listing;
+mod loose;
 mod measure;
 mod mesh;
 mod part;

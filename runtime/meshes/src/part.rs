@@ -8,6 +8,8 @@ use crate::{Mesh, Shape};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Points,
+    /// The points that some cell has. Choosing it drops the others from the mesh, and then means `Points`.
+    Corners,
     /// The edges that the file lists.
     Lines,
     /// The distinct edges of all cells.
@@ -24,8 +26,9 @@ pub enum Part {
 }
 
 /// Each part with its name and its arity.
-const PARTS: [(Part, &str, Option<usize>); 10] = [
+const PARTS: [(Part, &str, Option<usize>); 11] = [
     (Part::Points, "points", Some(0)),
+    (Part::Corners, "corners", Some(0)),
     (Part::Lines, "lines", Some(2)),
     (Part::Edges, "edges", Some(2)),
     (Part::Triangles, "triangles", Some(3)),
@@ -57,7 +60,7 @@ impl Part {
     pub fn is_in(self, mesh: &Mesh) -> bool {
         match self {
             Self::Points | Self::Nothing => true,
-            Self::Edges => !mesh.cells.is_empty(),
+            Self::Corners | Self::Edges => !mesh.cells.is_empty(),
             Self::Triangles | Self::Hinges => mesh.has(Shape::Triangle) || mesh.has(Shape::Quad),
             Self::Boundary => mesh.has(Shape::Tetrahedron) || mesh.has(Shape::Hexahedron),
             Self::Lines | Self::Tets | Self::Quads | Self::Hexahedra => self.shape().is_some_and(|it| mesh.has(it)),
@@ -72,7 +75,7 @@ impl Part {
             Self::Tets => Some(Shape::Tetrahedron),
             Self::Quads => Some(Shape::Quad),
             Self::Hexahedra => Some(Shape::Hexahedron),
-            Self::Points | Self::Edges | Self::Boundary | Self::Hinges | Self::Nothing => None,
+            Self::Points | Self::Corners | Self::Edges | Self::Boundary | Self::Hinges | Self::Nothing => None,
         }
     }
 

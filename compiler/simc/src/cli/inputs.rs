@@ -19,7 +19,7 @@ pub struct Inputs {
     /// A mesh file, or a generated `beam[:NXxNYxNZ]`, `sheet[:NxM]` or `sphere[:N]`; it replaces a scene's bodies
     #[arg(long, value_name = "MESH")]
     mesh: Option<PathBuf>,
-    /// What a set gets from the mesh: points, lines, edges, triangles, boundary, tets, quads, hinges, hexahedra or none
+    /// What a set gets from the mesh: points, corners, lines, edges, triangles, boundary, tets, quads, hinges, hexahedra or none
     #[arg(long, value_name = "SET=PART", value_parser = parse_fill, requires = "mesh")]
     fill: Vec<(String, Part)>,
     /// The value of an extern, or of SET.FIELD for all elements; repeatable

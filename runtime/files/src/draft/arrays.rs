@@ -25,8 +25,11 @@ impl<'a> Numbers<'a> {
     /// Takes what one mesh has for the elements from `first` on.
     pub fn take(&mut self, first: usize, positions: Option<&[[f64; 3]]>, arrays: &[DataArray]) -> Result<(), String> {
         let named = |name: &str| arrays.iter().find(|array| array.name == name);
+        let is_texture = |array: &DataArray| ["u", "v"].contains(&&*array.name) && named("uv").is_some();
         let taken = match (positions, named(&self.full_name).or_else(|| named(&self.field.name))) {
             (Some(positions), _) if self.field.name == "x" => self.append(first, positions.as_flattened(), 3),
+            // Texture coordinates are no velocity or displacement, whatever they are called.
+            (_, Some(array)) if array.width != self.width && is_texture(array) => Ok(()),
             (_, Some(array)) => self.append(first, &array.values, array.width),
             (_, None) => Ok(()),
         };

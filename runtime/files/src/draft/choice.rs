@@ -51,9 +51,15 @@ fn choose_points(schema: &Schema, body: &mut Body) -> Result<(), String> {
             }
         }
     }
-    for (set, part) in schema.sets.iter().zip(&body.parts) {
-        if *part == Some(Part::Points) && !has_positions(set) {
-            body.mesh.notes.push(format!("`{}` has no field `x`, so the positions are not used", set.name));
+    let has_cells = !body.mesh.cells.is_empty() && schema.sets.iter().any(|set| !set.endpoints().is_empty());
+    for (set, _) in schema.sets.iter().zip(&body.parts).filter(|(_, part)| **part == Some(Part::Points)) {
+        let name = &set.name;
+        if !has_positions(set) {
+            body.mesh.notes.push(format!("`{name}` has no field `x`, so the positions are not used"));
+        }
+        if has_cells && body.mesh.has_loose_points() {
+            let advice = body.advice(name, Part::Corners);
+            body.mesh.notes.push(format!("`{name}` has the points that are in no cell; {advice} leaves them out"));
         }
     }
     Ok(())
@@ -145,8 +151,12 @@ fn review(body: &mut Body, set: &str, part: Part) -> Part {
                 format!("`{set}` has the {listed} triangles that are listed; {advice} gives the {all} of the boundary");
             (part, (listed != all).then_some(note))
         }
-        Part::Hinges if set == Part::Tets.name() => {
-            (part, Some(format!("the mesh has no tets, so `{set}` has its hinges; a scene's `voxels` fills a surface")))
+        Part::Quads | Part::Hinges if set == Part::Tets.name() => {
+            let cells = part.name();
+            (
+                part,
+                Some(format!("the mesh has no tets, so `{set}` has its {cells}; a scene's `voxels` fills a surface")),
+            )
         }
         _ => (part, None),
     };

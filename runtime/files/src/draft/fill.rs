@@ -37,7 +37,13 @@ impl Body {
         if !part.fits(set.endpoints().len()) {
             return Err(format!("an element of `{name}` has {} endpoints", set.endpoints().len()));
         }
-        self.parts[position] = Some(part);
+        if part == Part::Corners {
+            if !part.is_in(&self.mesh) {
+                return Err(format!("there are no corners for `{name}`: the mesh has {}", self.mesh.contents()));
+            }
+            self.mesh.drop_loose_points();
+        }
+        self.parts[position] = Some(if part == Part::Corners { Part::Points } else { part });
         Ok(())
     }
 

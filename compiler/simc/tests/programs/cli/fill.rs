@@ -147,3 +147,33 @@ fn data_takes_precedence_over_the_mesh() {
     load(&folder, "--mesh beam:1x1x1 --data d.json")
         .fails_with("but `points` has 4 (from d.json: sets.points.fields.x)");
 }
+
+#[test]
+fn corners_leave_out_the_points_of_no_cell() {
+    let program = "element Point x : vector[3](float); ref : int; held : bool; end  element Tet end
+        extern points : set{Point};  extern tets : set{Tet}(points*4);  export func main() end";
+    let mesh = "MeshVersionFormatted 2\nVertices 6\n9 9 9 7\n0 0 0 1\n1 0 0 2\n8 8 8 4\n0 1 0 7\n0 0 1 6\n\
+                Tetrahedra 1\n2 3 5 6 0\nEnd\n";
+    let scene = "program = 'p.sim'\nbodies = [{ mesh = 'm.mesh', fill.points = 'corners' }]\n\
+                 selections = [{ group = 'point:7', fields.held = true }]";
+    let folder = Folder::with(&[("p.sim", program), ("m.mesh", mesh), ("s.toml", scene), ("cloud.obj", "v 0 0 0\n")]);
+    load(&folder, "--mesh m.mesh").succeeds().says("--fill points=corners leaves them out");
+    load(&folder, "--mesh cloud.obj --fill points=corners").fails_with("there are no corners for `points`");
+
+    folder.simc("run s.toml --out out.json").succeeds();
+    let sets = &folder.json("out.json")["sets"];
+    let x = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    assert_eq!(sets["points"]["fields"], json!({"x": x, "ref": [1, 2, 7, 6], "held": [false, false, true, false]}));
+    assert_eq!(sets["tets"]["endpoints"], json!([[0, 1, 2, 3]]));
+}
+
+#[test]
+fn texture_coordinates_are_not_taken_for_a_velocity() {
+    let program =
+        "element Point x : vector[3](float); v : vector[3](float); u : float; end extern points : set{Point};";
+    let properties: String = ["x", "y", "z", "u", "v"].map(|name| format!("property float {name}\n")).concat();
+    let mesh = format!("ply\nformat ascii 1.0\nelement vertex 1\n{properties}end_header\n1 2 3 0.25 0.5\n");
+    let state = loaded(&Folder::with(&[("p.sim", program), ("m.ply", &mesh)]), "--mesh m.ply");
+    let expected = json!({"x": [[1.0, 2.0, 3.0]], "v": [[0.0, 0.0, 0.0]], "u": [0.25]});
+    assert_eq!(state["sets"]["points"]["fields"], expected);
+}

@@ -47,7 +47,10 @@ fn a_run_with_no_output_file_says_what_it_did() {
     let finished = folder.simc("run p.sim --mesh beam:1x1x1 --steps 2 --interpret").succeeds();
     assert_eq!((&*finished.stdout, finished.stderr.lines().count()), ("", 1));
     finished.says("ran `init` and 2 steps of `step` on 8 points, 6 tets in ").says("--out");
-    assert_eq!(folder.simc("run p.sim --mesh beam:1x1x1 --steps 2 --interpret --out o.json").succeeds().stderr, "wrote o.json\n");
+    assert_eq!(
+        folder.simc("run p.sim --mesh beam:1x1x1 --steps 2 --interpret --out o.json").succeeds().stderr,
+        "wrote o.json\n"
+    );
     folder.simc("run p.sim --interpret").succeeds().says("no --data or --mesh gives any elements to `points`, `tets`");
 }
 
