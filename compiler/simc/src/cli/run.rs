@@ -81,7 +81,10 @@ impl Run {
         let prepared = timed(&mut stats.compile_ms, || self.backend.prepare(&program, &schedule.entries()))?;
 
         let mut simulation = timed(&mut stats.setup_ms, || prepared.start(state, stepper.program_output()))?;
-        interrupt::watch()?;
+        // A step may be a whole simulation, so a run with nothing to save does not wait for its end.
+        if !destinations.outputs.is_empty() || destinations.stats.is_some() || plan.saving.is_some() {
+            interrupt::watch()?;
+        }
         let first_calls = if is_resumed { &[][..] } else { &schedule.first };
         timed(&mut stats.setup_ms, || call_each(&mut simulation, first_calls))?;
         thread::scope(|scope| {

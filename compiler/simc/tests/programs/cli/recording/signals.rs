@@ -127,3 +127,13 @@ fn a_second_interrupt_ends_a_step_that_cannot_finish() {
     }
     assert_eq!((running.0.wait().unwrap().code(), &*folder.read("a.json")), (Some(130), "old"));
 }
+
+#[test]
+fn a_run_that_writes_no_file_stops_at_once() {
+    let folder = cloth();
+    let mut running = Running::start(&folder, &format!("{SMALL} {CHATTY}"));
+    assert!(running.read(1));
+    running.signal("TERM");
+    running.read(u64::MAX);
+    assert_eq!(running.0.wait().unwrap().signal(), Some(15));
+}
