@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -58,7 +59,8 @@ def run_simc(binary: Path, case: Case, threads: int) -> Result:
     command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
     command.append(str(ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"))
     command += [f"{option}={value}" for option, value in options.items()]
-    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    cold = os.environ | {"SIMC_CACHE": "off"}
+    finished = subprocess.run(command, capture_output=True, text=True, check=False, env=cold)
     if finished.returncode != 0:
         raise SystemExit(f"simc failed on {case.name} with status {finished.returncode}:\n{finished.stderr}")
     fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]

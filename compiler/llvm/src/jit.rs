@@ -30,6 +30,7 @@ impl Drop for Jit {
 /// `object` was generated with `manifest`, for this processor.
 pub fn load(object: &[u8], manifest: Manifest) -> Result<Executable, String> {
     let mut handle = null_mut();
+    crate::target::initialise();
     // SAFETY: a null builder asks for the defaults.
     outcome(unsafe { LLVMOrcCreateLLJIT(&mut handle, null_mut()) })?;
     let jit = Jit(handle);

@@ -13,7 +13,9 @@ use inkwell::context::Context;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
+use serde::{Deserialize, Serialize};
 use simc_engine::abi::Executable;
+use simc_engine::manifest::Manifest;
 use simc_ir::loops;
 
 pub use crate::target::Target;
@@ -28,11 +30,29 @@ pub enum Listing {
     Assembly,
 }
 
-/// Compiles a module and loads it into this process.
-pub fn compile(module: loops::Module, target: &Target, verify: bool) -> Result<Executable, String> {
-    target.check_runs_here()?;
-    let object = with_llvm_module(&module, target, verify, |code, machine| emit(code, machine, FileType::Object))?;
-    jit::load(&object, module.manifest)
+/// An object file, with the manifest that it was generated for.
+#[derive(Serialize, Deserialize)]
+pub struct Object {
+    manifest: Manifest,
+    code: Vec<u8>,
+}
+
+impl Object {
+    /// Its target must run here.
+    pub fn load(self) -> Result<Executable, String> {
+        jit::load(&self.code, self.manifest)
+    }
+}
+
+pub fn compile(module: loops::Module, target: &Target, verify: bool) -> Result<Object, String> {
+    let code = with_llvm_module(&module, target, verify, |code, machine| emit(code, machine, FileType::Object))?;
+    Ok(Object { manifest: module.manifest, code })
+}
+
+/// That of the library that was loaded.
+pub fn version() -> String {
+    let (major, minor, patch) = inkwell::support::get_llvm_version();
+    format!("{major}.{minor}.{patch}")
 }
 
 pub fn list(module: &loops::Module, target: &Target, listing: Listing) -> Result<String, String> {

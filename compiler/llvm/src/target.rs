@@ -52,11 +52,7 @@ impl Target {
     }
 
     pub(crate) fn machine(&self) -> Result<TargetMachine, String> {
-        static INITIALISED: std::sync::Once = std::sync::Once::new();
-        INITIALISED.call_once(|| {
-            targets::Target::initialize_x86(&InitializationConfig::default());
-            targets::Target::initialize_aarch64(&InitializationConfig::default());
-        });
+        initialise();
         let triple = TargetTriple::create(&self.triple);
         targets::Target::from_triple(&triple)
             .map_err(|error| error.to_string())?
@@ -70,6 +66,14 @@ impl Target {
             )
             .ok_or_else(|| format!("LLVM cannot make code for `{}`", self.name))
     }
+}
+
+pub(crate) fn initialise() {
+    static INITIALISED: std::sync::Once = std::sync::Once::new();
+    INITIALISED.call_once(|| {
+        targets::Target::initialize_x86(&InitializationConfig::default());
+        targets::Target::initialize_aarch64(&InitializationConfig::default());
+    });
 }
 
 fn host_features() -> String {

@@ -1,4 +1,5 @@
 //! A compiler for Simit, the language for physical simulation.
 
+mod cache;
 #[doc(hidden)]
 pub mod pipeline;

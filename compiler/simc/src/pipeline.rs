@@ -5,9 +5,12 @@ use std::sync::Arc;
 use simc_engine::abi::Executable;
 use simc_host::Host;
 use simc_ir::Settings;
-use simc_llvm::{Listing, Target};
+use simc_llvm::{Listing, Object, Target};
 use simc_model::{ExternId, Fault, Precision, SetId, State, Tensor, Values};
+use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
+
+use crate::cache::{Cache, Key};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -49,11 +52,35 @@ pub struct Instance {
 }
 
 pub fn compile(program: &Program, entries: &[FunctionId], options: &Options) -> Result<Compiled, Fault> {
-    let target = options.target()?;
+    Compiled::load(translate(program, entries, options, &options.runnable_target()?)?, entries)
+}
+
+/// As `compile`, through the user's cache. `program` was checked from the file `root` of `sources`.
+pub fn compile_cached(
+    program: &Program,
+    entries: &[FunctionId],
+    options: &Options,
+    (sources, root): (&Sources, u32),
+) -> Result<Compiled, Fault> {
+    let Some(cache) = Cache::from_environment() else { return compile(program, entries, options) };
+    let target = options.runnable_target()?;
+    // A fault in a built-in module is blamed on its caller, so the same text means more in a user's file.
+    let are_users: Vec<bool> = sources.files().map(|file| sources.path(file).is_some()).collect();
+    let compiler = (env!("SIMC_FINGERPRINT"), simc_llvm::version());
+    let settings = format!("{:?}", (compiler, &target, options, entries, root, are_users));
+    let key = Key::of(sources.files().map(|file| sources.text(file)).chain([&*settings]));
+    if let Some(object) = cache.get(&key) {
+        return Compiled::load(object, entries);
+    }
+    let object = translate(program, entries, options, &target)?;
+    cache.put(&key, &object);
+    Compiled::load(object, entries)
+}
+
+fn translate(program: &Program, entries: &[FunctionId], options: &Options, target: &Target) -> Result<Object, Fault> {
     let tensors = simc_ir::tensor_ir(program, entries, options.settings())?;
     let loops = simc_ir::loop_ir(&tensors, options.settings())?;
-    let executable = simc_llvm::compile(loops, &target, options.verify).map_err(Fault::new)?;
-    Ok(Compiled { executable: Arc::new(executable), entries: entries.to_vec() })
+    simc_llvm::compile(loops, target, options.verify).map_err(Fault::new)
 }
 
 /// The text of the program at one stage of `compile`.
@@ -78,9 +105,19 @@ impl Options {
     fn target(&self) -> Result<Target, Fault> {
         Target::named(self.cpu.as_deref().unwrap_or("native")).map_err(Fault::new)
     }
+
+    fn runnable_target(&self) -> Result<Target, Fault> {
+        let target = self.target()?;
+        target.check_runs_here().map_err(Fault::new)?;
+        Ok(target)
+    }
 }
 
 impl Compiled {
+    fn load(object: Object, entries: &[FunctionId]) -> Result<Self, Fault> {
+        Ok(Self { executable: Arc::new(object.load().map_err(Fault::new)?), entries: entries.to_vec() })
+    }
+
     pub fn instantiate(&self, state: State, host: Host, threads: usize) -> Result<Instance, Fault> {
         let engine = simc_engine::Instance::new(Arc::clone(&self.executable), state, host, threads)?;
         Ok(Instance { engine, entries: self.entries.clone() })

@@ -8,6 +8,7 @@ use simc::pipeline::{self, Compiled, Instance, Options};
 use simc_host::Host;
 use simc_interpreter::Interpreter;
 use simc_model::{ExternId, Precision, SetId, State, Tensor, Values};
+use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 
 use super::session::{Failure, Outcome};
@@ -95,9 +96,19 @@ enum Engine<'a> {
 }
 
 impl Backend {
-    pub fn prepare<'a>(&'a self, program: &'a Program, entries: &[FunctionId]) -> Outcome<Prepared<'a>> {
+    /// The cache is used if the program's `origin` is given: its sources, and which of them is the root.
+    pub fn prepare<'a>(
+        &'a self,
+        program: &'a Program,
+        entries: &[FunctionId],
+        origin: Option<(&Sources, u32)>,
+    ) -> Outcome<Prepared<'a>> {
         let options = self.code.options()?;
-        let compiled = (!self.interpret).then(|| pipeline::compile(program, entries, &options)).transpose();
+        let compile = || match origin {
+            Some(origin) => pipeline::compile_cached(program, entries, &options, origin),
+            None => pipeline::compile(program, entries, &options),
+        };
+        let compiled = (!self.interpret).then(compile).transpose();
         Ok(Prepared { backend: self, program, compiled: compiled.map_err(|fault| Failure::of_fault(&fault, program))? })
     }
 

@@ -1,14 +1,13 @@
 //! `simc build`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use simc::pipeline::{self, Emit};
 use simc_syntax::Diagnostic;
 
 use super::backend::Code;
-use super::entries;
 use super::session::{Failure, Outcome, Session};
+use super::{console, entries};
 
 #[derive(clap::Args)]
 pub struct Build {
@@ -56,11 +55,7 @@ impl Build {
             Some(Stage::Llvm) => self.lowered(session, Emit::Llvm),
             Some(Stage::Asm) => self.lowered(session, Emit::Asm),
         }?;
-        match writeln!(io::stdout(), "{}", text.trim_end()) {
-            // A reader such as `head` may stop early.
-            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {cause}").into()),
-            _ => Ok(()),
-        }
+        Ok(console::print(&format!("{}\n", text.trim_end()))?)
     }
 
     fn syntax_tree(&self, session: &mut Session) -> Outcome<String> {

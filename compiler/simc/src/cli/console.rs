@@ -18,6 +18,14 @@ pub fn say(message: impl Display) {
     }
 }
 
+/// Writes to standard output, whose reader, such as `head`, may stop early.
+pub fn print(text: &str) -> Result<(), String> {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {cause}")),
+        _ => Ok(()),
+    }
+}
+
 pub fn note(message: impl Display) {
     say(format_args!("note: {message}"));
 }

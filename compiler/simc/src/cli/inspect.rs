@@ -1,6 +1,5 @@
 //! `simc inspect`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use simc_meshes::{DataArray, Group, Mesh, Shape};
@@ -30,10 +29,7 @@ impl Inspect {
         } else {
             describe(&mesh)
         };
-        match io::stdout().write_all(report.as_bytes()) {
-            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {cause}").into()),
-            _ => Ok(()),
-        }
+        Ok(console::print(&report)?)
     }
 }
 

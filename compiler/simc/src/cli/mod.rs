@@ -7,6 +7,7 @@ mod backend;
 mod build;
 mod check;
 mod checkpoints;
+mod completions;
 mod console;
 mod entries;
 mod inputs;
@@ -25,7 +26,7 @@ use session::Session;
 
 /// A compiler for Simit, the language for physical simulation.
 #[derive(clap::Parser)]
-#[command(name = "simc", version)]
+#[command(name = "simc", version = version())]
 #[command(after_help = "Exit status: 0 success; 1 a fault in the program, its input or its run; 2 wrong usage.")]
 pub enum Command {
     /// Find the errors in programs without running them
@@ -38,6 +39,12 @@ pub enum Command {
     Build(build::Build),
     /// Say what a mesh file holds
     Inspect(inspect::Inspect),
+    /// Print a script with which a shell completes simc's commands and options
+    Completions(completions::Completions),
+}
+
+fn version() -> &'static str {
+    format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), simc_llvm::version()).leak()
 }
 
 impl Command {
@@ -49,6 +56,7 @@ impl Command {
             Self::Run(run) => run.execute(&mut session),
             Self::Build(build) => build.execute(&mut session),
             Self::Inspect(inspect) => inspect.execute(),
+            Self::Completions(completions) => completions.execute(),
         };
         session.report(outcome);
         session.exit_code()

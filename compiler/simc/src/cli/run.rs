@@ -78,7 +78,8 @@ impl Run {
         };
         plan.check(&state)?;
         // A resumed run compiles the first calls too, so that its code is that of the run before.
-        let prepared = timed(&mut stats.compile_ms, || self.backend.prepare(&program, &schedule.entries()))?;
+        let (entries, origin) = (schedule.entries(), Some((&session.sources, file)));
+        let prepared = timed(&mut stats.compile_ms, || self.backend.prepare(&program, &entries, origin))?;
 
         let mut simulation = timed(&mut stats.setup_ms, || prepared.start(state, stepper.program_output()))?;
         // A step may be a whole simulation, so a run with nothing to save does not wait for its end.

@@ -55,7 +55,7 @@ impl Test {
         if program.tests.is_empty() {
             return Ok(());
         }
-        let prepared = self.backend.prepare(&program, &entries::tested(&program))?;
+        let prepared = self.backend.prepare(&program, &entries::tested(&program), None)?;
         for test in &program.tests {
             let outcome = match &test.call {
                 Ok(call) => run_test(&prepared, &program, call, test.span),

@@ -70,7 +70,7 @@ impl<'a> Stage<'a> {
 
         // The running code borrows its program. That is small, and there is only one for each save.
         let program: &Program = Box::leak(Box::new(program));
-        let prepared = options.backend.prepare(program, &schedule.entries())?;
+        let prepared = options.backend.prepare(program, &schedule.entries(), Some((&session.sources, file)))?;
         let simulation = begin(&prepared, program, &schedule, &given, &mut controls)?;
         let begun = simulation.state();
         let geometry = Geometry::of(&program.schema, &begun, &parts);

@@ -97,3 +97,17 @@ fn wrong_usage_has_status_2() {
         assert_eq!((finished.status, &*finished.stdout), (Some(2), ""), "simc {line}");
     }
 }
+
+#[test]
+fn the_version_names_that_of_llvm() {
+    let printed = Folder::with(&[]).simc("--version").succeeds().stdout;
+    assert!(printed.starts_with(concat!("simc ", env!("CARGO_PKG_VERSION"), " (LLVM 19.")), "{printed}");
+}
+
+#[test]
+fn bash_completes_an_option() {
+    let folder = Folder::with(&[]);
+    folder.write("simc.bash", folder.simc("completions bash").succeeds().stdout);
+    let script = "source simc.bash; COMP_WORDS=(simc run --prec); COMP_CWORD=2; _simc simc --prec run; echo $COMPREPLY";
+    assert_eq!(folder.execute(std::process::Command::new("bash").args(["-c", script])).stdout, "--precision\n");
+}

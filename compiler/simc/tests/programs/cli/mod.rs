@@ -1,5 +1,6 @@
 //! Each option of the command line, and each kind of bad input.
 
+mod cache;
 mod commands;
 mod data;
 mod export;
