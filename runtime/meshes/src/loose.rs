@@ -10,25 +10,31 @@ impl Mesh {
     /// The other points keep their order, their data and their groups.
     pub fn drop_loose_points(&mut self) {
         let is_corner = self.is_corner();
-        let mut kept = 0;
-        let mut next = |&is_corner: &bool| {
-            kept += u32::from(is_corner);
-            is_corner.then(|| kept - 1)
-        };
-        let numbers: Vec<Option<u32>> = is_corner.iter().map(&mut next).collect();
+        let numbers = new_numbers(&is_corner);
         retain_runs(&mut self.points, &is_corner, 1);
         self.point_arrays.iter_mut().for_each(|array| retain_runs(&mut array.values, &is_corner, array.width));
         let corners = self.cells.iter_mut().map(|cells| &mut cells.corners);
         for points in corners.chain(self.groups.iter_mut().map(|group| &mut group.points)) {
-            *points = points.iter().filter_map(|&point| numbers[point as usize]).collect();
+            points.retain(|&point| is_corner[point as usize]);
+            points.iter_mut().for_each(|point| *point = numbers[*point as usize]);
         }
     }
 
     fn is_corner(&self) -> Vec<bool> {
-        let mut is_corner = vec![false; self.points.len()];
-        self.cells.iter().flat_map(|cells| &cells.corners).for_each(|&point| is_corner[point as usize] = true);
-        is_corner
+        mark_corners(self.points.len(), self.cells.iter().flat_map(|cells| &cells.corners))
     }
+}
+
+/// Whether each of `count` points is among the `corners`.
+pub(crate) fn mark_corners<'a>(count: usize, corners: impl IntoIterator<Item = &'a u32>) -> Vec<bool> {
+    let mut is_corner = vec![false; count];
+    corners.into_iter().for_each(|&point| is_corner[point as usize] = true);
+    is_corner
+}
+
+/// The number that each corner has once the other points are gone.
+pub(crate) fn new_numbers(is_corner: &[bool]) -> Vec<u32> {
+    is_corner.iter().scan(0, |count, &kept| Some(std::mem::replace(count, *count + u32::from(kept)))).collect()
 }
 
 /// Each flag decides on `width` items.

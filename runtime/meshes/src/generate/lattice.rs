@@ -7,6 +7,7 @@ use std::f64::consts::FRAC_PI_4;
 use glam::{DVec3, UVec3};
 
 use super::Bounds;
+use crate::loose::{mark_corners, new_numbers};
 use crate::{Cells, Mesh, Shape};
 
 /// In VTK's order.
@@ -67,20 +68,12 @@ pub(super) fn from_cubes(
     if shape == Shape::Triangle {
         corners = Mesh { cells: vec![Cells::new(Shape::Tetrahedron, corners)], ..Mesh::default() }.boundary();
     }
-    let is_used = renumber(&mut corners, strides(counts)[0] as usize * (counts[0] as usize + 1));
+    let is_used = mark_corners(strides(counts)[0] as usize * (counts[0] as usize + 1), &corners);
+    let numbers = new_numbers(&is_used);
+    corners.iter_mut().for_each(|corner| *corner = numbers[*corner as usize]);
     let points = nodes(counts).zip(is_used).filter(|(_, is_used)| *is_used).map(|(node, _)| place(node).to_array());
     let cells = Some(Cells::new(shape, corners)).filter(|cells| !cells.corners.is_empty());
     Mesh { points: points.collect(), cells: cells.into_iter().collect(), ..Mesh::default() }
-}
-
-/// Numbers only the nodes that are corners, and says which those are.
-fn renumber(corners: &mut [u32], node_count: usize) -> Vec<bool> {
-    let mut is_used = vec![false; node_count];
-    corners.iter().for_each(|&corner| is_used[corner as usize] = true);
-    let before = is_used.iter().scan(0, |count, &used| Some(std::mem::replace(count, *count + u32::from(used))));
-    let numbers: Vec<u32> = before.collect();
-    corners.iter_mut().for_each(|corner| *corner = numbers[*corner as usize]);
-    is_used
 }
 
 fn nodes(counts: [u32; 3]) -> impl Iterator<Item = DVec3> {

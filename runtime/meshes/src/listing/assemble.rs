@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 
 use super::cut::cut;
 use super::{Form, Listing, Run, arrays, groups};
+use crate::loose::mark_corners;
 use crate::{Cells, Mesh, Shape};
 
 const MAX_POINTS_OR_CELLS: usize = 1 << 28;
@@ -99,9 +100,7 @@ impl Listing {
         if repeats > 0 {
             self.notes.push(format!("{repeats} cells only repeat another for a further group; each is used once"));
         }
-        let mut is_loose = vec![true; self.points.len()];
-        self.corners.iter().for_each(|&point| is_loose[point as usize] = false);
-        let loose = is_loose.iter().filter(|&&is_loose| is_loose).count();
+        let loose = mark_corners(self.points.len(), &self.corners).into_iter().filter(|is_corner| !is_corner).count();
         if loose > 0 && self.cell_count > 0 {
             self.notes.push(format!("{loose} of {} points are the corner of no cell", self.points.len()));
         }
