@@ -1,0 +1,1 @@
+//! Carries the runtime inside the simc command.

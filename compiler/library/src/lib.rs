@@ -1,0 +1,1 @@
+//! Makes a library and its header of a compiled program.

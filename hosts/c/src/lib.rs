@@ -1,0 +1,1 @@
+//! libsimc: the C ABI with compilation at run time.

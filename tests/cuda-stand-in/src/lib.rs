@@ -1,0 +1,1 @@
+//! A CUDA driver for tests, which interprets PTX.
