@@ -3,10 +3,12 @@
 //! Invariants: nothing here knows of LLVM, and no pass knows a program by its name or shape.
 
 mod build;
+mod explain;
 pub mod loops;
 mod lower;
 mod passes;
 mod pipeline;
 pub mod tensor;
 
+pub use explain::{Remark, explain};
 pub use pipeline::{Settings, loop_ir, tensor_ir};

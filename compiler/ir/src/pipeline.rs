@@ -5,7 +5,8 @@ use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
     drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
-    insert_diagonals_first, outline, parallelise, propagate_copies, remove_dead_code, resolve_patterns,
+    insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies, remove_dead_code,
+    resolve_patterns,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -16,6 +17,8 @@ pub struct Settings {
     /// Checks the IR after every pass.
     pub verify: bool,
     pub check_finite: bool,
+    /// Kernels run on a GPU, with memory of its own.
+    pub gpu: bool,
 }
 
 pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) -> Result<tensor::Module, Fault> {
@@ -39,7 +42,12 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     if !settings.check_finite {
         run.optimisation("fuse sweeps", fuse_sweeps)?;
     }
-    run.optimisation("symmetry", halve_symmetric_matrices)?;
+    if settings.gpu {
+        run.optimisation("offload", offload_scalars)?;
+    } else {
+        // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
+        run.optimisation("symmetry", halve_symmetric_matrices)?;
+    }
     run.pass("outline", outline)?;
     Ok(run.ir)
 }
@@ -50,6 +58,9 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
     run.optimisation("merge stores", loops::merge_stores)?;
     run.pass("sweep away", loops::remove_unused)?;
     run.pass("declare accesses", loops::declare_accesses)?;
+    if settings.gpu {
+        run.pass("fetch", loops::insert_fetches)?;
+    }
     Ok(run.ir)
 }
 

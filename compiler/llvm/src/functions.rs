@@ -58,6 +58,7 @@ fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {
         match stage {
             Stage::Lanes { per_element, routine } => routine::lanes(frame, routine, *per_element, width, range),
             Stage::Product(product) => product::multiply(frame, product, range),
+            Stage::Once(_) => unreachable!("only a GPU has this stage"),
         }
     }
 }

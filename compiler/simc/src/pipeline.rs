@@ -99,7 +99,7 @@ pub fn emit(program: &Program, entries: &[FunctionId], options: &Options, stage:
 impl Options {
     fn settings(&self) -> Settings {
         let &Self { precision, optimise, verify, check_finite, .. } = self;
-        Settings { precision, optimise, verify, check_finite }
+        Settings { precision, optimise, verify, check_finite, gpu: false }
     }
 
     fn target(&self) -> Result<Target, Fault> {

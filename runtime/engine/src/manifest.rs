@@ -31,6 +31,8 @@ pub struct Manifest {
     pub requests: Vec<Request>,
     pub checks: Vec<Check>,
     pub entries: Vec<Entry>,
+    /// With this, every kernel runs on a GPU and the machine code holds only host code.
+    pub gpu: Option<crate::gpu::abi::GpuCode>,
 }
 
 /// A function that hosts may call.
@@ -116,7 +118,8 @@ pub enum Corners {
 /// A parallel loop over a set, and all the memory that it touches.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Kernel {
-    pub set: SetId,
+    /// A GPU's kernel has none if it is only scalar code, which one thread runs.
+    pub set: Option<SetId>,
     /// It adds to endpoints, so edges that run at the same time must share none.
     pub coloured: bool,
     pub reads: Vec<BufferId>,
@@ -170,6 +173,13 @@ pub enum Action {
         inout: Vec<bool>,
         results: Vec<BufferId>,
     },
+    /// Host code is about to load from `reads` and store to parts of `writes`, which a GPU uses too. It has no span.
+    Fetch {
+        reads: Vec<BufferId>,
+        writes: Vec<BufferId>,
+    },
+    /// Waits for the GPU, lets it work again after a [`Failure::Halt`], and stores in this bool whether there was one.
+    Resume(BufferId),
 }
 
 /// How to find a pattern. `Matrix` names one whose pattern is known only at run time.
@@ -231,6 +241,8 @@ pub enum Failure {
         columns: SetId,
     },
     Message(String),
+    /// No fault: the GPU has decided to leave a loop, and skips all work until [`Action::Resume`].
+    Halt,
 }
 
 impl Manifest {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 use simc_engine::manifest::{Action, BufferId, Contents, Role, Table};
 
-use super::{Instruction, Memory, Module, Op, Routine, Stage};
+use super::{Address, Instruction, Memory, Module, Op, Routine, Stage, Store};
 
 pub fn declare_accesses(module: &mut Module) {
     let mut named = HashSet::new();
@@ -21,8 +21,10 @@ pub fn declare_accesses(module: &mut Module) {
         entry.for_each_buffer_store(&mut |buffer| _ = named.insert(buffer));
     }
     for request in &module.manifest.requests {
-        if let Action::Service { arguments, results, .. } = &request.action {
-            named.extend(arguments.iter().chain(results));
+        match &request.action {
+            Action::Service { arguments, results, .. } => named.extend(arguments.iter().chain(results)),
+            Action::Resume(halted) => _ = named.insert(*halted),
+            _ => {}
         }
     }
     for (id, buffer) in (0..).map(BufferId).zip(&mut module.manifest.buffers) {
@@ -41,7 +43,9 @@ pub fn reads_of(stages: &[Stage]) -> IndexSet<BufferId> {
     let mut reads = IndexSet::new();
     for stage in stages {
         match stage {
-            Stage::Lanes { routine, .. } => routine.for_each_buffer_load(&mut |buffer| _ = reads.insert(buffer)),
+            Stage::Lanes { routine, .. } | Stage::Once(routine) => {
+                routine.for_each_buffer_load(&mut |buffer| _ = reads.insert(buffer))
+            }
             Stage::Product(product) => {
                 reads.extend([product.matrix, product.row_starts, product.columns, product.vector])
             }
@@ -54,7 +58,9 @@ fn writes_of(stages: &[Stage]) -> IndexSet<BufferId> {
     let mut writes = IndexSet::new();
     for stage in stages {
         match stage {
-            Stage::Lanes { routine, .. } => routine.for_each_buffer_store(&mut |buffer| _ = writes.insert(buffer)),
+            Stage::Lanes { routine, .. } | Stage::Once(routine) => {
+                routine.for_each_buffer_store(&mut |buffer| _ = writes.insert(buffer))
+            }
             Stage::Product(product) => _ = writes.insert(product.result),
         }
     }
@@ -63,23 +69,30 @@ fn writes_of(stages: &[Stage]) -> IndexSet<BufferId> {
 
 impl Routine {
     pub(super) fn for_each_buffer_load(&self, visit: &mut impl FnMut(BufferId)) {
-        self.walk(&mut |instruction| {
-            let Instruction::Define(value) = instruction else { return };
-            match self.value(*value).op {
-                Op::Load(super::Address { memory: Memory::Buffer(buffer), .. }) => visit(buffer),
-                Op::Find { row_starts, columns, .. } => [row_starts, columns].into_iter().for_each(&mut *visit),
-                _ => {}
-            }
-        });
+        self.walk(&mut |instruction| self.loaded_buffers(instruction).for_each(&mut *visit));
     }
 
     pub fn for_each_buffer_store(&self, visit: &mut impl FnMut(BufferId)) {
-        self.walk(&mut |instruction| {
-            if let Instruction::Store(store) = instruction
-                && let Memory::Buffer(buffer) = store.address.memory
-            {
-                visit(buffer);
-            }
-        });
+        self.walk(&mut |instruction| instruction.stored_buffer().into_iter().for_each(&mut *visit));
+    }
+
+    /// Those that an instruction loads from itself.
+    pub(super) fn loaded_buffers(&self, instruction: &Instruction) -> impl Iterator<Item = BufferId> {
+        let op = if let Instruction::Define(value) = instruction { Some(self.value(*value).op) } else { None };
+        let buffers = match op {
+            Some(Op::Load(Address { memory: Memory::Buffer(buffer), .. })) => [Some(buffer), None],
+            Some(Op::Find { row_starts, columns, .. }) => [Some(row_starts), Some(columns)],
+            _ => [None, None],
+        };
+        buffers.into_iter().flatten()
+    }
+}
+
+impl Instruction {
+    pub(super) fn stored_buffer(&self) -> Option<BufferId> {
+        match self {
+            Self::Store(Store { address: Address { memory: Memory::Buffer(buffer), .. }, .. }) => Some(*buffer),
+            _ => None,
+        }
     }
 }

@@ -7,7 +7,8 @@ use simc_engine::manifest::Combine;
 use super::{Address, Block, Instruction, Memory, Module, Op, Routine, Stage, Store, ValueId};
 
 pub fn merge_stores(module: &mut Module) {
-    for routine in module.kernels.iter_mut().flatten().filter_map(Stage::routine_mut) {
+    for stage in module.kernels.iter_mut().flatten() {
+        let Stage::Lanes { routine, .. } = stage else { continue };
         let mut body = std::mem::take(&mut routine.body);
         merge_in(&mut body, routine);
         routine.body = body;

@@ -5,6 +5,7 @@
 
 mod accesses;
 pub(crate) mod builder;
+mod fetches;
 pub(crate) mod fold;
 mod merge_stores;
 mod print;
@@ -16,6 +17,7 @@ use simc_model::id;
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
 pub(crate) use self::accesses::declare_accesses;
+pub(crate) use self::fetches::insert_fetches;
 pub(crate) use self::merge_stores::{merge_stores, runs};
 pub(crate) use self::unused::remove_unused;
 
@@ -44,6 +46,8 @@ pub enum Stage {
         routine: Routine,
     },
     Product(Product),
+    /// Only on a GPU, and last: one thread runs it, when all elements are done and the reductions are in their buffers.
+    Once(Routine),
 }
 
 /// The task's rows of `result = matrix * vector`, for float blocks of `height` by `width`.
@@ -207,11 +211,11 @@ impl Module {
 
 impl Stage {
     pub fn routine(&self) -> Option<&Routine> {
-        if let Self::Lanes { routine, .. } = self { Some(routine) } else { None }
+        if let Self::Lanes { routine, .. } | Self::Once(routine) = self { Some(routine) } else { None }
     }
 
     pub fn routine_mut(&mut self) -> Option<&mut Routine> {
-        if let Self::Lanes { routine, .. } = self { Some(routine) } else { None }
+        if let Self::Lanes { routine, .. } | Self::Once(routine) = self { Some(routine) } else { None }
     }
 }
 

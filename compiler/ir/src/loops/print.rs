@@ -20,7 +20,8 @@ impl fmt::Display for Module {
         }
         for (number, (kernel, stages)) in manifest.kernels.iter().zip(&self.kernels).enumerate() {
             let coloured = if kernel.coloured { ", coloured" } else { "" };
-            writeln!(out, "kernel {number} over {}{coloured}", manifest.schema.set(kernel.set).name)?;
+            let over = kernel.set.map(|set| format!(" over {}", manifest.schema.set(set).name)).unwrap_or_default();
+            writeln!(out, "kernel {number}{over}{coloured}")?;
             let reduced: Vec<_> = kernel.reductions.iter().map(|reduction| reduction.buffer).collect();
             for (verb, buffers) in [("reads", &kernel.reads), ("writes", &kernel.writes), ("reduces", &reduced)] {
                 if !buffers.is_empty() {
@@ -32,6 +33,7 @@ impl fmt::Display for Module {
                     Stage::Lanes { per_element, routine } => {
                         write!(out, "  lanes, {per_element} for each element\n{}", routine_text(manifest, routine, 2))?;
                     }
+                    Stage::Once(routine) => write!(out, "  once\n{}", routine_text(manifest, routine, 2))?,
                     Stage::Product(Product { result, matrix, vector, height, width, symmetric, .. }) => {
                         let [result, matrix, vector] = [result, matrix, vector].map(|buffer| name(manifest, *buffer));
                         let symmetric = if *symmetric { ", symmetric" } else { "" };
@@ -102,6 +104,10 @@ impl Printer<'_> {
             Instruction::Check { condition, .. } => format!("check {}", self.value(*condition)),
             Instruction::Request { request, details } => match &self.manifest.requests[request.index()].action {
                 Action::Launch(kernel) => format!("launch kernel {}", kernel.0),
+                Action::Resume(halted) => format!("{} = resume", name(self.manifest, *halted)),
+                Action::Fetch { reads, writes } => {
+                    format!("fetch ({}) to write ({})", names(self.manifest, reads), names(self.manifest, writes))
+                }
                 Action::Shape { matrix, .. } => format!("shape {}", name(self.manifest, *matrix)),
                 Action::InsertDiagonal(matrix) => format!("insert the diagonal of {}", name(self.manifest, *matrix)),
                 Action::Insert(matrix) => {

@@ -124,9 +124,9 @@ impl Census<'_> {
                 }
                 self.note(used.variable, routine);
             });
-            let is_piece = matches!(statement.kind, Kind::Piece(_));
-            self.routines += usize::from(is_piece);
-            let routine = if is_piece { self.routines } else { routine };
+            let is_routine = matches!(statement.kind, Kind::Piece(_) | Kind::Once(_));
+            self.routines += usize::from(is_routine);
+            let routine = if is_routine { self.routines } else { routine };
             statement.blocks().into_iter().for_each(|inner| self.host_block(inner, routine));
         }
     }

@@ -7,15 +7,27 @@ use super::assignments::combine_of;
 use super::{KernelContext, Lowering};
 use crate::loops::{self, Product};
 use crate::tensor::reach::{Footprint, Reach};
-use crate::tensor::{Stage, Sweep, VariableId};
+use crate::tensor::{Block, Stage, Sweep, VariableId};
 
 /// Records that shared a cache line would make their threads wait for each other.
 const RECORD_ALIGNMENT: usize = 64;
 
 impl Lowering<'_, '_> {
-    pub(super) fn kernel(&mut self, sweep: &Sweep) -> KernelId {
-        let (element, set, footprint) = (sweep.element, self.set_of(sweep.element), Footprint::of(sweep, self.names));
+    pub(super) fn kernel(&mut self, sweep: Option<&Sweep>, once: Option<&Block>) -> KernelId {
+        let footprint = sweep.map(|sweep| Footprint::of(sweep, self.names)).unwrap_or_default();
+        let mut stages = sweep.map(|sweep| self.stages(sweep, &footprint)).unwrap_or_default();
+        stages.extend(once.map(|body| loops::Stage::Once(self.subroutine(body, None))));
 
+        let (reductions, record_bytes) = self.reductions(&footprint);
+        let (set, coloured) = (sweep.map(|sweep| self.set_of(sweep.element)), footprint.writes_endpoints());
+        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes };
+        self.shared.buffers.manifest.kernels.push(kernel);
+        self.shared.kernels.push(stages);
+        KernelId::new(self.shared.kernels.len() - 1)
+    }
+
+    fn stages(&mut self, sweep: &Sweep, footprint: &Footprint) -> Vec<loops::Stage> {
+        let (element, set) = (sweep.element, self.set_of(sweep.element));
         let mut stages = Vec::new();
         for stage in &sweep.stages {
             let (per_element, body) = match stage {
@@ -27,16 +39,10 @@ impl Lowering<'_, '_> {
                 }
             };
             let by_component = matches!(stage, Stage::Components { .. });
-            let context = KernelContext { element, set, footprint: &footprint, by_component };
+            let context = KernelContext { element, set, footprint, by_component };
             stages.push(loops::Stage::Lanes { per_element, routine: self.subroutine(body, Some(context)) });
         }
-
-        let (reductions, record_bytes) = self.reductions(&footprint);
-        let coloured = footprint.writes_endpoints();
-        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes };
-        self.shared.buffers.manifest.kernels.push(kernel);
-        self.shared.kernels.push(stages);
-        KernelId::new(self.shared.kernels.len() - 1)
+        stages
     }
 
     fn product(&mut self, result: VariableId, matrix: VariableId, vector: VariableId) -> loops::Stage {

@@ -6,11 +6,23 @@ use simc_model::{SetId, Span};
 use super::{KernelContext, Lowering};
 use crate::loops::{self, Address, Instruction, Memory, PieceId, ValueId};
 use crate::tensor::uses::Effects;
-use crate::tensor::{Access, Block, Expr, IndexId, Kind, Statement, VariableId};
+use crate::tensor::{Access, Block, Expr, IndexId, Kind, Statement, Sweep, VariableId};
 
 impl Lowering<'_, '_> {
     pub(super) fn block(&mut self, block: &Block) {
-        block.iter().for_each(|statement| self.statement(statement));
+        let mut statements = block.iter().peekable();
+        while let Some(statement) = statements.next() {
+            // Scalar code after a sweep needs no launch of its own.
+            if let (Kind::Sweep(sweep), Some(next @ Statement { kind: Kind::Once(once), .. })) =
+                (&statement.kind, statements.peek().copied())
+            {
+                self.launch(statement, Some(sweep), Some(once));
+                self.forget_public_writes(next);
+                statements.next();
+            } else {
+                self.statement(statement);
+            }
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -62,11 +74,18 @@ impl Lowering<'_, '_> {
                 self.shared.pieces.push(piece);
                 self.forget_public_writes(statement);
             }
-            Kind::Sweep(sweep) => {
-                let kernel = self.kernel(sweep);
-                self.request(statement, Action::Launch(kernel), &[]);
+            Kind::Sweep(sweep) => self.launch(statement, Some(sweep), None),
+            Kind::Once(once) => self.launch(statement, None, Some(once)),
+            Kind::Resume(halted) => {
+                let halted = self.shared.buffers.of(*halted);
+                self.request(statement, Action::Resume(halted), &[]);
             }
         }
+    }
+
+    fn launch(&mut self, statement: &Statement, sweep: Option<&Sweep>, once: Option<&Block>) {
+        let kernel = self.kernel(sweep, once);
+        self.request(statement, Action::Launch(kernel), &[]);
     }
 
     /// Lowers a stage or a piece, and hands it the indices of the loops that it stands in.

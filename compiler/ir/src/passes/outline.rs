@@ -13,7 +13,7 @@ pub fn outline(module: &mut Module) {
 /// Gives the length that remains.
 fn shorten(block: &mut Block) -> usize {
     let length = |statement: &mut Statement| match statement.kind {
-        Kind::Sweep(_) => 1,
+        Kind::Sweep(_) | Kind::Once(_) => 1,
         _ => 1 + statement.blocks_mut().into_iter().map(shorten).sum::<usize>(),
     };
     let mut lengths: Vec<usize> = block.iter_mut().map(length).collect();

@@ -6,7 +6,7 @@ use simc_types::typed::{Arithmetic, Reduction};
 
 use crate::tensor::reach::{Footprint, Reach, Usage};
 use crate::tensor::support::driver;
-use crate::tensor::uses::Mentions;
+use crate::tensor::uses::{Mentions, Mode};
 use crate::tensor::{
     Access, Assign, Block, Expr, IndexId, Kind, Module, Names, Operator, Stage, Statement, Sweep, VariableId,
 };
@@ -99,23 +99,9 @@ impl Parallelise<'_> {
                 private_words += if block_words(ty) > REGISTER_WORDS { block_words(ty) } else { 0 };
                 return !ty.is_system();
             }
-            self.is_order_free(variable, usage)
+            is_order_free(variable, usage, self.names)
         });
         all_safe && private_words <= MOST_PRIVATE_WORDS
-    }
-
-    fn is_order_free(&self, variable: VariableId, usage: Usage) -> bool {
-        let ty = &self.names.variable(variable).ty;
-        // The parts of a complex product cannot be combined one at a time.
-        let combines =
-            usage.update().is_some_and(|update| (update, ty.scalar) != (Reduction::Multiply, Scalar::Complex));
-        usage.mode == crate::tensor::uses::Mode::Read
-            || match usage.reach {
-                Reach::Own => true,
-                Reach::Endpoints => combines,
-                Reach::Shared => combines && block_words(ty) <= MOST_REDUCED_WORDS,
-                Reach::Anywhere => false,
-            }
     }
 
     fn sweep(&self, element: IndexId, body: Block) -> Kind {
@@ -183,6 +169,20 @@ impl Parallelise<'_> {
             vector: vector.variable,
         })
     }
+}
+
+/// Whether the elements of a loop may use a variable in any order.
+pub fn is_order_free(variable: VariableId, usage: Usage, names: &Names) -> bool {
+    let ty = &names.variable(variable).ty;
+    // The parts of a complex product cannot be combined one at a time.
+    let combines = usage.update().is_some_and(|update| (update, ty.scalar) != (Reduction::Multiply, Scalar::Complex));
+    usage.mode == Mode::Read
+        || match usage.reach {
+            Reach::Own => true,
+            Reach::Endpoints => combines,
+            Reach::Shared => combines && block_words(ty) <= MOST_REDUCED_WORDS,
+            Reach::Anywhere => false,
+        }
 }
 
 fn is_componentwise(expr: &Expr, axes: &[IndexId], is_flat: &impl Fn(VariableId) -> bool) -> bool {

@@ -93,6 +93,10 @@ pub enum Kind {
     Sweep(Sweep),
     /// Host code that is compiled apart from what surrounds it.
     Piece(Block),
+    /// Scalar code that one thread of a GPU runs.
+    Once(Block),
+    /// Waits for the GPU, and sets a bool to whether it had halted.
+    Resume(VariableId),
     Break,
     Check {
         condition: Expr,
@@ -211,7 +215,8 @@ impl Statement {
     pub fn blocks(&self) -> Vec<&Block> {
         match &self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
-            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } | Kind::Piece(body) => vec![body],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Piece(body) | Kind::Once(body) => vec![body],
             Kind::Sweep(sweep) => sweep.stages.iter().filter_map(Stage::body).collect(),
             _ => Vec::new(),
         }
@@ -220,7 +225,8 @@ impl Statement {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         match &mut self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
-            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } | Kind::Piece(body) => vec![body],
+            Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
+            Kind::Piece(body) | Kind::Once(body) => vec![body],
             Kind::Sweep(sweep) => sweep.stages.iter_mut().filter_map(Stage::body_mut).collect(),
             _ => Vec::new(),
         }
@@ -277,9 +283,8 @@ impl Statement {
     pub fn needs_engine(&self) -> bool {
         match &self.kind {
             Kind::Assign(assign) => assign.pattern.is_some(),
-            Kind::Shape { .. } | Kind::Insert(_) | Kind::InsertDiagonal(_) | Kind::Sweep(_) | Kind::Service { .. } => {
-                true
-            }
+            Kind::Shape { .. } | Kind::Insert(_) | Kind::InsertDiagonal(_) | Kind::Service { .. } => true,
+            Kind::Sweep(_) | Kind::Once(_) | Kind::Resume(_) => true,
             _ => false,
         }
     }

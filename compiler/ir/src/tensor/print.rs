@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 
-use simc_engine::manifest::{GraphRule, Pairing, Role, Rule};
+use simc_engine::manifest::{Failure, GraphRule, Pairing, Role, Rule};
 use simc_model::{Dim, SetId};
 use simc_types::typed::{Arithmetic, Comparison, Reduction};
 
@@ -61,6 +61,8 @@ impl Printer<'_> {
             Kind::Insert(entry) => format!("insert {}", self.access(entry)),
             Kind::InsertDiagonal(matrix) => format!("insert the diagonal of {}", self.variable(*matrix)),
             Kind::Break => "break".to_owned(),
+            Kind::Resume(halted) => format!("{} = resume", self.variable(*halted)),
+            Kind::Check { failure: Failure::Halt, .. } => "halt".to_owned(),
             Kind::Check { condition, .. } => format!("check {}", self.expr(condition)),
             Kind::Service { service, arguments, results, .. } => {
                 format!("({}) = host {service:?}({})", self.variables(results), self.variables(arguments))
@@ -70,6 +72,7 @@ impl Printer<'_> {
             | Kind::For { .. }
             | Kind::Each { .. }
             | Kind::Sweep(_)
+            | Kind::Once(_)
             | Kind::Piece(_) => {
                 return self.compound(kind);
             }
@@ -88,6 +91,7 @@ impl Printer<'_> {
                 }
             }
             Kind::Piece(body) => self.nested("piece".to_owned(), body),
+            Kind::Once(body) => self.nested("once".to_owned(), body),
             Kind::Loop(body) => self.nested("loop".to_owned(), body),
             Kind::For { counter, start, end, body } => {
                 let header = format!("for {} in {}:{}", self.variable(*counter), self.expr(start), self.expr(end));

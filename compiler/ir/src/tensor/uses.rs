@@ -49,7 +49,7 @@ impl Statement {
             }
             Kind::Shape { matrix, .. } | Kind::InsertDiagonal(matrix) => report(*matrix, Mode::Write, Place::Whole),
             Kind::Insert(entry) => report(entry.variable, Mode::Write, Place::Whole),
-            Kind::For { counter, .. } => report(*counter, Mode::Write, Place::Whole),
+            Kind::For { counter: scalar, .. } | Kind::Resume(scalar) => report(*scalar, Mode::Write, Place::Whole),
             Kind::Service { arguments, inout, results, .. } => {
                 arguments.iter().for_each(|&argument| report(argument, Mode::Read, Place::Whole));
                 let changed = arguments.iter().zip(inout).filter_map(|(argument, &inout)| inout.then_some(argument));

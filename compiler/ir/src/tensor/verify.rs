@@ -5,8 +5,8 @@
 //! 3. Operands, values and conditions have the scalar types that they need.
 //! 4. An assignment reads its own variable only at the component that it writes.
 //! 5. Only a whole system matrix takes a pattern, and constants are never written.
-//! 6. `break` stands in a loop, and leaves no sweep or piece.
-//! 7. A sweep asks nothing of the engine.
+//! 6. `break` stands in a loop, and leaves no sweep, piece or `once`.
+//! 7. A sweep or a `once` asks nothing of the engine.
 
 use simc_engine::manifest::Role;
 use simc_model::Scalar;
@@ -72,7 +72,11 @@ impl Verifier<'_> {
                 self.bind_element(sweep.element)
             }
             Kind::Piece(body) => require(!body.iter().any(Statement::breaks), "`break` leaves a piece"),
-            Kind::Loop(_) | Kind::Break | Kind::Service { .. } => Ok(()),
+            Kind::Once(body) => {
+                require(!body.iter().any(Statement::breaks), "`break` leaves a `once`")?;
+                require(!body.iter().any(|inner| inner.contains(&Statement::needs_engine)), "a `once` calls the engine")
+            }
+            Kind::Loop(_) | Kind::Break | Kind::Resume(_) | Kind::Service { .. } => Ok(()),
         }
     }
 

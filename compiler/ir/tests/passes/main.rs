@@ -1,5 +1,6 @@
 //! The passes and the verifiers, on the programs under `tests/ir`. Each program's IR is the snapshot beside it.
 
+mod gpu;
 mod verifiers;
 
 use std::path::PathBuf;
@@ -10,17 +11,22 @@ use simc_ir::{Settings, loops, tensor};
 use simc_model::Precision;
 use simc_syntax::Sources;
 
-const SETTINGS: Settings = Settings { precision: Precision::F64, optimise: true, verify: true, check_finite: false };
+const SETTINGS: Settings =
+    Settings { precision: Precision::F64, optimise: true, verify: true, check_finite: false, gpu: false };
 
 fn folder() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../tests/ir")
 }
 
 fn tensor_ir(name: &str) -> tensor::Module {
+    tensor_ir_with(name, SETTINGS)
+}
+
+fn tensor_ir_with(name: &str, settings: Settings) -> tensor::Module {
     let mut sources = Sources::new();
     let file = sources.load(&folder().join(format!("{name}.sim"))).unwrap();
     let program = simc_types::check(&mut sources, file).unwrap();
-    simc_ir::tensor_ir(&program, &program.exports, SETTINGS).unwrap()
+    simc_ir::tensor_ir(&program, &program.exports, settings).unwrap()
 }
 
 fn loop_ir(name: &str) -> loops::Module {
@@ -44,7 +50,8 @@ fn a_sum_of_maps_is_one_matrix_and_maps_over_one_set_are_one_kernel() {
     let manifest = loop_ir("assembly").manifest;
     let shapes = manifest.requests.iter().filter(|request| matches!(request.action, Action::Shape { .. }));
     assert_eq!(shapes.count(), 1);
-    assert_eq!(manifest.kernels.iter().filter(|kernel| manifest.schema.set(kernel.set).name == "springs").count(), 1);
+    let sets = manifest.kernels.iter().filter_map(|kernel| kernel.set);
+    assert_eq!(sets.filter(|&set| manifest.schema.set(set).name == "springs").count(), 1);
 }
 
 #[test]

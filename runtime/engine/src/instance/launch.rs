@@ -26,7 +26,7 @@ impl KernelState {
 }
 
 fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
-    let set = topology.set(kernel.set);
+    let set = topology.set(kernel.set.expect("a kernel of the CPU has a set"));
     if kernel.coloured { &set.colours } else { &set.chunks }
 }
 

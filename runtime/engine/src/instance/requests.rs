@@ -28,6 +28,7 @@ impl Engine for Instance {
             Action::Service { service, arguments, inout, results } => {
                 self.serve(service, request.span, arguments, inout, results)
             }
+            Action::Fetch { .. } | Action::Resume(_) => Err("this code needs a GPU".to_owned()),
         };
         self.fault = outcome.err().map(|message| self.fault_at(request.span, request.within, element, message));
         self.fault.is_none()
@@ -75,6 +76,7 @@ impl Instance {
                 format!("entry ({row}, {column}) is outside the pattern of this map's result")
             }
             Failure::Message(message) => message.clone(),
+            Failure::Halt => "this is a fault in simc: the GPU was left halted".to_owned(),
         };
         self.fault_at(check.span, check.within, element, message)
     }

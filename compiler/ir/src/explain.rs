@@ -1,0 +1,125 @@
+//! Says which work on whole sets is left to one thread of the host, and why.
+
+use indexmap::IndexSet;
+use simc_model::{Service, Span};
+
+use crate::passes::is_order_free;
+use crate::tensor::reach::Footprint;
+use crate::tensor::uses::{Effects, Mentions};
+use crate::tensor::{Block, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Remark {
+    pub span: Span,
+    pub text: String,
+}
+
+/// `gpu` adds what must be copied.
+pub fn explain(module: &Module, gpu: bool) -> Vec<Remark> {
+    let mut explainer =
+        Explainer { names: &module.names, all: Mentions::in_module(module), gpu, remarks: IndexSet::new() };
+    module.entries.iter().for_each(|entry| explainer.block(&entry.body));
+    explainer.remarks.into_iter().collect()
+}
+
+struct Explainer<'a> {
+    names: &'a Names,
+    all: Mentions,
+    gpu: bool,
+    remarks: IndexSet<Remark>,
+}
+
+impl Explainer<'_> {
+    fn block(&mut self, block: &Block) {
+        for statement in block {
+            let subject = match &statement.kind {
+                Kind::Sweep(_) | Kind::Once(_) => continue,
+                Kind::Service { service, .. } => service_name(service).map(|name| format!("{name} runs on the host")),
+                Kind::Each { element, body } => {
+                    let set = self.names.set_of(*element).map_or("", |set| &self.names.schema.set(set).name);
+                    let reason = self.obstacle(*element, body);
+                    Some(format!("this loop over `{set}` runs on the host, in order, because {reason}"))
+                }
+                Kind::Insert(_) | Kind::InsertDiagonal(_) => Some("the host adds entries to this matrix".to_owned()),
+                Kind::Assign(assign)
+                    if assign.over.iter().any(|&index| self.is_set(index)) || self.sums_over_set(&assign.value) =>
+                {
+                    Some("this statement runs on one thread of the host".to_owned())
+                }
+                _ => None,
+            };
+            if let Some(subject) = subject {
+                self.remarks.insert(Remark { span: statement.span, text: subject + &self.copies(statement) });
+            }
+            if !matches!(statement.kind, Kind::Each { .. }) {
+                statement.blocks().into_iter().for_each(|inner| self.block(inner));
+            }
+        }
+    }
+
+    fn obstacle(&self, element: IndexId, body: &Block) -> String {
+        let mut reason = body.iter().any(Statement::breaks).then(|| "it can end early".to_owned());
+        let mut footprint = Footprint::default();
+        for statement in body {
+            statement.for_each_use(&mut |used| footprint.add(used, element, self.names));
+            statement.walk(&mut |inner| reason = reason.take().or_else(|| request_name(inner)));
+        }
+        let inside = Mentions::of(body);
+        let ordered = footprint.0.iter().find(|&(&variable, &usage)| {
+            let is_local = self.names.is_temporary(variable) && inside.count(variable) == self.all.count(variable);
+            !is_local && !is_order_free(variable, usage, self.names)
+        });
+        reason.unwrap_or_else(|| match ordered {
+            Some((&variable, _)) => format!("{} could depend on the order", self.name(variable)),
+            None => "its local tensors are too large".to_owned(),
+        })
+    }
+
+    fn copies(&self, statement: &Statement) -> String {
+        let Effects { reads, writes } = Effects::of([statement]);
+        let large = reads.union(&writes).filter(|&&variable| self.names.variable(variable).ty.is_system());
+        let names: IndexSet<String> = large.map(|&variable| self.name(variable)).collect();
+        if !self.gpu || names.is_empty() {
+            return String::new();
+        }
+        format!("; it may copy {} from or to the GPU", names.into_iter().collect::<Vec<_>>().join(", "))
+    }
+
+    fn name(&self, variable: VariableId) -> String {
+        match self.names.variable(variable).name.as_str() {
+            "" => "an intermediate value".to_owned(),
+            name => format!("`{name}`"),
+        }
+    }
+
+    fn is_set(&self, index: IndexId) -> bool {
+        self.names.set_of(index).is_some()
+    }
+
+    fn sums_over_set(&self, value: &Expr) -> bool {
+        value.any(&|expr| matches!(expr, Expr::Sum(index, _) if self.is_set(*index)))
+    }
+}
+
+fn service_name(service: &Service) -> Option<String> {
+    let name = match service {
+        Service::Print => "printing",
+        Service::Clock => "reading the clock",
+        Service::Concatenate | Service::CompareStrings => "work on strings",
+        Service::Solve | Service::SolveFactored | Service::TriangularSolve => "a direct solve",
+        Service::Lu | Service::Cholesky => "a factorisation",
+        Service::Foreign(name) => return Some(format!("the extern function `{name}`")),
+        Service::FreeFactors => return None,
+    };
+    Some(name.to_owned())
+}
+
+fn request_name(statement: &Statement) -> Option<String> {
+    match &statement.kind {
+        Kind::Service { service, .. } => {
+            Some(format!("{} is part of it", service_name(service).unwrap_or("freeing a factorisation".to_owned())))
+        }
+        Kind::Sweep(_) => Some("each turn works on a whole set".to_owned()),
+        _ => statement.needs_engine().then(|| "it changes the pattern of a matrix".to_owned()),
+    }
+}

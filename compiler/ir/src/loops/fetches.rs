@@ -1,0 +1,77 @@
+//! Has host code announce each use of a buffer that a GPU uses too, so that the engine can copy what is stale.
+//!
+//! Invariant: no request or call stands between a fetch and the loads and stores that it announces.
+
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+use simc_engine::manifest::{Action, BufferId, Manifest, Request, RequestId};
+use simc_model::Span;
+
+use super::{Block, Instruction, Module, Op, Routine, Type};
+
+pub fn insert_fetches(module: &mut Module) {
+    let (written, used) = gpu_buffers(&module.manifest);
+    let mut fetches = Fetches { requests: &mut module.manifest.requests, written, used };
+    for routine in module.entries.iter_mut().chain(&mut module.pieces) {
+        let mut body = std::mem::take(&mut routine.body);
+        fetches.block(&mut body, routine);
+        routine.body = body;
+    }
+}
+
+/// The buffers that the GPU may write, and those that it uses at all. It clears matrices without a kernel.
+fn gpu_buffers(manifest: &Manifest) -> (HashSet<BufferId>, HashSet<BufferId>) {
+    let is_matrix = |&buffer: &BufferId| manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some());
+    let mut written: HashSet<_> = (0..manifest.buffers.len()).map(BufferId::new).filter(is_matrix).collect();
+    for kernel in &manifest.kernels {
+        written.extend(kernel.writes.iter().chain(kernel.reductions.iter().map(|reduction| &reduction.buffer)));
+    }
+    let used = manifest.kernels.iter().flat_map(|kernel| &kernel.reads).chain(&written).copied().collect();
+    (written, used)
+}
+
+struct Fetches<'a> {
+    requests: &'a mut Vec<Request>,
+    written: HashSet<BufferId>,
+    used: HashSet<BufferId>,
+}
+
+impl Fetches<'_> {
+    /// A loop that asks nothing of the engine is announced once. A branch is announced only when it is taken.
+    fn block(&mut self, block: &mut Block, routine: &mut Routine) {
+        let mut run = Block::new();
+        for mut instruction in std::mem::take(block) {
+            let mut is_border = matches!(instruction, Instruction::If { .. });
+            instruction
+                .walk(&mut |inner| is_border |= matches!(inner, Instruction::Request { .. } | Instruction::Call(_)));
+            if is_border {
+                block.extend(self.announce(&run, routine));
+                block.append(&mut run);
+                instruction.blocks_mut().for_each(|inner| self.block(inner, routine));
+                block.push(instruction);
+            } else {
+                run.push(instruction);
+            }
+        }
+        block.extend(self.announce(&run, routine));
+        block.append(&mut run);
+    }
+
+    fn announce(&mut self, run: &Block, routine: &mut Routine) -> Option<Instruction> {
+        let (mut reads, mut writes) = (IndexSet::new(), IndexSet::new());
+        for instruction in run {
+            instruction.walk(&mut |inner| {
+                reads.extend(routine.loaded_buffers(inner).filter(|buffer| self.written.contains(buffer)));
+                writes.extend(inner.stored_buffer().filter(|buffer| self.used.contains(buffer)));
+            });
+        }
+        if reads.is_empty() && writes.is_empty() {
+            return None;
+        }
+        let action = Action::Fetch { reads: reads.into_iter().collect(), writes: writes.into_iter().collect() };
+        self.requests.push(Request { span: Span::default(), within: None, action });
+        let details = [routine.add_value(Op::Int(0), Type::Int); 3];
+        Some(Instruction::Request { request: RequestId::new(self.requests.len() - 1), details })
+    }
+}
