@@ -21,6 +21,13 @@ pub struct Settings {
     pub gpu: bool,
 }
 
+impl Settings {
+    /// Each lane of a kernel has its own copy of the local tensors, and a GPU makes room for all its threads at once.
+    fn most_private_words(self) -> usize {
+        if self.gpu { 1 << 11 } else { 1 << 16 }
+    }
+}
+
 pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) -> Result<tensor::Module, Fault> {
     let module = build::build(program, entries, settings.precision, settings.check_finite)?;
     let mut run = Runner { ir: module, settings, verify: tensor::Module::verify };
@@ -37,10 +44,10 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
-    run.pass("parallelise", parallelise)?;
+    run.pass("parallelise", |module| parallelise(module, settings.most_private_words()))?;
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
-        run.optimisation("fuse sweeps", fuse_sweeps)?;
+        run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;
     }
     if settings.gpu {
         run.optimisation("offload", offload_scalars)?;
@@ -71,13 +78,13 @@ struct Runner<Ir> {
 }
 
 impl<Ir> Runner<Ir> {
-    fn pass(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+    fn pass(&mut self, name: &str, pass: impl FnOnce(&mut Ir)) -> Result<(), Fault> {
         pass(&mut self.ir);
         let verdict = if self.settings.verify { (self.verify)(&self.ir) } else { Ok(()) };
         verdict.map_err(|rule| Fault::new(format!("this is a fault in simc: after the pass `{name}`, {rule}")))
     }
 
-    fn optimisation(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+    fn optimisation(&mut self, name: &str, pass: impl FnOnce(&mut Ir)) -> Result<(), Fault> {
         if self.settings.optimise { self.pass(name, pass) } else { Ok(()) }
     }
 }

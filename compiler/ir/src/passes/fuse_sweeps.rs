@@ -2,6 +2,8 @@
 //!
 //! A sweep joins the nearest earlier one that it can. Statements in between move ahead of both if they are able to.
 
+use simc_engine::manifest::block_words;
+
 use crate::tensor::reach::{Footprint, Reach};
 use crate::tensor::uses::{Effects, Mode};
 use crate::tensor::{Block, Kind, Module, Names, Stage, Statement, Sweep};
@@ -11,8 +13,8 @@ const HORIZON: usize = 24;
 /// Past this many statements, a larger kernel saves little and takes long to compile.
 const MOST_STATEMENTS: usize = 400;
 
-pub fn fuse_sweeps(module: &mut Module) {
-    module.entries.iter_mut().for_each(|entry| fuse_in(&mut entry.body, &module.names));
+pub fn fuse_sweeps(module: &mut Module, most_private_words: usize) {
+    module.entries.iter_mut().for_each(|entry| fuse_in(&mut entry.body, &module.names, most_private_words));
 }
 
 struct Item {
@@ -34,14 +36,14 @@ impl Item {
     }
 }
 
-fn fuse_in(block: &mut Block, names: &Names) {
+fn fuse_in(block: &mut Block, names: &Names, most_words: usize) {
     let mut items: Vec<Item> = Vec::new();
     for mut statement in std::mem::take(block) {
         if !matches!(statement.kind, Kind::Sweep(_)) {
-            statement.blocks_mut().into_iter().for_each(|inner| fuse_in(inner, names));
+            statement.blocks_mut().into_iter().for_each(|inner| fuse_in(inner, names, most_words));
         }
         let item = Item::new(statement);
-        let Some((partner, waits)) = find_partner(&items, &item, names) else {
+        let Some((partner, waits)) = find_partner(&items, &item, names, most_words) else {
             items.push(item);
             continue;
         };
@@ -56,27 +58,29 @@ fn fuse_in(block: &mut Block, names: &Names) {
 }
 
 /// The partner's position, and for each statement after it, whether that must wait for it.
-fn find_partner(items: &[Item], item: &Item, names: &Names) -> Option<(usize, Vec<bool>)> {
+fn find_partner(items: &[Item], item: &Item, names: &Names, most_words: usize) -> Option<(usize, Vec<bool>)> {
     let sweep = item.sweep()?;
     let reachable = (0..items.len()).rev().take(HORIZON).take_while(|&at| !items[at].is_barrier);
-    reachable.filter(|&at| items[at].sweep().is_some_and(|first| can_join(first, sweep, names))).find_map(|at| {
-        let (mut waiting, mut waits) = (vec![&items[at]], Vec::new());
-        for other in &items[at + 1..] {
-            waits.push(waiting.iter().any(|earlier| earlier.effects.conflicts_with(&other.effects)));
-            if waits.last() == Some(&true) {
-                // A check guards what follows it, so that cannot overtake it.
-                let guards = other.statement.contains(&|inner| matches!(inner.kind, Kind::Check { .. }));
-                if guards || other.effects.conflicts_with(&item.effects) {
-                    return None;
+    reachable.filter(|&at| items[at].sweep().is_some_and(|first| can_join(first, sweep, names, most_words))).find_map(
+        |at| {
+            let (mut waiting, mut waits) = (vec![&items[at]], Vec::new());
+            for other in &items[at + 1..] {
+                waits.push(waiting.iter().any(|earlier| earlier.effects.conflicts_with(&other.effects)));
+                if waits.last() == Some(&true) {
+                    // A check guards what follows it, so that cannot overtake it.
+                    let guards = other.statement.contains(&|inner| matches!(inner.kind, Kind::Check { .. }));
+                    if guards || other.effects.conflicts_with(&item.effects) {
+                        return None;
+                    }
+                    waiting.push(other);
                 }
-                waiting.push(other);
             }
-        }
-        Some((at, waits))
-    })
+            Some((at, waits))
+        },
+    )
 }
 
-fn can_join(first: &Sweep, second: &Sweep, names: &Names) -> bool {
+fn can_join(first: &Sweep, second: &Sweep, names: &Names, most_words: usize) -> bool {
     let stages = || first.stages.iter().chain(&second.stages);
     let mut size = 0;
     stages().filter_map(Stage::body).flatten().for_each(|statement| statement.walk(&mut |_| size += 1));
@@ -84,6 +88,11 @@ fn can_join(first: &Sweep, second: &Sweep, names: &Names) -> bool {
         return false;
     }
     let (earlier, later) = (Footprint::of(first, names), Footprint::of(second, names));
+    let own =
+        earlier.0.iter().chain(&later.0).filter(|(_, usage)| usage.reach == Reach::Shared && usage.mode != Mode::Read);
+    if own.map(|(&variable, _)| block_words(&names.variable(variable).ty)).sum::<usize>() > 2 * most_words {
+        return false;
+    }
     let is_coloured = earlier.writes_endpoints() || later.writes_endpoints();
     let independent = later.0.iter().all(|(variable, &usage)| {
         earlier

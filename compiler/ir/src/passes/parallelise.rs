@@ -11,22 +11,21 @@ use crate::tensor::{
     Access, Assign, Block, Expr, IndexId, Kind, Module, Names, Operator, Stage, Statement, Sweep, VariableId,
 };
 
-/// Each lane of a kernel keeps its own copy of these on the stack.
-const MOST_PRIVATE_WORDS: usize = 1 << 16;
 const MOST_REDUCED_WORDS: usize = 1 << 10;
 /// Variables up to this size end up in registers.
 const REGISTER_WORDS: usize = 16;
 /// The product stage keeps a block's rows in registers.
 const LARGEST_BLOCK_SIDE: usize = 8;
 
-pub fn parallelise(module: &mut Module) {
-    let parallelise = Parallelise { mentions: Mentions::in_module(module), names: &module.names };
+pub fn parallelise(module: &mut Module, most_private_words: usize) {
+    let parallelise = Parallelise { mentions: Mentions::in_module(module), names: &module.names, most_private_words };
     module.entries.iter_mut().for_each(|entry| parallelise.block(&mut entry.body));
 }
 
 struct Parallelise<'a> {
     names: &'a Names,
     mentions: Mentions,
+    most_private_words: usize,
 }
 
 impl Parallelise<'_> {
@@ -101,7 +100,7 @@ impl Parallelise<'_> {
             }
             is_order_free(variable, usage, self.names)
         });
-        all_safe && private_words <= MOST_PRIVATE_WORDS
+        all_safe && private_words <= self.most_private_words
     }
 
     fn sweep(&self, element: IndexId, body: Block) -> Kind {
