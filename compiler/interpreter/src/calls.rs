@@ -2,9 +2,9 @@
 
 use simc_model::{Fault, Service, Span, TensorType};
 use simc_types::typed::{Expr, ExprKind, Function, Intrinsic, LocalId, Reduction, Type};
+use simc_types::walk::{for_each_operand, has_index_variable};
 
 use crate::cells::Cell;
-use crate::operands::{for_each_operand, has_index_variable};
 use crate::places::Place;
 use crate::value::{Orientation, Value};
 use crate::{Interpreter, Locate, intrinsics, tensor_type};

@@ -1,6 +1,6 @@
 //! Expressions, once their calls have run.
 
-use simc_model::{Fault, Values};
+use simc_model::{Dim, Fault, Values};
 use simc_types::typed::{Comparison, Expr, ExprKind, Index, Logic, Type};
 
 use crate::places::Selection;
@@ -20,10 +20,24 @@ impl<'p> Interpreter<'p> {
                 let components = self.evaluate_each(components)?;
                 self.shaped(components, expr)
             }
-            ExprKind::Local(_) | ExprKind::Extern(_) | ExprKind::SetField { .. } | ExprKind::ElementField { .. } => {
+            ExprKind::Local(_) | ExprKind::Extern(_) | ExprKind::SetField { .. } => {
                 let place = self.place(expr)?;
                 self.load(&place, expr)?
             }
+            ExprKind::ElementField { element, field } => {
+                let element = self.element(element)?;
+                self.field_seen_from(&element, element.set, *field).array().get(element.number).clone()
+            }
+            ExprKind::Endpoints { like, edge } => {
+                let edge = self.element(edge)?;
+                self.tuple_of(*like, &edge).at(expr.span)?
+            }
+            ExprKind::LatticePoint { lattice, from, coordinates } => {
+                self.lattice_point(*lattice, from.as_deref(), coordinates, expr.span)?
+            }
+            ExprKind::LatticeHas { lattice, coordinates } => self.lattice_has(*lattice, coordinates)?,
+            ExprKind::Coordinates(point) => self.coordinates(point, expr)?,
+            ExprKind::Extent(lattice) => self.extents(*lattice),
             ExprKind::Endpoint { tuple, position } => self.endpoint(tuple, position)?,
             ExprKind::GridPoint { points, offset } => self.grid_point(*points, offset).at(expr.span)?,
             ExprKind::GridLink { offset, axis } => self.grid_link(offset, *axis).at(expr.span)?,
@@ -58,6 +72,10 @@ impl<'p> Interpreter<'p> {
         })
     }
 
+    pub(crate) fn element(&mut self, expr: &'p Expr) -> Result<Element, Fault> {
+        Ok(self.evaluate(expr)?.as_element().clone())
+    }
+
     pub(crate) fn evaluate_each(&mut self, exprs: &'p [Expr]) -> Result<Vec<Value>, Fault> {
         exprs.iter().map(|expr| self.evaluate(expr)).collect()
     }
@@ -81,10 +99,16 @@ impl<'p> Interpreter<'p> {
             return Err(Fault::at(position.span, message));
         };
         let repeats = endpoints[..wanted as usize].iter().filter(|&&earlier| earlier == (home, number)).count();
-        Ok(Value::Element(Element { set: home, number, route: (repeats > 0).then(|| [repeats as i32].into()) }))
+        let route = (repeats > 0).then(|| [repeats as i32].into());
+        Ok(Value::Element(Element { set: home, number, route, sees_old: false }))
     }
 
     fn read(&mut self, tensor: &'p Expr, indices: &'p [Index], expr: &Expr) -> Result<Value, Fault> {
+        if let (&ExprKind::SetField { set, field }, [Index::At(index)]) = (&tensor.kind, indices) {
+            let element = self.evaluate(index)?;
+            let number = self.offset(&element, Dim::Set(set)).at(index.span)?;
+            return Ok(self.field_seen_from(element.as_element(), set, field).array().get(number).clone());
+        }
         let value = self.evaluate(tensor)?;
         match self.selection(tensor, indices)? {
             Selection::Item(position, _) => Ok(value.array().get(position).clone()),

@@ -3,9 +3,14 @@
 use simc_model::Precision;
 use simc_types::typed::{Intrinsic, Math, Reduction};
 
+use crate::cells::item_or_fill;
 use crate::value::Value::{self, Complex, Float, Int};
 
 pub fn apply(intrinsic: Intrinsic, arguments: &[Value], precision: Precision) -> Result<Value, String> {
+    if let Some(Value::Array(shape)) = arguments.iter().find(|argument| matches!(argument, Value::Array(_))) {
+        let at = |position| Vec::from_iter(arguments.iter().map(|argument| item_or_fill(argument, position).clone()));
+        return shape.map(|position, _| apply(intrinsic, &at(position), precision)).map(Value::from);
+    }
     let float = |value| Float(precision.round(value));
     Ok(match (intrinsic, arguments) {
         (Intrinsic::Math(Math::Atan2), &[Float(y), Float(x)]) => float(y.atan2(x)),
@@ -22,6 +27,7 @@ pub fn apply(intrinsic: Intrinsic, arguments: &[Value], precision: Precision) ->
         (Intrinsic::Mod, [_, Int(0)]) => return Err("division of an int by zero".into()),
         (Intrinsic::Mod, &[Int(left), Int(right)]) => Int(left.wrapping_rem(right)),
         (Intrinsic::IntToFloat, &[Int(value)]) => float(value.into()),
+        (Intrinsic::BoolToInt, &[Value::Bool(value)]) => Int(value.into()),
         (Intrinsic::FloatToInt, &[Float(x)]) => Int(truncate(x)?),
         (Intrinsic::BitAnd, &[Int(left), Int(right)]) => Int(left & right),
         (Intrinsic::BitOr, &[Int(left), Int(right)]) => Int(left | right),

@@ -8,10 +8,11 @@ mod cells;
 mod expressions;
 mod indexed;
 mod intrinsics;
+mod lattices;
 mod maps;
-mod operands;
 mod patterns;
 mod places;
+mod queries;
 mod statements;
 mod value;
 
@@ -39,6 +40,8 @@ pub struct Interpreter<'p> {
     frame: Frame<'p>,
     /// Where the innermost map through a grid is.
     grid: Option<GridPosition>,
+    /// For each map over a lattice that is running, outermost first, the fields as they were when it began.
+    old_fields: Vec<(SetId, Vec<Value>)>,
     /// The tensor literals met so far, so that reading a table does not rebuild it.
     literals: HashMap<*const Expr, Value>,
 }
@@ -58,7 +61,18 @@ impl<'p> Interpreter<'p> {
         }
         let memory = tensors.iter().map(|tensor| Cell::new(Value::from_tensor(tensor, precision))).collect();
         let (frame, literals) = (Frame::default(), HashMap::new());
-        Ok(Self { program, state, host, precision, memory, first_fields, frame, grid: None, literals })
+        Ok(Self {
+            program,
+            state,
+            host,
+            precision,
+            memory,
+            first_fields,
+            frame,
+            grid: None,
+            old_fields: Vec::new(),
+            literals,
+        })
     }
 
     /// Runs a function whose parameters are all tensors, and flushes what it printed.

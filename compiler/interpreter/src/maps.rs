@@ -23,7 +23,8 @@ impl<'p> Interpreter<'p> {
         let partial = self.arguments(function, &map.arguments)?;
         let cells = function.results.iter().map(|&result| self.start_result(map, result, span));
         let cells = cells.collect::<Result<_, _>>()?;
-        let outer_grid = self.grid;
+        let (outer_grid, outer_lattices) = (self.grid, self.old_fields.len());
+        self.keep_old_fields(map.set);
         let results = self.with_results(cells, |this, results| {
             let callee = Callee { function, results, reduction: map.reduction, span };
             (0..this.state.size_of(map.set)).try_for_each(|number| {
@@ -33,6 +34,7 @@ impl<'p> Interpreter<'p> {
             })
         });
         self.grid = outer_grid;
+        self.old_fields.truncate(outer_lattices);
         results
     }
 
@@ -57,7 +59,8 @@ impl<'p> Interpreter<'p> {
         for (row, column) in self.pattern(map, result, rows, columns) {
             value.array_mut().get_mut(row * self.state.size_of(columns) + column);
         }
-        let separates_routes = map.reduction.is_none() && (rows == map.set || columns == map.set);
+        let separates_routes =
+            map.reduction.is_none() && !map.reaches_further && (rows == map.set || columns == map.set);
         Ok(Cell { value, assembly: Some(Assembly { separates_routes, layers: HashMap::new() }) })
     }
 
@@ -68,13 +71,26 @@ impl<'p> Interpreter<'p> {
         homes.iter().zip(numbers).map(|(&home, &number)| (home, number as usize))
     }
 
+    pub(crate) fn tuple_of(&self, like: SetId, edge: &Element) -> Result<Value, String> {
+        let [found, wanted] = [edge.set, like].map(|set| self.program.schema.set(set));
+        if found.endpoints() != wanted.endpoints() {
+            return Err(format!("`endpoints` needs an element of `{}`, and this is of `{}`", wanted.name, found.name));
+        }
+        Ok(Value::Tuple { set: edge.set, edge: edge.number })
+    }
+
     pub(crate) fn grid_point(&self, points: SetId, offset: &[i32]) -> Result<Value, String> {
         let position = self.grid_position(offset)?;
         let grid = self.program.schema.set(position.links);
         if grid.kind != (SetKind::Grid { points, dimensions: offset.len() }) {
             return Err(format!("the map goes through `{}`, which is a grid over another set", grid.name));
         }
-        Ok(Value::Element(Element { set: points, number: self.shifted(position, offset), route: Some(offset.into()) }))
+        Ok(Value::Element(Element {
+            set: points,
+            number: self.shifted(position, offset),
+            route: Some(offset.into()),
+            sees_old: false,
+        }))
     }
 
     pub(crate) fn grid_link(&self, offset: &[i32], axis: usize) -> Result<Value, String> {

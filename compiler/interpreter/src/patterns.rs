@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, HashMap};
 
 use simc_model::SetId;
 use simc_types::typed::{Block, Expr, ExprKind, FunctionId, Index, LocalId, Map, Program};
+use simc_types::walk::{operands, parts, reads};
 
 use crate::Interpreter;
 use crate::maps::GridPosition;
-use crate::operands::{operands, parts, reads};
 
 impl Interpreter<'_> {
     /// The row and column of each entry, perhaps more than once.
@@ -15,12 +15,22 @@ impl Interpreter<'_> {
         if let Some(links) = map.through.filter(|_| rows == map.set && columns == map.set) {
             return self.stencil_pattern(map, result, links);
         }
+        if let Some(stencil) = map.stencil(result) {
+            let entries_of = |point| {
+                let at = move |offset| self.point_near(map.set, point, offset).ok();
+                stencil.offsets.iter().filter_map(move |[row, column]| at(row).zip(at(column)))
+            };
+            return (0..self.state.size_of(map.set)).flat_map(entries_of).collect();
+        }
         let mut entries = Vec::new();
         for number in 0..self.state.size_of(map.set) {
-            let members_of = |wanted| {
-                let reached = self.endpoints(map.set, number).chain([(map.set, number)]);
-                reached.filter(move |&(set, _)| set == wanted).map(|(_, member)| member)
-            };
+            let mut reached: Vec<_> = self.endpoints(map.set, number).collect();
+            if map.reaches_further {
+                reached
+                    .extend(self.endpoints(map.set, number).flat_map(|(set, endpoint)| self.endpoints(set, endpoint)));
+            }
+            reached.push((map.set, number));
+            let members_of = |wanted| reached.iter().filter(move |&&(set, _)| set == wanted).map(|&(_, member)| member);
             entries.extend(members_of(rows).flat_map(|row| members_of(columns).map(move |column| (row, column))));
         }
         entries

@@ -2,8 +2,8 @@
 
 use simc_model::{Fault, SetId};
 use simc_types::typed::{Block, Expr, ExprKind, LocalId, Reduction, Statement, StatementKind, Target, Type};
+use simc_types::walk::{places, reads};
 
-use crate::operands::{places, reads};
 use crate::value::Value;
 use crate::{Interpreter, Locate, cells::Write, tensor_type};
 
@@ -46,6 +46,9 @@ impl<'p> Interpreter<'p> {
             }
             StatementKind::ForRange { counter, start, end, body } => self.for_range(*counter, start, end, body)?,
             StatementKind::ForSet { element, set, body } => self.for_set(*element, *set, body)?,
+            StatementKind::Query { set, query, arguments } => {
+                self.run_query(*set, *query, arguments, statement.span)?
+            }
             StatementKind::Break => return Ok(Flow::Break),
             StatementKind::Assert { condition, message } => {
                 if !self.holds(condition)? {

@@ -119,6 +119,7 @@ fn request_name(statement: &Statement) -> Option<String> {
         Kind::Service { service, .. } => {
             Some(format!("{} is part of it", service_name(service).unwrap_or("freeing a factorisation".to_owned())))
         }
+        Kind::Query { query, .. } => Some(format!("`{}` is part of it", query.name())),
         Kind::Sweep(_) => Some("each turn works on a whole set".to_owned()),
         _ => statement.needs_engine().then(|| "it changes the pattern of a matrix".to_owned()),
     }

@@ -16,9 +16,17 @@ pub struct Name {
 #[derive(Debug)]
 pub enum Item {
     Import(Name),
-    Element { name: Name, fields: Vec<Binding> },
-    Extern { binding: Binding, default: Option<Expr> },
+    Element {
+        name: Name,
+        fields: Vec<Binding>,
+    },
+    Extern {
+        binding: Binding,
+        default: Option<Expr>,
+    },
     Constant(Declaration),
+    /// Only an edge set can be one.
+    Variable(Declaration),
     Function(Rc<Function>),
     Test(Test),
 }
@@ -100,6 +108,12 @@ pub enum TypeKind {
         dimensions: Count,
         element: Name,
         points: Name,
+    },
+    Lattice {
+        dimensions: Count,
+        element: Name,
+        /// No word, one for all axes, or one for each.
+        boundaries: Vec<Name>,
     },
     Tuple {
         element: Name,

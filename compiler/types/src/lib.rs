@@ -11,6 +11,7 @@ mod functions;
 mod model;
 mod statements;
 pub mod typed;
+pub mod walk;
 mod wording;
 
 pub use checker::check;

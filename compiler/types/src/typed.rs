@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use simc_model::{Dim, ExternId, Schema, Service, SetId, Span, Tensor, TensorType, Values, id};
+use simc_model::{Dim, ExternId, Query, Schema, Service, SetId, Span, Tensor, TensorType, Values, id};
 
 id!(FunctionId);
 id!(LocalId);
@@ -93,7 +93,7 @@ pub struct Statement {
 pub enum StatementKind {
     /// `var x : T;`, which makes it zero.
     Zero(LocalId),
-    /// Several targets take a call's results. A scalar fills a larger target.
+    /// Several targets take a call's results. A scalar fills a larger target. An element or a tuple is only declared.
     Assign {
         targets: Vec<Target>,
         value: Expr,
@@ -128,6 +128,13 @@ pub enum StatementKind {
         element: LocalId,
         set: SetId,
         body: Block,
+    },
+    /// Gives a `var` set new edges, and zeroes its fields. No map is running, and no tensor over the set or element of
+    /// it is in use.
+    Query {
+        set: SetId,
+        query: Query,
+        arguments: Vec<Expr>,
     },
     /// Leaves the innermost loop of this function.
     Break,
@@ -176,6 +183,28 @@ pub enum ExprKind {
         tuple: Box<Expr>,
         position: Box<Expr>,
     },
+    /// The tuple of an element, whose set must have the same endpoint sets as `like`.
+    Endpoints {
+        like: SetId,
+        edge: Box<Expr>,
+    },
+    /// The point at a column of coordinates, or of offsets `from` a point, under the lattice's edge rule.
+    ///
+    /// While a map over the lattice runs, fields read through it have their values from before the innermost such map.
+    LatticePoint {
+        lattice: SetId,
+        from: Option<Box<Expr>>,
+        coordinates: Box<Expr>,
+    },
+    /// Whether there is a `LatticePoint` at these coordinates.
+    LatticeHas {
+        lattice: SetId,
+        coordinates: Box<Expr>,
+    },
+    /// The place of an element, which must be of a lattice with one axis for each component.
+    Coordinates(Box<Expr>),
+    /// The shape of a lattice.
+    Extent(SetId),
     /// The point at an offset from the one that the innermost map through a grid has reached.
     GridPoint {
         points: SetId,
@@ -264,6 +293,24 @@ pub struct Map {
     pub set: SetId,
     pub through: Option<SetId>,
     pub reduction: Option<Reduction>,
+    /// System matrix results join the endpoints of each edge's endpoints too.
+    pub reaches_further: bool,
+    /// For each result that is written at offsets in the mapped lattice.
+    pub stencils: Vec<Stencil>,
+}
+
+/// The pattern of a system matrix that a map over a lattice assembles. It covers every write.
+#[derive(Clone, Debug)]
+pub struct Stencil {
+    pub result: LocalId,
+    /// Of row and column. The first pair is all zeros, and without a reduction so is every row.
+    pub offsets: Vec<[Vec<i32>; 2]>,
+}
+
+impl Map {
+    pub fn stencil(&self, result: LocalId) -> Option<&Stencil> {
+        self.stencils.iter().find(|stencil| stencil.result == result)
+    }
 }
 
 /// Results start as the operator's identity. A system matrix allows only `Add`.
@@ -305,7 +352,7 @@ pub enum Logic {
 }
 
 /// The built-in functions that Simit cannot say; the others are in `stdlib/prelude.sim`.
-/// All but `Dot` take and give scalars.
+/// All but `Dot` are functions of scalars. Given dense tensors of one shape, and scalars, they apply by component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Intrinsic {
     Math(Math),
@@ -320,6 +367,7 @@ pub enum Intrinsic {
     Max,
     Mod,
     IntToFloat,
+    BoolToInt,
     /// Truncates; a NaN or a value that no int can hold is a fault.
     FloatToInt,
     BitAnd,

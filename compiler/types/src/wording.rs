@@ -54,7 +54,13 @@ impl Checker<'_> {
                 };
                 format!("a tuple ({})", members.iter().map(spell).collect::<Vec<_>>().join(", "))
             }
+            Ty::Tuple(Tuple::Mixed(members)) => {
+                let spell =
+                    |member| format!("`{}`{}", self.spell_element(member), self.describe_home("of", member.home));
+                format!("a tuple ({})", members.iter().map(spell).collect::<Vec<_>>().join(", "))
+            }
             Ty::Set(set) => match self.domains.set(*set) {
+                Some((_, SetKind::Lattice(_))) => "a lattice".to_owned(),
                 Some((_, SetKind::Grid { .. })) => "a grid".to_owned(),
                 Some((_, SetKind::Edges(_))) => "an edge set".to_owned(),
                 _ => "a set".to_owned(),

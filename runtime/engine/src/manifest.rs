@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use simc_model::{Dim, ExternId, Precision, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
+use simc_model::{Dim, ExternId, Precision, Query, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
 
 id!(
     #[derive(Serialize, Deserialize)]
@@ -81,6 +81,11 @@ pub enum Role {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Table {
     Size(SetId),
+    /// The number of points along one axis.
+    Extent {
+        lattice: SetId,
+        axis: usize,
+    },
     /// Each element's number in the host's order.
     Numbers(SetId),
     /// The inverse of `Numbers`.
@@ -167,6 +172,14 @@ pub enum Action {
     Insert(BufferId),
     /// Adds a zero entry wherever the diagonal has none.
     InsertDiagonal(BufferId),
+    /// Replaces the edges of a `var` set with the pairs that a query finds, and zeroes its fields.
+    ///
+    /// No other tensor over the set is in use, but a matrix over other sets may keep a pattern that its old edges made.
+    Query {
+        set: SetId,
+        query: Query,
+        arguments: Vec<BufferId>,
+    },
     Service {
         service: Service,
         arguments: Vec<BufferId>,
@@ -209,9 +222,20 @@ pub enum GraphRule {
         rows: SetId,
         columns: SetId,
     },
+    /// As `Through`, where an edge also touches the endpoints of its endpoints.
+    Around {
+        edges: SetId,
+        rows: SetId,
+        columns: SetId,
+    },
     Stencil {
         grid: SetId,
         offsets: Vec<Vec<i32>>,
+    },
+    /// Joins the points at each pair of offsets, for row and column, from every point. The first pair is all zeros.
+    LatticeStencil {
+        lattice: SetId,
+        offsets: Vec<[Vec<i32>; 2]>,
     },
 }
 
@@ -239,6 +263,11 @@ pub enum Failure {
     OutsidePattern {
         rows: SetId,
         columns: SetId,
+    },
+    /// The coordinate.
+    OutsideLattice {
+        lattice: SetId,
+        axis: usize,
     },
     Message(String),
     /// No fault: the GPU has decided to leave a loop, and skips all work until [`Action::Resume`].

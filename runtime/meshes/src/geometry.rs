@@ -22,7 +22,7 @@ pub struct PointSet {
     pub size: usize,
     /// Where `x` stands among the set's fields. It holds 2 or 3 floats.
     pub position_field: Option<usize>,
-    /// The points along each axis of a grid over this set, the first axis fastest; empty if there is no grid.
+    /// The points along each axis of this lattice or of a grid over this set, the first axis fastest; else empty.
     pub lattice: Vec<usize>,
     /// In the schema's order. None is empty.
     pub cell_sets: Vec<CellSet>,
@@ -53,15 +53,15 @@ impl PointSet {
     fn of(set: SetId, schema: &Schema, state: &State, parts: &[Option<Part>]) -> Option<Self> {
         let (declared, size) = (schema.set(set), state.size_of(set));
         let position_field = declared.fields.iter().position(is_position);
-        let is_over_set =
-            |grid: &SetId| matches!(schema.set(*grid).kind, SetKind::Grid { points, .. } if points == set);
-        let lattice = schema.set_ids().find(is_over_set).map(|grid| state.sets[grid.index()].grid.clone());
-        if declared.kind != SetKind::Vertices || size == 0 || (position_field.is_none() && lattice.is_none()) {
+        let is_vertices = declared.kind == SetKind::Vertices || declared.is_lattice();
+        let lattice = schema.shape_holder(set).map(|grid| state.sets[grid.index()].grid.clone());
+        if !is_vertices || size == 0 || (position_field.is_none() && lattice.is_none()) {
             return None;
         }
         let mut points =
             Self { set, size, position_field, lattice: lattice.unwrap_or_default(), cell_sets: Vec::new() };
-        for edges in schema.set_ids() {
+        // The edges of a `var` set differ from frame to frame.
+        for edges in schema.set_ids().filter(|&edges| !schema.set(edges).computed) {
             let (homes, corners) = (schema.set(edges).endpoints(), &state.sets[edges.index()].endpoints);
             let shape = match (homes.len(), parts.get(edges.index()).copied().flatten()) {
                 _ if corners.is_empty() || homes.iter().any(|&home| home != set) => None,

@@ -4,6 +4,7 @@
 
 mod fault;
 mod id;
+mod query;
 mod schema;
 mod service;
 mod state;
@@ -11,7 +12,8 @@ mod tensor;
 mod types;
 
 pub use fault::{Fault, Span};
-pub use schema::{Extern, ExternId, Field, Schema, Set, SetId, SetKind};
+pub use query::Query;
+pub use schema::{Boundary, Extern, ExternId, Field, Schema, Set, SetId, SetKind};
 pub use service::Service;
 pub use state::{SetState, State};
 pub use tensor::{Pattern, Tensor, Values};

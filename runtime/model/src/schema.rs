@@ -25,6 +25,8 @@ pub struct Set {
     pub name: String,
     pub kind: SetKind,
     pub fields: Vec<Field>,
+    /// A `var` set: the program finds its edges with a [`Query`](crate::Query), so its size changes during a run.
+    pub computed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +39,19 @@ pub enum SetKind {
         points: SetId,
         dimensions: usize,
     },
+    /// Vertices with a shape, the first axis fastest, and the rule at the edges of each axis.
+    Lattice(Vec<Boundary>),
+}
+
+/// What a coordinate past the edge of a lattice means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Boundary {
+    /// It wraps around.
+    Periodic,
+    /// The nearest point.
+    Clamped,
+    /// There is no such point.
+    Bounded,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,6 +77,20 @@ impl Schema {
     pub fn set_ids(&self) -> impl Iterator<Item = SetId> + use<> {
         (0..self.sets.len()).map(SetId::new)
     }
+
+    /// The set whose state has the shape of these points: the lattice itself, or the first grid over them.
+    pub fn shape_holder(&self, points: SetId) -> Option<SetId> {
+        self.set_ids().find(|&set| self.shaped_points(set) == Some(points))
+    }
+
+    /// The points to which a grid or a lattice gives a shape.
+    pub fn shaped_points(&self, set: SetId) -> Option<SetId> {
+        match self.set(set).kind {
+            SetKind::Grid { points, .. } => Some(points),
+            SetKind::Lattice(_) => Some(set),
+            SetKind::Vertices | SetKind::Edges(_) => None,
+        }
+    }
 }
 
 impl Set {
@@ -69,7 +98,44 @@ impl Set {
     pub fn endpoints(&self) -> &[SetId] {
         match &self.kind {
             SetKind::Edges(sets) => sets,
-            SetKind::Vertices | SetKind::Grid { .. } => &[],
+            SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => &[],
+        }
+    }
+
+    /// The rule of each axis; empty unless this is a lattice.
+    pub fn boundaries(&self) -> &[Boundary] {
+        if let SetKind::Lattice(boundaries) = &self.kind { boundaries } else { &[] }
+    }
+
+    pub fn is_lattice(&self) -> bool {
+        matches!(self.kind, SetKind::Lattice(_))
+    }
+
+    /// How many numbers the host gives for the shape; none unless this is a grid or a lattice.
+    pub fn axes(&self) -> usize {
+        if let SetKind::Grid { dimensions, .. } = self.kind { dimensions } else { self.boundaries().len() }
+    }
+}
+
+impl Boundary {
+    pub const ALL: [Self; 3] = [Self::Periodic, Self::Clamped, Self::Bounded];
+
+    /// As a program writes it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Periodic => "periodic",
+            Self::Clamped => "clamped",
+            Self::Bounded => "bounded",
+        }
+    }
+
+    /// The place that a coordinate stands for along an axis of `extent` points, if there is one.
+    pub fn confine(self, coordinate: i32, extent: usize) -> Option<usize> {
+        let (coordinate, last) = (i64::from(coordinate), extent.checked_sub(1)? as i64);
+        match self {
+            Self::Periodic => Some(coordinate.rem_euclid(last + 1) as usize),
+            Self::Clamped => Some(coordinate.clamp(0, last) as usize),
+            Self::Bounded => (0..=last).contains(&coordinate).then_some(coordinate as usize),
         }
     }
 }

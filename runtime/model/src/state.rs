@@ -14,7 +14,7 @@ pub struct SetState {
     pub size: usize,
     /// For an edge set, the endpoints of each edge in turn.
     pub endpoints: Vec<u32>,
-    /// For a grid, the number of points along each axis.
+    /// For a grid or a lattice, the number of points along each axis.
     pub grid: Vec<usize>,
     /// For each field, the value of each element in turn.
     pub fields: Vec<Values>,
@@ -62,16 +62,24 @@ impl State {
                 return Err(format!("edge {edge} of {name} has endpoint {endpoint}, but `{home}` has {size} elements"));
             }
         }
+        expect_count(&name, "grid axes", set.grid.len(), declared.axes())?;
         match declared.kind {
             SetKind::Grid { points, dimensions } => {
-                expect_count(&name, "grid axes", set.grid.len(), dimensions)?;
                 let count = product(set.grid.iter().copied());
                 let (grid, points_name) = (&set.grid, &schema.set(points).name);
                 let context = format!("the grid {name} is {grid:?}, so `{points_name}`");
                 expect_count(&context, "elements", self.size_of(points), count)?;
                 expect_count(&name, "links", set.size, count.saturating_mul(dimensions))?;
             }
-            SetKind::Vertices | SetKind::Edges(_) => expect_count(&name, "grid axes", set.grid.len(), 0)?,
+            SetKind::Lattice(_) => {
+                let context = format!("the lattice {name} is {:?}, so it", set.grid);
+                expect_count(&context, "elements", set.size, product(set.grid.iter().copied()))?;
+                // An empty axis hides the others from the product.
+                if set.grid.iter().any(|&extent| extent > Self::MAX_SET_SIZE) {
+                    return Err(format!("an axis of {name} has more than {} points", Self::MAX_SET_SIZE));
+                }
+            }
+            SetKind::Vertices | SetKind::Edges(_) => {}
         }
         expect_count(&name, "fields", set.fields.len(), declared.fields.len())?;
         set.fields.iter().zip(&declared.fields).try_for_each(|(values, Field { name, ty })| {
@@ -113,9 +121,8 @@ impl State {
 
 impl SetState {
     fn empty(declared: &Set) -> Self {
-        let axes = if let SetKind::Grid { dimensions, .. } = declared.kind { dimensions } else { 0 };
         let fields = declared.fields.iter().map(|field| Values::zeros(field.ty.scalar, 0)).collect();
-        Self { size: 0, endpoints: Vec::new(), grid: vec![0; axes], fields }
+        Self { size: 0, endpoints: Vec::new(), grid: vec![0; declared.axes()], fields }
     }
 }
 

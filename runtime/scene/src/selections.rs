@@ -154,7 +154,7 @@ impl Selector<'_> {
     fn positions(self) -> Option<Vec<DVec3>> {
         let data = &self.editor.state.sets[self.set.index()];
         match &self.editor.schema.set(self.set).kind {
-            SetKind::Vertices => {
+            SetKind::Vertices | SetKind::Lattice(_) => {
                 self.mesh_positions().or_else(|| self.lattice_positions()).or_else(|| self.field_positions())
             }
             SetKind::Edges(homes) => {
@@ -181,9 +181,8 @@ impl Selector<'_> {
 
     fn lattice_positions(self) -> Option<Vec<DVec3>> {
         let Editor { schema, state, .. } = self.editor;
-        let is_over =
-            |kind: &SetKind| matches!(*kind, SetKind::Grid { points, dimensions: ..=3 } if points == self.set);
-        let grid = &state.sets[schema.sets.iter().position(|set| is_over(&set.kind))?].grid;
+        let is_over = |&set: &SetId| schema.shaped_points(set) == Some(self.set) && schema.set(set).axes() <= 3;
+        let grid = &state.sets[schema.set_ids().find(is_over)?.index()].grid;
         let [width, height] = [0, 1].map(|axis| grid.get(axis).copied().unwrap_or(1));
         let position =
             |point: usize| [point % width, point / width % height, point / width / height].map(|it| it as f64);

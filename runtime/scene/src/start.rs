@@ -8,7 +8,7 @@ use std::path::Path;
 use simc_files::{Body, Draft};
 use simc_meshes::error::{Error, Result, position_of};
 use simc_meshes::{Mesh, Part};
-use simc_model::{Schema, SetId, SetKind, State};
+use simc_model::{Schema, SetId, State};
 
 use crate::fields::{Editor, entries};
 use crate::{Scene, bodies, obstacles, selections};
@@ -103,7 +103,7 @@ fn open_mesh(source: &Path, schema: &Schema, choices: &[(String, Part)]) -> Resu
     Ok(body)
 }
 
-/// The name is that of a grid, or of the points of one.
+/// The name is that of a lattice, of a grid, or of a grid's points.
 fn give_grid(
     draft: &mut Draft,
     schema: &Schema,
@@ -111,19 +111,18 @@ fn give_grid(
     counts: Vec<usize>,
     place: &str,
 ) -> std::result::Result<(), String> {
-    let grids = schema.set_ids().filter_map(|set| match schema.set(set).kind {
-        SetKind::Grid { points, dimensions } => {
-            Some([set, points].map(|named| (&*schema.set(named).name, (set, points, dimensions))))
-        }
-        _ => None,
+    let grids = schema.set_ids().filter_map(|set| {
+        let points = Some(schema.shaped_points(set)?).filter(|&points| points != set);
+        Some([set].into_iter().chain(points).map(move |named| (&*schema.set(named).name, set)))
     });
     let (names, grids): (Vec<&str>, Vec<_>) = grids.flatten().unzip();
     position_of("grid", name, &names)?;
-    for (_, (set, points, dimensions)) in names.into_iter().zip(grids).filter(|(other, _)| *other == name) {
+    for (_, set) in names.into_iter().zip(grids).filter(|(other, _)| *other == name) {
+        let dimensions = schema.set(set).axes();
         if counts.len() != dimensions {
             return Err(format!("expected a list of {dimensions}, with the number of points along each axis"));
         }
-        draft.give_grid(set, points, counts.clone(), place)?;
+        draft.give_grid(set, counts.clone(), place)?;
     }
     Ok(())
 }

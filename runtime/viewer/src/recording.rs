@@ -167,8 +167,12 @@ mod tests {
 
     fn recording() -> Recording {
         let ty = TensorType { scalar: Scalar::Float, levels: vec![vec![Dim::Range(3)]], row: false };
-        let points =
-            Set { name: "points".into(), kind: SetKind::Vertices, fields: vec![Field { name: "x".into(), ty }] };
+        let points = Set {
+            name: "points".into(),
+            kind: SetKind::Vertices,
+            fields: vec![Field { name: "x".into(), ty }],
+            computed: false,
+        };
         let (schema, first) = (Schema { sets: vec![points], externs: Vec::new() }, cloud(0));
         let figure = Figure::new(&schema, &first, &Geometry::of(&schema, &first, &[]), &Look::default());
         Recording::new("cloud", figure.unwrap())

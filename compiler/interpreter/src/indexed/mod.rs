@@ -4,9 +4,9 @@ mod term;
 
 use simc_model::Fault;
 use simc_types::typed::{Expr, ExprKind, Index, IndexId};
+use simc_types::walk::{has_index_variable, reads};
 
 use crate::expressions::orientation;
-use crate::operands::{has_index_variable, reads};
 use crate::places::Place;
 use crate::value::{Value, check_size};
 use crate::{Interpreter, Locate, extent, tensor_type};

@@ -37,17 +37,23 @@ pub enum Value {
 pub struct Element {
     pub set: SetId,
     pub number: usize,
-    /// Tells apart two ways to reach one element: a grid offset, or how often the edge has already listed it.
+    /// Tells apart two ways to reach one element: an offset, or how often the edge has already listed it.
     pub route: Option<Rc<[i32]>>,
+    /// Found by `at` or by offsets in a lattice, so that a map over the lattice sees old values through it.
+    pub sees_old: bool,
 }
 
 impl Value {
     pub fn element(set: SetId, number: usize) -> Self {
-        Self::Element(Element { set, number, route: None })
+        Self::Element(Element { set, number, route: None, sees_old: false })
     }
 
     pub fn int(&self) -> i32 {
         if let Self::Int(value) = self { *value } else { self.mistyped() }
+    }
+
+    pub fn float(&self) -> f64 {
+        if let Self::Float(value) = self { *value } else { self.mistyped() }
     }
 
     pub fn bool(&self) -> bool {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use simc_model::{Service, TensorType};
 use simc_types::typed::{self, ExprKind, Index, Reduction, Type};
+use simc_types::walk::operands;
 
 use super::{Binding, Builder, Built, Formula, Frame, tensor_type};
 use crate::tensor::{Kind, VariableId};
@@ -133,33 +134,9 @@ impl<'a> Builder<'a> {
 
 /// Lists calls in the order that they run, and tells whether the expression depends on an index variable.
 fn collect_calls<'a>(expr: &'a typed::Expr, calls: &mut Vec<&'a typed::Expr>) -> bool {
-    let mut is_indexed = false;
-    let mut operands: Vec<&typed::Expr> = Vec::new();
-    match &expr.kind {
-        ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Extern(_) | ExprKind::SetField { .. } => {}
-        ExprKind::GridPoint { .. } | ExprKind::GridLink { .. } | ExprKind::SetSize(_) | ExprKind::Identity => {}
-        ExprKind::ElementField { element: operand, .. } | ExprKind::ElementNumber(operand) => operands.push(operand),
-        ExprKind::Reshape(operand) | ExprKind::Transpose(operand) | ExprKind::Sum { operand, .. } => {
-            operands.push(operand)
-        }
-        ExprKind::Negate(operand) | ExprKind::Not(operand) => operands.push(operand),
-        ExprKind::Componentwise { left, right, .. } | ExprKind::Logic { left, right, .. } => {
-            operands.extend([&**left, right])
-        }
-        ExprKind::Product { left, right } | ExprKind::Endpoint { tuple: left, position: right } => {
-            operands.extend([&**left, right])
-        }
-        ExprKind::Compose(all) | ExprKind::Compare { operands: all, .. } => operands.extend(all),
-        ExprKind::Intrinsic { arguments, .. } | ExprKind::Call { arguments, .. } => operands.extend(arguments),
-        ExprKind::Service { arguments, .. } => operands.extend(arguments),
-        ExprKind::Map(map) => operands.extend(&map.arguments),
-        ExprKind::Read { tensor, indices } => {
-            operands.push(tensor);
-            operands.extend(indices.iter().filter_map(|index| if let Index::At(at) = index { Some(at) } else { None }));
-            is_indexed = indices.iter().any(|index| matches!(index, Index::Variable(_)));
-        }
-    }
-    operands.into_iter().for_each(|operand| is_indexed |= collect_calls(operand, calls));
+    let is_variable = |index: &Index| matches!(index, Index::Variable(_));
+    let mut is_indexed = matches!(&expr.kind, ExprKind::Read { indices, .. } if indices.iter().any(is_variable));
+    operands(expr).into_iter().for_each(|operand| is_indexed |= collect_calls(operand, calls));
     match expr.kind {
         ExprKind::Call { .. } | ExprKind::Map(_) | ExprKind::Service { .. } => calls.push(expr),
         ExprKind::Intrinsic { .. } if !is_indexed => calls.push(expr),

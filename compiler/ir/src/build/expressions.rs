@@ -61,6 +61,9 @@ impl<'a> Builder<'a> {
                 let element = self.element(element);
                 scalar(Expr::unary(Operator::Number(element.set), element.position))
             }
+            ExprKind::Extent(lattice) => self.along_axes(ty, Operator::Extent(*lattice), None),
+            ExprKind::Coordinates(point) => self.coordinates(point, expr),
+            ExprKind::LatticeHas { lattice, coordinates } => scalar(self.lattice_has(*lattice, coordinates)),
             ExprKind::Identity => self.identity(ty),
             ExprKind::Intrinsic { intrinsic, arguments } => self.intrinsic(*intrinsic, arguments, expr),
             _ => unreachable!("calls have run, and elements are no tensors"),
@@ -69,7 +72,7 @@ impl<'a> Builder<'a> {
 
     /// A part of a system matrix is copied out, so that an absent entry is an ordinary zero from here on.
     fn read(&mut self, expr: &'a typed::Expr) -> Formula {
-        let part = self.place(expr);
+        let part = self.source(expr);
         let is_sparse = |inner: &Expr| inner.access().is_some_and(|access| self.names.is_sparse(access.variable));
         let is_indexed = self.ambient.iter().any(|&index| part.expr.mentions(index));
         if !part.is_sparse() && !is_indexed && part.expr.any(&is_sparse) { self.materialise(part) } else { part }
@@ -127,12 +130,20 @@ impl<'a> Builder<'a> {
             Intrinsic::FloatToInt => Some(Guard::FitsInt),
             _ => None,
         };
-        let mut operands: Vec<Expr> = arguments.into_iter().map(|argument| argument.expr).collect();
+        let (ty, mut operands) = (tensor_type(&call.ty).clone(), Vec::new());
+        let axes = self.axes_of(&ty);
+        arguments.into_iter().for_each(|argument| operands.push(self.broadcast(argument, &ty).at(&axes)));
         if let Some(guard) = guard
             && let Some(last) = operands.pop()
         {
             operands.push(self.guarded(guard, call.span, last));
         }
-        Formula::scalar(tensor_type(&call.ty).scalar, Expr::Apply(Operator::Intrinsic(intrinsic), operands))
+        let expr = match intrinsic {
+            Intrinsic::BoolToInt => Expr::Apply(Operator::Select, vec![operands.remove(0), Expr::int(1), Expr::int(0)]),
+            _ => Expr::Apply(Operator::Intrinsic(intrinsic), operands),
+        };
+        let result = Formula { ty, axes, expr };
+        // Reading one component later must not skip the fault of another.
+        if guard.is_some() && !result.axes.is_empty() { self.materialise(result) } else { result }
     }
 }

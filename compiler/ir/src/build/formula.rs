@@ -4,7 +4,7 @@ use simc_engine::manifest::Role;
 use simc_model::{Dim, Scalar, TensorType};
 
 use super::Builder;
-use crate::tensor::{Access, Expr, IndexId, VariableId};
+use crate::tensor::{Access, Expr, IndexId, Operator, VariableId};
 
 #[derive(Clone, Debug)]
 pub struct Formula {
@@ -83,7 +83,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn is_stable(&self, expr: &Expr) -> bool {
-        let may_change = |expr: &Expr| expr.access().is_some_and(|access| !self.frozen.contains(&access.variable));
+        let may_change = |expr: &Expr| match expr {
+            Expr::Apply(Operator::Size(set), _) => self.names.schema.set(*set).computed,
+            _ => expr.access().is_some_and(|access| !self.frozen.contains(&access.variable)),
+        };
         !expr.any(&may_change) && !expr.may_fault()
     }
 

@@ -1,10 +1,11 @@
 //! `map` and `apply`: a loop over a set around the inlined function, which writes into shared results.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use simc_engine::manifest::{Corners, GraphRule, Rule};
 use simc_model::{Dim, Scalar, SetId, SetKind};
 use simc_types::typed::{self, Reduction, Type};
 
+use super::lattices::OldFields;
 use super::{Binding, Builder, Built, Element};
 use crate::tensor::reach::corners;
 use crate::tensor::{Access, Constant, Expr, IndexId, Kind, VariableId};
@@ -22,7 +23,7 @@ impl<'a> Builder<'a> {
     pub(super) fn map(&mut self, map: &'a typed::Map) -> Built<Vec<VariableId>> {
         let function = self.program.function(map.function);
         let element = self.names.add_index(Dim::Set(map.set));
-        let current = Element { set: map.set, position: Expr::Index(element) };
+        let current = Element::new(map.set, Expr::Index(element));
         let mut arguments = self.arguments(function, &map.arguments);
         for parameter in &function.parameters[arguments.len()..] {
             let is_grid = function.locals[parameter.local.index()].ty == Type::Set;
@@ -30,16 +31,18 @@ impl<'a> Builder<'a> {
         }
 
         let results = self.results_of(function);
-        let (outer_results, outer_lattice) = (self.open_results.len(), self.lattice.clone());
-        for &variable in &results {
+        let (outer_results, outer_grid) = (self.open_results.len(), self.grid.clone());
+        for (&variable, &result) in results.iter().zip(&function.results) {
             if let Some((rows, columns)) = self.names.variable(variable).ty.sparse_sets() {
-                let rule = self.assembly_rule(map, rows, columns);
+                let rule = self.assembly_rule(map, result, rows, columns);
                 self.open_results.push(OpenResult { variable, element, rule, offsets: IndexSet::new() });
             }
         }
-        self.lattice = map.through.map(|grid| (grid, current)).or(outer_lattice.clone());
+        self.grid = map.through.map(|grid| (grid, current)).or(outer_grid.clone());
+        self.old_fields.push(OldFields { lattice: map.set, copies: IndexMap::new() });
         let mut body = self.nested(|builder| builder.inline(function, arguments, &results, map.reduction))?;
-        self.lattice = outer_lattice;
+        self.grid = outer_grid;
+        self.old_fields.pop().into_iter().for_each(|old| self.copy_old_fields(old));
 
         for &variable in &results {
             if !self.names.is_sparse(variable) {
@@ -68,11 +71,19 @@ impl<'a> Builder<'a> {
         Ok(results)
     }
 
-    fn assembly_rule(&self, map: &typed::Map, rows: SetId, columns: SetId) -> GraphRule {
-        let is_touched = |set| set == map.set || self.program.schema.set(map.set).endpoints().contains(&set);
+    fn assembly_rule(&self, map: &typed::Map, result: typed::LocalId, rows: SetId, columns: SetId) -> GraphRule {
+        if let Some(stencil) = map.stencil(result) {
+            return GraphRule::LatticeStencil { lattice: map.set, offsets: stencil.offsets.clone() };
+        }
+        let endpoints = |set| self.program.schema.set(set).endpoints();
+        let is_touched = |set| set == map.set || endpoints(map.set).contains(&set);
+        let is_near = |set| is_touched(set) || endpoints(map.set).iter().any(|&end| endpoints(end).contains(&set));
         match map.through {
             Some(grid) if (rows, columns) == (map.set, map.set) => GraphRule::Stencil { grid, offsets: Vec::new() },
             _ if (rows, columns) == (map.set, map.set) => GraphRule::Diagonal(map.set),
+            _ if map.reaches_further && is_near(rows) && is_near(columns) => {
+                GraphRule::Around { edges: map.set, rows, columns }
+            }
             _ if is_touched(rows) && is_touched(columns) => GraphRule::Through { edges: map.set, rows, columns },
             _ => GraphRule::Empty { rows, columns },
         }
@@ -87,6 +98,10 @@ impl<'a> Builder<'a> {
         let Some(open) = self.open_results.iter_mut().find(|open| open.variable == entry.variable) else {
             return false;
         };
+        // The checker has found every write.
+        if matches!(open.rule, GraphRule::LatticeStencil { .. }) {
+            return true;
+        }
         let [Some(row), Some(column)] = [0, 1].map(|axis| corners(&entry.indices[axis], open.element)) else {
             return false;
         };

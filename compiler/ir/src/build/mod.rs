@@ -4,6 +4,7 @@ mod algebra;
 mod calls;
 mod expressions;
 mod formula;
+mod lattices;
 mod maps;
 mod places;
 mod staging;
@@ -17,6 +18,7 @@ use simc_model::{Fault, Precision, SetId, Span, TensorType, Values};
 use simc_types::typed::{self, FunctionId, Program, Reduction, Type};
 
 use self::formula::Formula;
+use self::lattices::OldFields;
 use self::maps::OpenResult;
 use crate::tensor::{Block, Entry, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
 
@@ -40,7 +42,8 @@ pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, ch
         counters: HashMap::new(),
         ambient: Vec::new(),
         open_results: Vec::new(),
-        lattice: None,
+        grid: None,
+        old_fields: Vec::new(),
         size: 0,
         depth: 0,
     };
@@ -65,7 +68,9 @@ struct Builder<'a> {
     ambient: Vec<IndexId>,
     open_results: Vec<OpenResult>,
     /// The grid and the point of the innermost map through a grid.
-    lattice: Option<(SetId, Element)>,
+    grid: Option<(SetId, Element)>,
+    /// One for each map that is being built, outermost first.
+    old_fields: Vec<OldFields>,
     size: usize,
     depth: usize,
 }
@@ -92,7 +97,16 @@ enum Binding {
 #[derive(Clone)]
 struct Element {
     set: SetId,
+    /// No later statement can change it.
     position: Expr,
+    /// Found by `at` or by offsets in a lattice, so that a map over the lattice sees old values through it.
+    sees_old: bool,
+}
+
+impl Element {
+    fn new(set: SetId, position: Expr) -> Self {
+        Self { set, position, sees_old: false }
+    }
 }
 
 #[derive(PartialEq, Eq, Hash)]

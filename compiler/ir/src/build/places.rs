@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use simc_engine::manifest::{Failure, Role};
-use simc_model::{Dim, Scalar, SetId, SetKind, Span, TensorType, Values};
+use simc_model::{Dim, Scalar, SetId, Span, TensorType, Values};
 use simc_types::typed::{self, Arithmetic, Comparison, ExprKind, Index};
 
 use super::{Binding, Builder, Element, Formula, Global, tensor_type};
@@ -25,9 +25,7 @@ impl<'a> Builder<'a> {
             ExprKind::SetField { set, field } => self.field(*set, *field),
             ExprKind::ElementField { element, field } => {
                 let element = self.element(element);
-                let mut formula = self.field(element.set, *field);
-                formula.expr.substitute(&[(formula.axes.remove(0), element.position)]);
-                formula
+                self.field_of(element, *field)
             }
             ExprKind::Read { tensor, indices } => {
                 let tensor = self.place(tensor);
@@ -38,7 +36,27 @@ impl<'a> Builder<'a> {
         Formula { ty: ty.clone(), ..formula }
     }
 
-    fn field(&mut self, set: SetId, field: usize) -> Formula {
+    /// As `place`, for a value that is only read: `cells.u(cells[1])` is then `cells[1].u`, which may be an old value.
+    pub(super) fn source(&mut self, expr: &'a typed::Expr) -> Formula {
+        let ExprKind::Read { tensor, indices } = &expr.kind else { return self.place(expr) };
+        let formula = if let (&ExprKind::SetField { set, field }, [Index::At(index)]) = (&tensor.kind, &indices[..]) {
+            let element = self.element_in(index, set);
+            self.field_of(element, field)
+        } else {
+            let tensor = self.source(tensor);
+            self.index(tensor, indices)
+        };
+        Formula { ty: tensor_type(&expr.ty).clone(), ..formula }
+    }
+
+    fn field_of(&mut self, element: Element, field: usize) -> Formula {
+        let mut formula =
+            if element.sees_old { self.old_field(element.set, field) } else { self.field(element.set, field) };
+        formula.expr.substitute(&[(formula.axes.remove(0), element.position)]);
+        formula
+    }
+
+    pub(super) fn field(&mut self, set: SetId, field: usize) -> Formula {
         let declared = self.program.schema.set(set);
         let mut ty = declared.fields[field].ty.clone();
         ty.levels.insert(0, vec![Dim::Set(set)]);
@@ -80,7 +98,7 @@ impl<'a> Builder<'a> {
                 (Index::All, _) => {}
                 (Index::Variable(index), _) => fixed.push((axis, Expr::Index(self.frame().indices[index]))),
                 (Index::At(expr), Dim::Range(extent)) => fixed.push((axis, self.index_below(expr, extent))),
-                (Index::At(expr), Dim::Set(set)) => fixed.push((axis, self.position_in(expr, set))),
+                (Index::At(expr), Dim::Set(set)) => fixed.push((axis, self.element_in(expr, set).position)),
             }
         }
         tensor.axes.retain(|axis| fixed.iter().all(|(other, _)| other != axis));
@@ -135,14 +153,14 @@ impl<'a> Builder<'a> {
     }
 
     /// An element of another set stands for the one with its number.
-    fn position_in(&mut self, expr: &'a typed::Expr, set: SetId) -> Expr {
+    fn element_in(&mut self, expr: &'a typed::Expr, set: SetId) -> Element {
         let element = self.element(expr);
         if element.set == set {
-            return element.position;
+            return element;
         }
         let number = Expr::unary(Operator::Number(element.set), element.position);
         self.check_below(expr.span, &number, Expr::Apply(Operator::Size(set), Vec::new()));
-        Expr::unary(Operator::Position(set), number)
+        Element::new(set, Expr::unary(Operator::Position(set), number))
     }
 
     /// An element, or the edge behind a tuple.
@@ -160,33 +178,48 @@ impl<'a> Builder<'a> {
                 let fixed =
                     if let Expr::Constant(Constant::Int(which)) = which { sets.get(which as usize) } else { None };
                 let position = Expr::Apply(Operator::Endpoint(edge.set), vec![edge.position, which]);
-                Element { set: *fixed.unwrap_or(&sets[0]), position }
+                Element::new(*fixed.unwrap_or(&sets[0]), position)
+            }
+            ExprKind::Endpoints { like, edge } => {
+                let edge = self.element(edge);
+                let [found, wanted] = [edge.set, *like].map(|set| self.program.schema.set(set));
+                if found.endpoints() == wanted.endpoints() {
+                    return edge;
+                }
+                let message =
+                    format!("`endpoints` needs an element of `{}`, and this is of `{}`", wanted.name, found.name);
+                self.no_element(expr.span, *like, &message)
+            }
+            ExprKind::LatticePoint { lattice, from, coordinates } => {
+                self.lattice_point(*lattice, from.as_deref(), coordinates, expr.span)
             }
             ExprKind::GridPoint { points, offset } => match self.grid_point(offset) {
                 Some((_, point)) if point.set == *points => point,
-                _ => self.outside_grid(expr.span, *points),
+                _ => {
+                    let message = "these offsets need a map through a grid over this set, with one axis for each";
+                    self.no_element(expr.span, *points, message)
+                }
             },
             ExprKind::GridLink { offset, axis } => {
                 let (grid, point) = self.grid_point(offset).expect("only a map supplies a grid parameter");
                 let first = Expr::arithmetic(Arithmetic::Multiply, point.position, Expr::int(offset.len() as i32));
-                Element { set: grid, position: Expr::arithmetic(Arithmetic::Add, first, Expr::int(*axis as i32)) }
+                Element::new(grid, Expr::arithmetic(Arithmetic::Add, first, Expr::int(*axis as i32)))
             }
             _ => unreachable!("no other expression gives an element"),
         }
     }
 
     fn grid_point(&self, offset: &[i32]) -> Option<(SetId, Element)> {
-        let (grid, mut point) = self.lattice.clone()?;
+        let (grid, mut point) = self.grid.clone()?;
         if offset.iter().any(|&step| step != 0) {
             point.position = Expr::unary(Operator::Neighbour { grid, offset: offset.to_vec() }, point.position);
         }
-        let fits = matches!(self.program.schema.set(grid).kind, SetKind::Grid { dimensions, .. } if dimensions == offset.len());
-        fits.then_some((grid, point))
+        (self.program.schema.set(grid).axes() == offset.len()).then_some((grid, point))
     }
 
-    fn outside_grid(&mut self, span: Span, set: SetId) -> Element {
-        let message = "these offsets need a map through a grid over this set, with one axis for each";
+    /// Stops the run, and stands for the element in the code that is then never reached.
+    pub(super) fn no_element(&mut self, span: Span, set: SetId, message: &str) -> Element {
         self.require(span, Expr::zero(Scalar::Bool), message);
-        Element { set, position: Expr::int(0) }
+        Element::new(set, Expr::int(0))
     }
 }

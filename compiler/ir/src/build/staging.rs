@@ -56,14 +56,23 @@ impl Builder<'_> {
 
         self.clear(variable);
         let over: Vec<IndexId> = ty.axes().skip(2).map(|dim| self.names.add_index(dim)).collect();
-        let additions = slots.additions(&over).map(|assign| Statement { span: self.span, kind: Kind::Assign(assign) });
-        let additions: Block = additions.collect();
+        let additions: Block = slots.additions(&over).map(|assign| self.where_entry_exists(assign)).collect();
         if !is_local {
             return vec![Statement { span: self.span, kind: Kind::Each { element: matrix.element, body: additions } }];
         }
         body.splice(0..0, self.block.pop());
         body.extend(additions);
         Vec::new()
+    }
+
+    /// A slot past the edge of a bounded lattice has no entry.
+    fn where_entry_exists(&self, addition: Assign) -> Statement {
+        let statement = |kind| Statement { span: self.span, kind };
+        let Expr::Apply(Operator::Offset(lattice), operands) = &addition.target.indices[1] else {
+            return statement(Kind::Assign(addition));
+        };
+        let condition = self.has_point_near(*lattice, &operands[0], &operands[1..]);
+        statement(Kind::If { condition, then: vec![statement(Kind::Assign(addition))], otherwise: Vec::new() })
     }
 
     /// There are none where edges share entries, and the last write simply wins.
@@ -75,6 +84,15 @@ impl Builder<'_> {
                 let neighbour =
                     |offset: &Vec<i32>| Expr::unary(Operator::Neighbour { grid: *grid, offset: offset.clone() }, own());
                 (0, (0..).zip(offsets.iter().map(neighbour)).collect())
+            }
+            GraphRule::LatticeStencil { lattice, offsets } => {
+                let near = |[_, offset]: &[Vec<i32>; 2]| {
+                    Expr::Apply(
+                        Operator::Offset(*lattice),
+                        [own()].into_iter().chain(offset.iter().copied().map(Expr::int)).collect(),
+                    )
+                };
+                (0, (0..).zip(offsets.iter().map(near)).collect())
             }
             &GraphRule::Through { edges, rows, columns } if edges == rows || edges == columns => {
                 let positions = (0..)
@@ -112,6 +130,7 @@ impl Slots<'_> {
                 .offsets
                 .get_index_of(&offset_between(&row, &column, offsets[0].len()))
                 .map(|slot| Expr::int(slot as i32)),
+            (GraphRule::LatticeStencil { .. }, Some(Corners::Own), None) => Some(self.number_of_offsets(&indices[1])),
             (_, Some(Corners::Own), Some(Corners::Own)) => Some(Expr::int(0)),
             (_, Some(Corners::Own), Some(Corners::Endpoints)) | (_, Some(Corners::Endpoints), Some(Corners::Own)) => {
                 Some(indices[1 - self.owner_axis].children()[1].clone())
@@ -121,6 +140,16 @@ impl Slots<'_> {
         let earlier =
             |later, (number, leads_there)| Expr::Apply(Operator::Select, vec![leads_there, Expr::int(number), later]);
         named.unwrap_or_else(|| self.matches(indices).rev().fold(Expr::int(0), earlier))
+    }
+
+    /// The slot for a point at offsets in a lattice, which may be known only at run time.
+    fn number_of_offsets(&self, point: &Expr) -> Expr {
+        self.routes.iter().fold(Expr::int(0), |other, (number, route)| {
+            let offsets = point.children().iter().zip(route.children()).skip(1);
+            let equal = offsets.map(|(given, own)| Expr::compare(Comparison::Equal, given.clone(), own.clone()));
+            let is_route = equal.reduce(Expr::and).unwrap_or(Expr::zero(Scalar::Bool));
+            Expr::Apply(Operator::Select, vec![is_route, Expr::int(*number), other])
+        })
     }
 
     /// The value of an entry so far.

@@ -1,6 +1,6 @@
 //! Statements and control flow.
 
-use simc_model::{Dim, Scalar, TensorType};
+use simc_model::{Dim, Query, Scalar, SetId, TensorType};
 use simc_types::typed::{self, ExprKind, LocalId, Reduction, StatementKind, Target};
 
 use super::{Binding, Builder, Built, Element, Formula, tensor_type};
@@ -55,11 +55,12 @@ impl<'a> Builder<'a> {
             }
             StatementKind::ForSet { element: local, set, body } => {
                 let element = self.names.add_index(Dim::Set(*set));
-                let binding = Binding::Element(Element { set: *set, position: Expr::Index(element) });
+                let binding = Binding::Element(Element::new(*set, Expr::Index(element)));
                 self.frame().locals.insert(*local, binding);
                 let body = self.block(body)?;
                 self.emit(Kind::Each { element, body });
             }
+            StatementKind::Query { set, query, arguments } => self.query(*set, *query, arguments)?,
             StatementKind::Break => self.emit(Kind::Break),
             StatementKind::Assert { condition, message } => {
                 let condition = self.condition(condition)?;
@@ -97,6 +98,17 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    fn query(&mut self, set: SetId, query: Query, arguments: &'a [typed::Expr]) -> Built {
+        self.run_calls(&arguments.iter().collect::<Vec<_>>())?;
+        let values: Vec<_> = arguments.iter().map(|argument| self.tensor(argument)).collect();
+        let fields: Vec<_> =
+            (0..self.program.schema.set(set).fields.len()).map(|field| self.field(set, field)).collect();
+        let [arguments, fields] =
+            [values, fields].map(|all| all.into_iter().map(|each| self.variable_holding(each)).collect());
+        self.emit(Kind::Query { set, query, arguments, fields });
+        Ok(())
+    }
+
     fn evaluate_for_faults(&mut self, expr: &'a typed::Expr) {
         match expr.ty {
             typed::Type::Tensor(_) | typed::Type::Results(_) => {
@@ -104,8 +116,8 @@ impl<'a> Builder<'a> {
                     self.materialise(value);
                 }
             }
-            typed::Type::Element => _ = self.element(expr),
-            typed::Type::Tuple | typed::Type::Set => {}
+            typed::Type::Element | typed::Type::Tuple => _ = self.element(expr),
+            typed::Type::Set => {}
         }
     }
 
@@ -113,6 +125,11 @@ impl<'a> Builder<'a> {
         let places =
             targets.iter().filter_map(|target| if let Target::Place(place) = target { Some(place) } else { None });
         self.run_calls(&std::iter::once(value).chain(places).collect::<Vec<_>>())?;
+        if let (&[Target::Declare(name)], typed::Type::Element | typed::Type::Tuple) = (targets, &value.ty) {
+            let element = self.element(value);
+            self.frame().locals.insert(name, Binding::Element(element));
+            return Ok(());
+        }
         for (target, value) in targets.iter().zip(self.values(value)) {
             match target {
                 Target::Declare(local) => self.define(*local, value),

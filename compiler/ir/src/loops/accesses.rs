@@ -23,6 +23,7 @@ pub fn declare_accesses(module: &mut Module) {
     for request in &module.manifest.requests {
         match &request.action {
             Action::Service { arguments, results, .. } => named.extend(arguments.iter().chain(results)),
+            Action::Query { arguments, .. } => named.extend(arguments),
             Action::Resume(halted) => _ = named.insert(*halted),
             _ => {}
         }

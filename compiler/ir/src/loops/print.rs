@@ -109,6 +109,10 @@ impl Printer<'_> {
                     format!("fetch ({}) to write ({})", names(self.manifest, reads), names(self.manifest, writes))
                 }
                 Action::Shape { matrix, .. } => format!("shape {}", name(self.manifest, *matrix)),
+                Action::Query { set, query, arguments } => {
+                    let arguments: Vec<_> = arguments.iter().map(|&argument| name(self.manifest, argument)).collect();
+                    format!("{} = {}({})", self.manifest.schema.set(*set).name, query.name(), arguments.join(", "))
+                }
                 Action::InsertDiagonal(matrix) => format!("insert the diagonal of {}", name(self.manifest, *matrix)),
                 Action::Insert(matrix) => {
                     format!("insert {}({})", name(self.manifest, *matrix), self.values(&details[..2]))

@@ -64,6 +64,7 @@ impl<'a> Buffers<'a> {
     pub fn table(&mut self, table: Table) -> BufferId {
         let name = match table {
             Table::Size(_) => "size",
+            Table::Extent { .. } => "extent",
             Table::Numbers(_) => "numbers",
             Table::Positions(_) => "positions",
             Table::Corners { corners: Corners::Endpoints, .. } => "endpoints",

@@ -4,6 +4,7 @@ mod addresses;
 mod assignments;
 mod buffers;
 mod kernels;
+mod lattices;
 mod scalars;
 mod sparse;
 mod statements;

@@ -210,6 +210,7 @@ impl Lowering<'_, '_> {
                 self.code.logic(if *comparison == Comparison::Equal { Logic::And } else { Logic::Or }, first, second)
             }
             Operator::Size(set) => self.size(*set),
+            Operator::Number(set) | Operator::Position(set) if self.names.schema.set(*set).is_lattice() => word(0),
             Operator::Number(set) => self.look_up(Table::Numbers(*set), word(0)),
             Operator::Position(set) => self.look_up(Table::Positions(*set), word(0)),
             Operator::Endpoint(set) => self.endpoint(*set, word(0), word(1)),
@@ -220,6 +221,15 @@ impl Lowering<'_, '_> {
                 let corners = Corners::Neighbour { grid: *grid, offset: offset.clone() };
                 self.look_up(Table::Corners { set: points, corners }, word(0))
             }
+            &Operator::Extent(lattice) => {
+                self.for_axis(lattice, word(0), |lowering, axis| lowering.extent(lattice, axis))
+            }
+            &Operator::Coordinate(lattice) => {
+                self.for_axis(lattice, word(1), |lowering, axis| lowering.coordinate(lattice, word(0), axis))
+            }
+            &Operator::Confine { lattice, axis } => self.confine(lattice, axis, word(0)),
+            Operator::Point(lattice) => self.point(*lattice, &operands.concat()),
+            Operator::Offset(lattice) => self.offset(*lattice, word(0), &operands[1..].concat()),
             Operator::Negate | Operator::Arithmetic(_) | Operator::Guard(..) => unreachable!("these pass absence on"),
         }]
     }
@@ -247,7 +257,7 @@ impl Lowering<'_, '_> {
             Intrinsic::BitXor => binary(Binary::Logic(Logic::Xor)),
             Intrinsic::ShiftLeft => binary(Binary::ShiftLeft),
             Intrinsic::ShiftRight => binary(Binary::ShiftRight),
-            Intrinsic::Dot => unreachable!("a dot product is a sum by now"),
+            Intrinsic::Dot | Intrinsic::BoolToInt => unreachable!("these are a sum and a choice by now"),
         };
         vec![self.code.compute(op)]
     }

@@ -1,6 +1,6 @@
 //! Control flow, checks and requests.
 
-use simc_engine::manifest::{Action, Check, Failure, Request, RequestId, Rule, Table};
+use simc_engine::manifest::{Action, Check, Corners, Failure, Request, RequestId, Rule, Table};
 use simc_model::{SetId, Span};
 
 use super::{KernelContext, Lowering};
@@ -63,6 +63,10 @@ impl Lowering<'_, '_> {
                 let [arguments, results] = [arguments, results].map(|all| self.shared.buffers.of_all(all));
                 let action = Action::Service { service: service.clone(), arguments, inout: inout.clone(), results };
                 self.request(statement, action, &[]);
+            }
+            &Kind::Query { set, query, ref arguments, .. } => {
+                let arguments = self.shared.buffers.of_all(arguments);
+                self.request(statement, Action::Query { set, query, arguments }, &[]);
             }
             Kind::InsertDiagonal(matrix) => {
                 let matrix = self.shared.buffers.of(*matrix);
@@ -156,7 +160,8 @@ impl Lowering<'_, '_> {
         let set = self.set_of(element);
         let (zero, size) = (self.code.int(0), self.size(set));
         self.count(zero, size, |lowering, number| {
-            let position = lowering.look_up(Table::Positions(set), number);
+            let is_lattice = lowering.names.schema.set(set).is_lattice();
+            let position = if is_lattice { number } else { lowering.look_up(Table::Positions(set), number) };
             lowering.indices.insert(element, position);
             let outer = lowering.within.replace(element);
             lowering.block(body);
@@ -169,7 +174,19 @@ impl Lowering<'_, '_> {
     }
 
     fn forget_writes(&mut self, statement: &Statement) {
+        self.forget_changed_sets(statement);
         Effects::of([statement]).writes.into_iter().for_each(|variable| self.forget(variable));
+    }
+
+    /// Forgets the tables of each `var` set that gets new edges.
+    fn forget_changed_sets(&mut self, statement: &Statement) {
+        statement.walk(&mut |inner| {
+            let Kind::Query { set, .. } = inner.kind else { return };
+            let endpoints = Table::Corners { set, corners: Corners::Endpoints };
+            for table in [Table::Size(set), Table::Numbers(set), Table::Positions(set), endpoints] {
+                self.code.forget(Memory::Buffer(self.shared.buffers.table(table)));
+            }
+        });
     }
 
     pub(super) fn forget(&mut self, variable: VariableId) {
@@ -203,6 +220,7 @@ impl Lowering<'_, '_> {
     }
 
     fn forget_public_writes(&mut self, statement: &Statement) {
+        self.forget_changed_sets(statement);
         for variable in Effects::of([statement]).writes {
             if !self.shared.buffers.is_private(variable) {
                 self.forget(variable);

@@ -61,6 +61,9 @@ impl Earlier {
             terms.extend((!terms.contains(&term)).then_some(term));
         }
         let start = terms.iter().map(|&(_, start)| start).min()?;
+        if self.statements[start..].iter().any(Statement::changes_sets) {
+            return None;
+        }
         let mut fuel = HORIZON;
         self.hoist(&mut value, start..self.statements.len(), names, &mut fuel).then_some(Plan { value, terms })
     }

@@ -29,10 +29,18 @@ fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
             }
             continue;
         }
+        // A rule names the edges that a set has now, and a matrix keeps those that it had.
+        let changes_sets = statement.changes_sets();
+        if changes_sets {
+            known.clear();
+        }
         drop_idle_insertions(statement, known);
         let mut reshaped = Vec::new();
         statement.walk(&mut |inner| reshaped.extend(reshaped_by(inner)));
-        let forget = |known: &mut HashMap<_, _>| reshaped.iter().for_each(|matrix| _ = known.remove(matrix));
+        let forget = |known: &mut HashMap<_, _>| match changes_sets {
+            true => known.clear(),
+            false => reshaped.iter().for_each(|matrix| _ = known.remove(matrix)),
+        };
         forget(known);
         for inner in statement.blocks_mut() {
             resolve(inner, known);
@@ -58,7 +66,7 @@ fn drop_idle_insertions(statement: &mut Statement, known: &HashMap<VariableId, P
 
 fn has_diagonal(pattern: &Pattern) -> bool {
     match pattern {
-        Rule::Graph(GraphRule::Diagonal(_)) => true,
+        Rule::Graph(GraphRule::Diagonal(_) | GraphRule::LatticeStencil { .. }) => true,
         Rule::Graph(GraphRule::Stencil { offsets, .. }) => {
             offsets.iter().any(|offset| offset.iter().all(|&step| step == 0))
         }

@@ -40,7 +40,7 @@ pub enum Operator {
     Arithmetic(Arithmetic),
     Compare(Comparison),
     Logic(Logic),
-    /// Any but `Dot`, which is a sum.
+    /// Any but `Dot`, which is a sum, and `BoolToInt`, which is a `Select`.
     Intrinsic(Intrinsic),
     /// `(condition, then, otherwise)`.
     Select,
@@ -58,6 +58,19 @@ pub enum Operator {
         grid: SetId,
         offset: Vec<i32>,
     },
+    /// `(axis)`: the number of a lattice's points along it.
+    Extent(SetId),
+    /// `(point, axis)`. A point of a lattice is its number, with the first axis fastest.
+    Coordinate(SetId),
+    /// `(coordinate)`: the one in range that it stands for under the edge rule. A check has shown that there is one.
+    Confine {
+        lattice: SetId,
+        axis: usize,
+    },
+    /// `(coordinates...)`, all in range.
+    Point(SetId),
+    /// `(point, offsets...)`, under the edge rule. A check has shown that no bounded edge is passed.
+    Offset(SetId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

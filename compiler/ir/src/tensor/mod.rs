@@ -11,7 +11,7 @@ pub mod uses;
 mod verify;
 
 use simc_engine::manifest::{Failure, Role, Rule};
-use simc_model::{Dim, Precision, Schema, Service, SetId, Span, TensorType, id};
+use simc_model::{Dim, Precision, Query, Schema, Service, SetId, Span, TensorType, id};
 use simc_types::typed::Reduction;
 
 pub use self::expr::{Access, Constant, Expr, Guard, Operator};
@@ -108,6 +108,14 @@ pub enum Kind {
         arguments: Vec<VariableId>,
         inout: Vec<bool>,
         results: Vec<VariableId>,
+    },
+    /// Gives a `var` set new edges and zeroes its `fields`. Its size and the patterns through it change, which no
+    /// variable shows, so nothing may move across this.
+    Query {
+        set: SetId,
+        query: Query,
+        arguments: Vec<VariableId>,
+        fields: Vec<VariableId>,
     },
 }
 
@@ -279,12 +287,17 @@ impl Statement {
         }
     }
 
+    /// Whether a `var` set gets new edges here or anywhere inside.
+    pub fn changes_sets(&self) -> bool {
+        self.contains(&|inner| matches!(inner.kind, Kind::Query { .. }))
+    }
+
     /// Whether only the engine can do this, so that it cannot stand in a kernel.
     pub fn needs_engine(&self) -> bool {
         match &self.kind {
             Kind::Assign(assign) => assign.pattern.is_some(),
             Kind::Shape { .. } | Kind::Insert(_) | Kind::InsertDiagonal(_) | Kind::Service { .. } => true,
-            Kind::Sweep(_) | Kind::Once(_) | Kind::Resume(_) => true,
+            Kind::Sweep(_) | Kind::Once(_) | Kind::Resume(_) | Kind::Query { .. } => true,
             _ => false,
         }
     }

@@ -58,6 +58,10 @@ impl Printer<'_> {
                 let zeroed = if *zeroed { ", zeroed" } else { "" };
                 format!("shape {} as {}{storage}{zeroed}", self.variable(*matrix), self.pattern(pattern))
             }
+            Kind::Query { set, query, arguments, .. } => {
+                let arguments: Vec<_> = arguments.iter().map(|&argument| self.variable(argument)).collect();
+                format!("{} = {}({})", self.set(*set), query.name(), arguments.join(", "))
+            }
             Kind::Insert(entry) => format!("insert {}", self.access(entry)),
             Kind::InsertDiagonal(matrix) => format!("insert the diagonal of {}", self.variable(*matrix)),
             Kind::Break => "break".to_owned(),
@@ -185,6 +189,13 @@ impl Printer<'_> {
             Operator::Number(_) => call("number".to_owned()),
             Operator::Position(set) => format!("{}[{}]", self.set(*set), operands.concat()),
             Operator::Endpoint(_) => operands.join("."),
+            Operator::Extent(lattice) => format!("extent({}, {})", self.set(*lattice), operands.concat()),
+            Operator::Coordinate(_) => call("coordinate".to_owned()),
+            Operator::Confine { lattice, axis } => {
+                call(self.names.schema.set(*lattice).boundaries()[*axis].word().to_owned())
+            }
+            Operator::Point(lattice) => format!("{}.at({})", self.set(*lattice), operands.join(", ")),
+            Operator::Offset(_) => format!("{}[{}]", operands[0], operands[1..].join(", ")),
             Operator::Neighbour { offset, .. } => format!("{}{offset:?}", operands.concat()),
         }
     }
@@ -202,6 +213,10 @@ impl Printer<'_> {
             Rule::Graph(GraphRule::Diagonal(set)) => format!("diagonal({})", self.set(*set)),
             Rule::Graph(GraphRule::Through { edges, .. }) => format!("through({})", self.set(*edges)),
             Rule::Graph(GraphRule::Stencil { grid, offsets }) => format!("stencil({}, {offsets:?})", self.set(*grid)),
+            Rule::Graph(GraphRule::Around { edges, .. }) => format!("around({})", self.set(*edges)),
+            Rule::Graph(GraphRule::LatticeStencil { lattice, offsets }) => {
+                format!("stencil({}, {offsets:?})", self.set(*lattice))
+            }
             Rule::Of(matrix) => format!("pattern({})", self.variable(*matrix)),
             Rule::Transpose(inner) => format!("{}'", self.pattern(inner)),
             Rule::Pair(pairing, left, right) => {

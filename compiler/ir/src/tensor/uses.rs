@@ -55,6 +55,10 @@ impl Statement {
                 let changed = arguments.iter().zip(inout).filter_map(|(argument, &inout)| inout.then_some(argument));
                 changed.chain(results).for_each(|&variable| report(variable, Mode::Write, Place::Whole));
             }
+            Kind::Query { arguments, fields, .. } => {
+                arguments.iter().for_each(|&argument| report(argument, Mode::Read, Place::Whole));
+                fields.iter().for_each(|&field| report(field, Mode::Write, Place::Whole));
+            }
             Kind::Sweep(sweep) => {
                 sweep.stages.iter().filter(|stage| stage.body().is_none()).for_each(|stage| stage.for_each_use(visit));
             }
@@ -94,6 +98,7 @@ impl Statement {
                 Kind::Insert(entry) => replace(&mut entry.variable),
                 Kind::For { counter: variable, .. } | Kind::InsertDiagonal(variable) => replace(variable),
                 Kind::Service { arguments, results, .. } => arguments.iter_mut().chain(results).for_each(replace),
+                Kind::Query { arguments, .. } => arguments.iter_mut().for_each(replace),
                 _ => {}
             }
         });

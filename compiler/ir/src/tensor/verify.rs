@@ -76,6 +76,9 @@ impl Verifier<'_> {
                 require(!body.iter().any(Statement::breaks), "`break` leaves a `once`")?;
                 require(!body.iter().any(|inner| inner.contains(&Statement::needs_engine)), "a `once` calls the engine")
             }
+            Kind::Query { set, .. } => {
+                require(self.names.schema.set(*set).computed, "a query fills a set of the host's")
+            }
             Kind::Loop(_) | Kind::Break | Kind::Resume(_) | Kind::Service { .. } => Ok(()),
         }
     }

@@ -36,8 +36,7 @@ fn loop_ir(name: &str) -> loops::Module {
 #[test]
 fn snapshots() {
     insta::with_settings!({ snapshot_path => folder(), prepend_module_to_snapshot => false, omit_expression => true }, {
-        for name in ["assembly", "conjugate_gradients", "order", "patterns", "symmetry"] {
-            insta::assert_snapshot!(format!("{name}.ir"), tensor_ir(name).to_string());
+        for name in ["assembly", "conjugate_gradients", "lattices", "order", "patterns", "queries", "symmetry"] { insta::assert_snapshot!(format!("{name}.ir"), tensor_ir(name).to_string());
         }
         for name in ["assembly", "conjugate_gradients"] {
             insta::assert_snapshot!(format!("{name}.loops"), loop_ir(name).to_string());

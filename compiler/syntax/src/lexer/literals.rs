@@ -70,7 +70,7 @@ fn item_starts(lexemes: &[Lexeme]) -> Vec<bool> {
 fn opens_literal(lexemes: &[Lexeme], at: usize) -> bool {
     let has_owner = match near(lexemes, at, -1) {
         Token::Name(_) => *near(lexemes, at, -2) != Token::Ivar,
-        before => matches!(before, Token::Vector | Token::Matrix | Token::Tensor | Token::Grid),
+        before => matches!(before, Token::Vector | Token::Matrix | Token::Tensor | Token::Grid | Token::Lattice),
     };
     lexemes[at].token == Token::OpenBracket && !has_owner
 }

@@ -97,6 +97,7 @@ pub enum Token<'a> {
     Import,
     Proc,
     Assert,
+    Lattice,
     /// The `<` of generic parameters or arguments.
     OpenGenerics,
     /// The `(` of `(i,k) +j ...`.

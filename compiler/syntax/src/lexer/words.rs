@@ -1,4 +1,4 @@
-//! Finds `import`, `proc` and `assert`, which are keywords only where they could not be names.
+//! Finds `import`, `proc`, `assert` and `lattice`, which are keywords only where they could not be names.
 
 use super::{Lexeme, Token, near};
 
@@ -14,6 +14,13 @@ pub fn mark_contextual_words(lexemes: &mut [Lexeme]) {
             "import" if opens_pair => Token::Import,
             "proc" if opens_pair => Token::Proc,
             "assert" if opens_pair || !(assert_is_a_name || *before == Token::Dot) => Token::Assert,
+            "lattice"
+                if *before == Token::Colon
+                    && *after == Token::OpenBracket
+                    && *near(lexemes, at, 4) == Token::OpenBrace =>
+            {
+                Token::Lattice
+            }
             _ => continue,
         };
     }

@@ -129,7 +129,7 @@ impl Site<'_> {
         let hint = match (self.before.last().map(|last| &last.token), &found.token) {
             _ if text == "return" => "there is no `return`: assign to the function's named results",
             (_, Token::Map) => "a map is not an operand: put it in parentheses",
-            (_, Token::Var) if self.expects("element") => "there is no global `var`: use `const` or `extern`",
+
             (Some(Token::Name("then")), _) | (_, Token::Name("then")) => "a condition takes no `then`",
             (Some(Token::Plus | Token::Minus | Token::Star), Token::Assign) => "write `x = x + y;` in full",
             (Some(last), Token::Assign) if self.expects("if") && last.ends_operand() => {

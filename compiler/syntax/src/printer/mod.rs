@@ -24,6 +24,7 @@ impl Display for Item {
             }
             Self::Extern { binding, default } => write!(out, "extern {binding}{};", After(" = ", default)),
             Self::Constant(declaration) => write!(out, "const {declaration};"),
+            Self::Variable(declaration) => write!(out, "var {declaration};"),
             Self::Function(function) => function.fmt(out),
             Self::Test(Test { function, arguments, expected, .. }) => {
                 write!(out, "%! {function}({}) == {expected};", Commas(arguments))

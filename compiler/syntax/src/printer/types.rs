@@ -59,6 +59,10 @@ impl Display for Type {
             TypeKind::Grid { dimensions, element, points } => {
                 write!(out, "grid[{}]{{{element}}}({points})", dimensions.value)
             }
+            TypeKind::Lattice { dimensions, element, boundaries } => {
+                write!(out, "lattice[{}]{{{element}}}", dimensions.value)?;
+                if boundaries.is_empty() { Ok(()) } else { write!(out, "({})", Commas(boundaries)) }
+            }
             TypeKind::Tuple { element, length } => write!(out, "({element}*{})", length.value),
             TypeKind::NamedTuple(members) => {
                 let members: Vec<_> = members.iter().map(|(name, element)| format!("{name} : {element}")).collect();

@@ -1,19 +1,19 @@
-//! The built-in functions: their names, what their checks share, and the two that ask about sets.
+//! The built-in functions: their names, and what their checks share.
 
 mod algebra;
 mod scalars;
+mod sets;
 mod solvers;
 
-use simc_model::{Dim, Scalar, Span, TensorType};
+use simc_model::{Dim, Span, TensorType};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Dimension, Name};
 
 use self::solvers::Solver;
 use crate::checker::{Checked, Checker};
-use crate::expressions::size_of;
+
 use crate::functions::wrong_count;
-use crate::model::{Operand, Ty, Value, shapes};
-use crate::typed::ExprKind;
+use crate::model::{Operand, Ty, Value};
 
 #[derive(Clone, Copy)]
 pub enum Builtin {
@@ -29,6 +29,11 @@ pub enum Builtin {
     Identity,
     Size,
     Number,
+    Extent,
+    Coordinates,
+    Endpoints,
+    /// `overlaps` or `within`.
+    Query,
     Solver(Solver),
 }
 
@@ -46,6 +51,11 @@ const OTHERS: &[(&str, Builtin)] = &[
     ("identity", Builtin::Identity),
     ("size", Builtin::Size),
     ("number", Builtin::Number),
+    ("extent", Builtin::Extent),
+    ("coordinates", Builtin::Coordinates),
+    ("endpoints", Builtin::Endpoints),
+    ("overlaps", Builtin::Query),
+    ("within", Builtin::Query),
     ("lu", Builtin::Solver(Solver::Lu)),
     ("chol", Builtin::Solver(Solver::Cholesky)),
     ("lusolve", Builtin::Solver(Solver::Factored { order: 1 })),
@@ -62,6 +72,7 @@ const OTHERS: &[(&str, Builtin)] = &[
 const ADDITIONS: &[&str] = &[
     "floor", "ceil", "round", "sign", "clamp", "atan", "sinh", "cosh", "tanh", "isFinite", "random",
     "bitAnd", "bitOr", "bitXor", "bitNot", "shiftLeft", "shiftRight", "trace", "identity", "size", "number",
+    "extent", "coordinates", "endpoints", "overlaps", "within",
 ];
 
 pub fn find(name: &str) -> Option<Builtin> {
@@ -115,6 +126,16 @@ impl Checker<'_> {
             Builtin::Identity => self.identity(&call),
             Builtin::Size => self.size(&call),
             Builtin::Number => self.number(&call),
+            Builtin::Extent => self.extent(&call),
+            Builtin::Coordinates => self.coordinates(&call),
+            Builtin::Endpoints => self.endpoints_of(&call),
+            Builtin::Query => {
+                let error =
+                    Diagnostic::at(span, format!("`{name}` gives no value: it can only be assigned to a `var` set"));
+                self.fail(
+                    error.hint("declare one outside any function, as in `var pairs : set{Pair}(points, points);`"),
+                )
+            }
             Builtin::Solver(solver) => self.solver(solver, &call),
         }
     }
@@ -136,27 +157,5 @@ impl Checker<'_> {
             Value { span, ty: Ty::Tensor(ty), kind, access } if suits(&ty) => Ok(Operand { span, ty, kind, access }),
             Value { span, ty, .. } => self.fail(self.error_about(span, &ty, format!("`{}` needs {wanted}", call.name))),
         }
-    }
-
-    fn size(&mut self, call: &Call) -> Checked<Value> {
-        const RULE: &str = "`size` takes the name of a set or of a generic dimension";
-        let [argument] = call.arguments else {
-            return self.fail(wrong_count(call.span, call.name, 1, call.arguments.len()));
-        };
-        let Some(name) = argument.name() else {
-            return self.fail(Diagnostic::at(argument.span, "this is not the name of a set").hint(RULE));
-        };
-        Ok(size_of(call.span, self.domain(name, RULE)?).widen())
-    }
-
-    fn number(&mut self, call: &Call) -> Checked<Value> {
-        let [argument] = self.exactly(call)?;
-        let kind = match &argument.ty {
-            Ty::Element(_) => ExprKind::ElementNumber(argument.boxed()),
-            // The variable of a loop over a generic dimension that has turned out to be a range.
-            Ty::Tensor(ty) if self.frame.is_instance && shapes::is_scalar(ty, Scalar::Int) => argument.kind,
-            ty => return self.fail(self.error_about(argument.span, ty, "`number` needs an element")),
-        };
-        Ok(Operand::scalar(call.span, Scalar::Int, kind).widen())
     }
 }

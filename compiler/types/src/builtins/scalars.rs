@@ -62,6 +62,7 @@ const FUNCTIONS: &[Overload] = &[
     ("float", &[Float], Float, Unchanged),
     ("int", &[Float], Int, Native(Intrinsic::FloatToInt)),
     ("int", &[Int], Int, Unchanged),
+    ("int", &[Bool], Int, Native(Intrinsic::BoolToInt)),
     ("bitAnd", &[Int, Int], Int, Native(Intrinsic::BitAnd)),
     ("bitOr", &[Int, Int], Int, Native(Intrinsic::BitOr)),
     ("bitXor", &[Int, Int], Int, Native(Intrinsic::BitXor)),
@@ -78,6 +79,9 @@ const FUNCTIONS: &[Overload] = &[
     ("storeTime", &[Int, Float], Float, Prelude("storeTime")),
 ];
 
+/// These also take dense tensors.
+const BY_COMPONENT: &[&str] = &["floor", "ceil", "round", "int", "float", "abs", "min", "max"];
+
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
     FUNCTIONS.iter().map(|&(name, ..)| name)
 }
@@ -86,6 +90,10 @@ impl Checker<'_> {
     pub(super) fn scalar_function(&mut self, call: &Call) -> Checked<Value> {
         let before = self.last_index_use();
         let mut arguments = self.each(call.arguments, Self::value)?;
+        let shape = self.common_shape(call, &arguments)?;
+        let is = |found: &Ty, scalar| {
+            found.tensor().is_some_and(|ty| ty.scalar == scalar && (ty.order() == 0 || shape.is_some()))
+        };
         let agreement = |&&(_, parameters, ..): &&Overload| {
             parameters.iter().zip(&arguments).filter(|(wanted, found)| is(&found.ty, **wanted)).count()
         };
@@ -119,23 +127,45 @@ impl Checker<'_> {
             Clock => service(Service::Clock, arguments),
             Unchanged => arguments.swap_remove(0).kind,
         };
-        Ok(Operand::scalar(call.span, result, kind).widen())
+        let ty = shape.map_or(TensorType::scalar(result), |shape| TensorType { scalar: result, ..shape });
+        Ok(Operand::computed(call.span, ty, kind).widen())
+    }
+
+    /// The type of the arguments that are not scalars, if the function applies to each of their components.
+    fn common_shape(&mut self, call: &Call, arguments: &[Value]) -> Checked<Option<TensorType>> {
+        let tensors = arguments.iter().filter_map(|argument| Some((argument, argument.ty.tensor()?)));
+        let mut tensors = tensors.filter(|(_, ty)| ty.order() > 0 && BY_COMPONENT.contains(&call.name));
+        let Some((first, shape)) = tensors.next() else { return Ok(None) };
+        if shape
+            .sparse_sets()
+            .is_some_and(|(rows, columns)| self.domains.set(rows).and(self.domains.set(columns)).is_some())
+        {
+            let message = format!("`{}` cannot take a system matrix", call.name);
+            return self.fail(self.error_about(first.span, &first.ty, message));
+        }
+        if let Some((other, ty)) = tensors.find(|(_, ty)| (&ty.levels, ty.row) != (&shape.levels, shape.row)) {
+            let error =
+                self.error_about(other.span, &other.ty, format!("the arguments of `{}` differ in shape", call.name));
+            let hint = self.mismatch_hint(shape, ty, other.span);
+            return self.fail(error.label(first.span, self.describe_tensor(shape)).maybe_hint(hint));
+        }
+        Ok(Some(shape.clone()))
     }
 
     fn wrong_scalar(&self, call: &Call, wanted: Scalar, found: &Value) -> Diagnostic {
-        let wanted = TensorType::scalar(wanted);
+        let wanted = match found.ty.tensor() {
+            Some(ty) if BY_COMPONENT.contains(&call.name) => TensorType { scalar: wanted, ..ty.clone() },
+            _ => TensorType::scalar(wanted),
+        };
         let hint = match &found.ty {
+            Ty::Tensor(ty) if ty.order() == wanted.order() => self.mismatch_hint(&wanted, ty, found.span),
             Ty::Tensor(ty) if ty.order() == 1 => {
                 Some(format!("apply it to each component, as in `w{{i}} = {}(v{{i}});`", call.name))
             }
-            Ty::Tensor(ty) if ty.order() == 0 => self.mismatch_hint(&wanted, ty, found.span),
+
             _ => None,
         };
         let message = format!("`{}` needs {} here", call.name, self.describe_tensor(&wanted));
         self.error_about(found.span, &found.ty, message).maybe_hint(hint)
     }
-}
-
-fn is(ty: &Ty, scalar: Scalar) -> bool {
-    ty.tensor() == Some(&TensorType::scalar(scalar))
 }

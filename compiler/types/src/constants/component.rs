@@ -116,6 +116,7 @@ pub fn apply(intrinsic: Intrinsic, arguments: &[Component]) -> Option<Component>
         (Intrinsic::Max, &[Int(x), Int(y)]) => Int(x.max(y)),
         (Intrinsic::Mod, &[Int(x), Int(y)]) if y != 0 => Int(x.wrapping_rem(y)),
         (Intrinsic::IntToFloat, &[Int(x)]) => Float(x.into()),
+        (Intrinsic::BoolToInt, &[Component::Bool(x)]) => Int(x.into()),
         (Intrinsic::FloatToInt, &[Float(x)]) if !x.is_nan() => Int(i32::try_from(x as i64).ok()?),
         (Intrinsic::BitAnd, [Int(x), Int(y)]) => Int(x & y),
         (Intrinsic::BitOr, [Int(x), Int(y)]) => Int(x | y),

@@ -71,6 +71,15 @@ impl<'a> Evaluator<'a> {
             ExprKind::Intrinsic { intrinsic: Intrinsic::Dot, arguments } => {
                 self.product(span, &arguments[0], &arguments[1], self::extents(&arguments[0].ty, span)?[0])?
             }
+            ExprKind::Intrinsic { intrinsic, arguments } => {
+                let arguments =
+                    arguments.iter().map(|argument| self.evaluate(argument)).collect::<Outcome<Vec<_>>>()?;
+                let at =
+                    |position: usize| Vec::from_iter(arguments.iter().map(|all| all[position % all.len()].clone()));
+                let applied: Option<_> =
+                    (0..extents.iter().product()).map(|position| component::apply(*intrinsic, &at(position))).collect();
+                applied.ok_or_else(|| refusal(span, "this has no value for these arguments"))?
+            }
             ExprKind::Identity => {
                 let size = extents[0];
                 (0..size * size).map(|position| Component::Float(f64::from(position % (size + 1) == 0))).collect()
@@ -97,8 +106,7 @@ impl<'a> Evaluator<'a> {
                     Logic::Xor => left != right,
                 }))
             }
-            ExprKind::Intrinsic { intrinsic, arguments } => component::apply(*intrinsic, &self.scalars(arguments)?)
-                .ok_or_else(|| refusal(expr.span, "this has no value for these arguments")),
+
             ExprKind::Service { service: Service::Concatenate, arguments, .. } => match &self.scalars(arguments)?[..] {
                 [Component::Text(left), Component::Text(right)] => {
                     self.spend(left.len() + right.len(), expr.span)?;

@@ -9,7 +9,7 @@ mod types;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use simc_model::{Extern, ExternId, Field, Scalar, Set, TensorType, Values};
+use simc_model::{Extern, ExternId, Field, Scalar, Set, SetKind, TensorType, Values};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Item, Name, TypeKind};
 
@@ -44,6 +44,10 @@ impl Checker<'_> {
                 let meaning = self.global_constant(declaration);
                 self.declare_global(&declaration.name, Role::Constant, meaning);
             }
+            Item::Variable(declaration) => {
+                let meaning = self.computed_set(declaration);
+                self.declare_global(&declaration.name, Role::Extern, meaning);
+            }
             Item::Function(function) => {
                 let id = self.function_declaration(function);
                 self.declare_in(|module| &mut module.functions, &function.header.name, id, "function");
@@ -75,10 +79,16 @@ impl Checker<'_> {
     fn extern_meaning(&mut self, binding: &ast::Binding, default: Option<&ast::Expr>) -> Checked<Meaning> {
         let ast::Binding { name, ty } = binding;
         self.claim_extern_name(name)?;
-        if let (TypeKind::Set { .. } | TypeKind::Grid { .. }, None) = (&ty.kind, default) {
-            return self.extern_set(binding);
+        if let (TypeKind::Set { .. } | TypeKind::Grid { .. } | TypeKind::Lattice { .. }, None) = (&ty.kind, default) {
+            return self.global_set(name, ty, false);
         }
-        match (self.resolve_type(binding)?, default) {
+        let resolved = self.resolve_type(binding)?;
+        if let Some(&set) = self.computed_sets_in(&resolved).first() {
+            let message =
+                format!("an extern cannot have the `var` set `{}` as a dimension", self.domains.get(set).name);
+            return self.fail(Diagnostic::at(ty.span, message).hint("make it a field of that set"));
+        }
+        match (resolved, default) {
             (Ty::Tensor(ty), _) if ty.scalar != Scalar::Opaque && (default.is_none() || !ty.is_system()) => {
                 let default = default.map(|default| self.default_value(&ty, default)).transpose()?;
                 let id = ExternId::new(self.schema.externs.len());
@@ -90,17 +100,32 @@ impl Checker<'_> {
         }
     }
 
-    fn extern_set(&mut self, binding: &ast::Binding) -> Checked<Meaning> {
+    fn computed_set(&mut self, declaration: &ast::Declaration) -> Checked<Meaning> {
+        let ast::Declaration { name, ty: Some(ty @ ast::Type { kind: TypeKind::Set { .. }, .. }), value: None } =
+            declaration
+        else {
+            let error = Diagnostic::at(declaration.name.span, "only an edge set, with no value, can be a global `var`");
+            return self.fail(error.hint("use `const` or `extern`"));
+        };
+        self.claim_extern_name(name)?;
+        self.global_set(name, ty, true)
+    }
+
+    fn global_set(&mut self, name: &Name, ty: &ast::Type, computed: bool) -> Checked<Meaning> {
         if self.schema.sets.len() == MAX_LIST {
-            return self.fail_at(binding.name.span, format!("there can be at most {MAX_LIST} sets"));
+            return self.fail_at(name.span, format!("there can be at most {MAX_LIST} sets"));
         }
-        let (element, kind) = self.set_type(&binding.ty)?;
+        let (element, kind) = self.set_type(ty)?;
+        if computed && !matches!(&kind, SetKind::Edges(endpoints) if endpoints.len() == 2) {
+            let error = Diagnostic::at(ty.span, "a `var` set holds pairs, so it needs two endpoints");
+            return self.fail(error.hint("write it as `set{Pair}(first, second)`"));
+        }
         let stored = self.elements[element.index()].fields.iter().filter_map(|(name, field)| {
             let field = field.as_ref().ok().filter(|field| field.position.is_some())?;
             Some(Field { name: name.clone(), ty: field.ty.clone() })
         });
-        self.schema.sets.push(Set { name: binding.name.text.clone(), kind: kind.clone(), fields: stored.collect() });
-        let set = self.domains.add_extern(types::set_domain(&binding.name, element, kind));
+        self.schema.sets.push(Set { name: name.text.clone(), kind: kind.clone(), fields: stored.collect(), computed });
+        let set = self.domains.add_extern(types::set_domain(name, element, kind));
         Ok(Meaning::Value(Ty::Set(set), ExprKind::inert()))
     }
 

@@ -219,7 +219,7 @@ fn declared_name(item: &Item) -> Option<&Name> {
     match item {
         Item::Element { name, .. } => Some(name),
         Item::Extern { binding, .. } => Some(&binding.name),
-        Item::Constant(declaration) => Some(&declaration.name),
+        Item::Constant(declaration) | Item::Variable(declaration) => Some(&declaration.name),
         Item::Function(function) => Some(&function.header.name),
         Item::Import(_) | Item::Test(_) => None,
     }

@@ -64,6 +64,13 @@ impl Checker<'_> {
         }
     }
 
+    /// The built-in function of this name, unless a declaration hides it.
+    pub fn builtin_named(&self, name: &Name) -> Option<Builtin> {
+        let is_visible =
+            matches!(self.lookup(&name.text)?, Named::Function) && self.global_function(&name.text).is_none();
+        builtins::find(&name.text).filter(|_| is_visible)
+    }
+
     pub fn resolve_element(&mut self, name: &Name) -> Checked<ElementId> {
         self.accept(name, self.module().elements.get(&name.text, self.frame.view.order).cloned(), "element type")
     }

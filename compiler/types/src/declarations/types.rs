@@ -1,6 +1,6 @@
 //! Resolves the types and dimensions that a program writes.
 
-use simc_model::{Dim, Scalar, SetId, SetKind, Span, TensorType, Values};
+use simc_model::{Boundary, Dim, Scalar, SetId, SetKind, Span, TensorType, Values};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Count, Dimension, Endpoints, Level, Name, TypeKind};
 
@@ -11,6 +11,7 @@ use crate::typed::ExprKind;
 
 /// Of endpoints, tuple members, fields, generic parameters and extern sets.
 pub const MAX_LIST: usize = 1024;
+const MAX_LATTICE_AXES: usize = 4;
 
 impl Checker<'_> {
     /// The type of a parameter or a result. One that is a set is a set of its own.
@@ -21,7 +22,7 @@ impl Checker<'_> {
                 Ty::Tensor(self.resolve_levels(ty.span, levels, *scalar, *row)?)
             }
             TypeKind::Element(name) => Ty::Element(self.homeless(name)?),
-            TypeKind::Set { .. } | TypeKind::Grid { .. } => {
+            TypeKind::Set { .. } | TypeKind::Grid { .. } | TypeKind::Lattice { .. } => {
                 let (element, kind) = self.set_type(ty)?;
                 Ty::Set(self.domains.add_placeholder(set_domain(&binding.name, element, kind)))
             }
@@ -59,6 +60,9 @@ impl Checker<'_> {
             TypeKind::Set { element, endpoints } => (self.resolve_element(element), self.endpoints(endpoints)),
             TypeKind::Grid { dimensions, element, points } => {
                 (self.resolve_element(element), self.grid(*dimensions, points))
+            }
+            TypeKind::Lattice { dimensions, element, boundaries } => {
+                (self.resolve_element(element), self.lattice(*dimensions, boundaries))
             }
             _ => return self.fail_at(ty.span, "this is not the type of a set"),
         };
@@ -173,6 +177,10 @@ impl Checker<'_> {
 
     fn endpoint_set(&mut self, name: &Name) -> Checked<SetId> {
         match self.domain(name, "endpoints come from sets")? {
+            Dim::Set(set) if self.is_computed(set) => self.fail_at(
+                name.span,
+                format!("`{name}` is a `var` set, whose elements come and go, so no set can be built on it"),
+            ),
             Dim::Set(set) => Ok(set),
             Dim::Range(_) => self.fail_at(name.span, format!("`{name}` is a range here, and endpoints come from sets")),
         }
@@ -182,13 +190,36 @@ impl Checker<'_> {
         let dimensions = self.count(dimensions, "a grid's number of dimensions", MAX_DIMENSIONS)?;
         let points = self.endpoint_set(name)?;
         if self.domains.set(points).is_some_and(|(_, kind)| *kind != SetKind::Vertices) {
-            return self.fail(self.error_about(
-                name.span,
-                &Ty::Set(points),
-                "the points of a grid must be a vertex set",
-            ));
+            let error = self.error_about(name.span, &Ty::Set(points), "the points of a grid must be a vertex set");
+            let hint =
+                self.domains.axes(points).map(|_| "a lattice has a shape of its own, and takes offsets with no grid");
+            return self.fail(error.maybe_hint(hint));
         }
         Ok(SetKind::Grid { points, dimensions })
+    }
+
+    fn lattice(&mut self, dimensions: Count, words: &[Name]) -> Checked<SetKind> {
+        let axes = self.count(dimensions, "a lattice's number of axes", MAX_LATTICE_AXES)?;
+        match self.each(words, Self::boundary)?[..] {
+            [] => Ok(SetKind::Lattice(vec![Boundary::Bounded; axes])),
+            [all] => Ok(SetKind::Lattice(vec![all; axes])),
+            ref each if each.len() == axes => Ok(SetKind::Lattice(each.to_vec())),
+            _ => {
+                let error = Diagnostic::at(words[0].span, format!("there are {} edge rules here", words.len()));
+                self.fail(
+                    error
+                        .label(dimensions.span, "the number of axes")
+                        .hint("give one rule for all axes, or one for each"),
+                )
+            }
+        }
+    }
+
+    fn boundary(&mut self, word: &Name) -> Checked<Boundary> {
+        Boundary::ALL.into_iter().find(|boundary| boundary.word() == word.text).ok_or_else(|| {
+            let error = Diagnostic::at(word.span, format!("there is no edge rule `{word}`"));
+            self.report(error.hint("the rules are `periodic`, `clamped` and `bounded`"))
+        })
     }
 }
 

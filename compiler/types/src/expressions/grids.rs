@@ -18,12 +18,16 @@ impl Checker<'_> {
                 self.note_use(Dim::Set(points), span);
                 (self.member_of(points), ExprKind::GridPoint { points, offset: self.each(offsets, Self::offset)? })
             }
+            Some((lattice, SetKind::Lattice(_))) => return self.lattice_offset(span, lattice, offsets),
             Some((grid, &SetKind::Grid { dimensions, .. })) => {
                 (self.link_of(grid), self.link(span, dimensions, offsets)?)
             }
             _ => {
-                let error =
-                    self.error_about(base.span, &base.ty, "only a vertex set or a grid takes offsets in `[...]`");
+                let error = self.error_about(
+                    base.span,
+                    &base.ty,
+                    "only a lattice, a vertex set or a grid takes offsets in `[...]`",
+                );
                 let is_indexable = matches!(base.ty, Ty::Tensor(_) | Ty::Tuple(_));
                 return self.fail(error.maybe_hint(is_indexable.then_some("index with parentheses, as in `v(0)`")));
             }
@@ -68,7 +72,10 @@ impl Checker<'_> {
         };
         match size {
             ast::ExprKind::Literal(Literal::Int(size)) => Ok(sign * size),
-            _ => self.fail_at(offset.span, "an offset must be an int literal, with or without a sign"),
+            _ => {
+                let error = Diagnostic::at(offset.span, "an offset must be an int literal, with or without a sign");
+                self.fail(error.hint("the points of a `lattice` take any ints as offsets"))
+            }
         }
     }
 }

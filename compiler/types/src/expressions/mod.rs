@@ -1,6 +1,7 @@
 //! Checks expressions.
 
 mod grids;
+mod lattices;
 mod literals;
 mod operators;
 mod products;
@@ -10,6 +11,7 @@ use simc_model::{Dim, Scalar, Service, Span, TensorType};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Name};
 
+pub use self::lattices::int_column;
 use crate::checker::{Checked, Checker};
 use crate::declarations::Named;
 use crate::model::{Access, Meaning, Operand, Ty, Value};
@@ -22,7 +24,7 @@ impl Checker<'_> {
         self.frame.depth += 1;
         let value = self.note_depth(0, expr.span).and_then(|()| self.expression_kind(expr));
         self.frame.depth -= 1;
-        value.map(|value| Value { span: expr.span, ..value })
+        value.map(|value| Value { span: expr.span, ..value }).inspect(|value| self.note_result(value))
     }
 
     /// An expression with exactly one value.
@@ -83,7 +85,10 @@ impl Checker<'_> {
             ast::ExprKind::Colon => self.fail_at(span, "`:` can only be an index of a tensor"),
             ast::ExprKind::Parentheses { base, generics, arguments } => match base.name() {
                 Some(name) if self.is_called(name, generics) => self.call(span, name, generics, arguments),
-                _ if generics.is_empty() => self.read(span, base, arguments),
+                _ if generics.is_empty() => match self.lattice_method(base) {
+                    Some((lattice, method)) => self.call_lattice_method(span, lattice, method, arguments),
+                    None => self.read(span, base, arguments),
+                },
                 _ => self.fail_at(base.span, "only a function takes generic arguments, and this name is a value's"),
             },
             ast::ExprKind::Braces { .. } if self.frame.indexing.is_none() => {
@@ -117,6 +122,7 @@ impl Checker<'_> {
         };
         let (ty, kind) = match symbol.meaning? {
             Meaning::Value(ty, kind) => (ty, kind),
+            Meaning::Alias(ty, local, access) => return Ok(Value { span, ty, kind: ExprKind::Local(local), access }),
             Meaning::Unsupplied(ty) => {
                 self.frame.obstruct(span, "no host can supply an extern that is neither a set nor a tensor");
                 (ty, ExprKind::inert())

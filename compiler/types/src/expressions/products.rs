@@ -48,16 +48,23 @@ impl Checker<'_> {
         };
         let (rows, columns) =
             (shapes::rows(&matrix.ty).unwrap_or_default(), shapes::columns(&matrix.ty).unwrap_or_default());
-        if rows != given {
+        // Each component of a block is a right side of its own.
+        let sides = match (&rows[..], &given[..]) {
+            (&[row], &[outer, sides]) if row == outer && self.domains.is_range(sides) && vector.ty.scalar == scalar => {
+                Some(sides)
+            }
+            _ => None,
+        };
+        if rows != given && sides.is_none() {
             return self.fail(self.unequal_sides("solve", (&matrix, "row", &rows), (&vector, &given)));
         }
         let kind = match rows[..] {
-            [Dim::Range(_)] if rows == columns => {
+            [Dim::Range(_)] if rows == columns && sides.is_none() => {
                 self.call_prelude("solve", span, vec![matrix.widen(), vector.widen()])?.kind
             }
             _ => service(Service::Solve, [matrix, vector]),
         };
-        let levels = columns.into_iter().map(|dim| vec![dim]).collect();
+        let levels = columns.into_iter().chain(sides).map(|dim| vec![dim]).collect();
         Ok(Operand::computed(span, TensorType { scalar, levels, row: false }, kind))
     }
 

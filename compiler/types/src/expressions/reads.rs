@@ -1,6 +1,6 @@
 //! Checks reads of components, slices, tuple members and fields.
 
-use simc_model::{Dim, Scalar, SetId, Span, TensorType};
+use simc_model::{Dim, Scalar, SetId, Span, TensorType, Values};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Name};
 
@@ -21,7 +21,24 @@ impl Checker<'_> {
                 let position = self.int_index(position, "a position in a tuple")?;
                 Ok(endpoint(span, base, member, position))
             }
-            (Ty::Tuple(Tuple::Unnamed { .. }), _) => self.fail_at(span, "a tuple takes exactly one index"),
+            (Ty::Tuple(Tuple::Mixed(members)), [position]) => {
+                let position = self.int_index(position, "a position in a tuple")?;
+                let known = match &position.kind {
+                    ExprKind::Literal(values) => {
+                        (0..members.len()).find(|&at| **values == Values::Int(vec![at as i32]))
+                    }
+                    _ => None,
+                };
+                let Some(member) = known.map(|at| members[at]) else {
+                    let message = format!("this position must be an int literal below {}", members.len());
+                    let error = Diagnostic::at(position.span, message);
+                    return self.fail(error.label(base.span, "these endpoints come from different sets"));
+                };
+                Ok(endpoint(span, base, member, position))
+            }
+            (Ty::Tuple(Tuple::Unnamed { .. } | Tuple::Mixed(_)), _) => {
+                self.fail_at(span, "a tuple takes exactly one index")
+            }
             (Ty::Tuple(Tuple::Named(members)), _) => {
                 let error = self.error_about(base.span, &base.ty, "a named tuple is read by member, not by position");
                 self.fail(error.maybe_hint(

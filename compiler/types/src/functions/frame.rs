@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
+use indexmap::{IndexMap, IndexSet};
 use simc_model::{Dim, SetId, Span};
 use simc_syntax::ast::Name;
 
 use crate::checker::{Checked, Checker, Reported};
 use crate::declarations::View;
-use crate::model::{Meaning, Role, Symbol, Ty};
+use crate::model::{ElementId, Meaning, Role, Symbol, Ty, Value};
 use crate::statements::Indexing;
 use crate::typed::{Block, ExprKind, Local, LocalId, Statement, StatementKind};
 
@@ -30,6 +31,8 @@ pub struct Frame {
     pub loops: usize,
     /// Present during an assignment.
     pub indexing: Option<Indexing>,
+    /// The results over `var` sets of the calls so far in this statement.
+    pub results: Vec<(SetId, Span)>,
     /// Names that have been reported as unknown.
     pub unknown: HashMap<String, Reported>,
     /// Names whose block has ended.
@@ -51,6 +54,10 @@ pub struct Reach {
     pub calls: usize,
     /// The extern grids whose links it reads by offset.
     pub grids: Vec<SetId>,
+    /// The edge sets to whose elements it may apply `endpoints`.
+    pub opened: IndexSet<SetId>,
+    /// The `var` sets that it assigns, each with one place where it does.
+    pub queries: IndexMap<SetId, Span>,
 }
 
 impl Obstacle {
@@ -84,13 +91,34 @@ impl Frame {
         self.scopes.iter().flat_map(HashMap::keys).map(String::as_str)
     }
 
+    /// Every name in scope, even one that another hides.
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.scopes.iter().flat_map(HashMap::values)
+    }
+
+    /// The parameters that are elements of this type, in order, each with the span of its name.
+    pub fn element_parameters(&self, kind: Option<ElementId>) -> Vec<(String, Value)> {
+        let header = self.scopes.first().into_iter().flatten();
+        let mut found = Vec::from_iter(header.filter_map(|(name, symbol)| match &symbol.meaning {
+            Ok(Meaning::Value(ty @ Ty::Element(element), local))
+                if element.kind == kind && symbol.role != Role::Result =>
+            {
+                Some((name.clone(), Value::computed(symbol.declared, ty.clone(), local.clone())))
+            }
+            _ => None,
+        }));
+        found.sort_by_key(|(_, parameter)| parameter.span.start);
+        found
+    }
+
     pub fn open_scope(&mut self) {
         self.scopes.push(HashMap::new());
     }
 
     pub fn close_scope(&mut self) {
         let symbols = self.scopes.pop().into_iter().flatten();
-        let values = symbols.filter(|(_, symbol)| matches!(symbol.meaning, Ok(Meaning::Value(..))));
+        let values =
+            symbols.filter(|(_, symbol)| matches!(symbol.meaning, Ok(Meaning::Value(..) | Meaning::Alias(..))));
         self.expired.extend(values.map(|(name, symbol)| (name, symbol.declared)));
     }
 

@@ -1,6 +1,7 @@
 //! Finds the home set of each element parameter, before the body is checked.
 //!
 //! It is the set dimension that the element first indexes, in a parameter, result or extern written as a bare name.
+//! Offsets in a lattice, and `coordinates` where only one lattice could be meant, settle it likewise.
 
 use std::collections::HashMap;
 
@@ -20,14 +21,14 @@ impl Checker<'_> {
         let mut search = Search { checker: self, hidden: HashMap::new() };
         search.block(function.body.as_deref().unwrap_or_default(), None);
         for (parameter, (_, ty)) in function.header.parameters.iter().zip(&mut interface.parameters) {
-            if let Some(housed) = self.parameter_type(&parameter.binding.name) {
+            if let Some(housed) = self.parameter_type(&parameter.binding.name.text) {
                 *ty = housed.clone();
             }
         }
     }
 
-    fn parameter_type(&mut self, name: &Name) -> Option<&mut Ty> {
-        match self.frame.lookup_mut(&name.text)? {
+    fn parameter_type(&mut self, name: &str) -> Option<&mut Ty> {
+        match self.frame.lookup_mut(name)? {
             Symbol { role: Role::Parameter | Role::InoutParameter, meaning: Ok(Meaning::Value(ty, _)), .. } => Some(ty),
             _ => None,
         }
@@ -92,12 +93,36 @@ impl<'a> Search<'_, '_, 'a> {
 
     fn expressions(&mut self, expressions: impl IntoIterator<Item = &'a Expr>) {
         for expr in expressions {
-            expr.walk(&mut |part| {
-                if let ExprKind::Parentheses { base, arguments, .. } = &part.kind {
+            expr.walk(&mut |part| match &part.kind {
+                ExprKind::Parentheses { base, arguments, .. } => {
                     self.read(base, arguments);
+                    self.coordinates(base, arguments);
                 }
+                ExprKind::Brackets { base, .. } => _ = self.offsets(base),
+                _ => {}
             });
         }
+    }
+
+    fn offsets(&mut self, base: &Expr) -> Option<()> {
+        let lattice = self.unhidden(base).and(self.checker.lattice_named(base))?;
+        let [(name, _)] = &self.checker.frame.element_parameters(self.checker.member_of(lattice).kind)[..] else {
+            return None;
+        };
+        let Ty::Element(origin) = self.checker.parameter_type(name)? else { return None };
+        origin.home.get_or_insert(Dim::Set(lattice));
+        Some(())
+    }
+
+    fn coordinates(&mut self, function: &Expr, arguments: &[Expr]) -> Option<()> {
+        let name = self.unhidden(function).filter(|name| name.text == "coordinates")?;
+        self.checker.builtin_named(name)?;
+        let point = *self.element(arguments.first()?)?;
+        let mut lattices = self.checker.domains.possible_sets(point);
+        lattices.retain(|&set| self.checker.domains.axes(set).is_some());
+        let [only] = lattices[..] else { return None };
+        self.element(&arguments[0])?.home.get_or_insert(Dim::Set(only));
+        Some(())
     }
 
     fn read(&mut self, tensor: &Expr, indices: &[Expr]) {
@@ -126,7 +151,7 @@ impl<'a> Search<'_, '_, 'a> {
             _ => index,
         };
         let name = self.unhidden(whole)?;
-        match (self.checker.parameter_type(name)?, &index.kind) {
+        match (self.checker.parameter_type(&name.text)?, &index.kind) {
             (Ty::Element(element), ExprKind::Name(_)) => Some(element),
             (Ty::Tuple(Tuple::Unnamed { member, .. }), ExprKind::Parentheses { .. }) => Some(member),
             (Ty::Tuple(Tuple::Named(members)), ExprKind::Field { name, .. }) => members.get_mut(&name.text),

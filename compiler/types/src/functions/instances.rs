@@ -36,6 +36,11 @@ impl Checker<'_> {
     pub fn instance_for_call(&mut self, id: DeclarationId, dimensions: &[Dim], span: Span) -> Checked<FunctionId> {
         let instance = self.called_instance(id, dimensions, span)?;
         instance.reach.grids.iter().for_each(|&grid| self.frame.reach.add_grid(grid));
+        instance
+            .reach
+            .queries
+            .iter()
+            .try_for_each(|(&set, &assignment)| self.note_query(set, assignment, Some(span)))?;
         Ok(instance.function)
     }
 
@@ -51,6 +56,7 @@ impl Checker<'_> {
             self.explained_instance(id, dimensions, span)?
         };
         self.frame.obstacle = self.frame.obstacle.or(instance.obstacle);
+        self.frame.reach.opened.extend(&instance.reach.opened);
         self.frame.reach.calls = self.frame.reach.calls.max(instance.reach.calls + 1);
         if instance.reach.calls >= MAX_CALL_DEPTH {
             return self.fail_at(span, format!("calls are nested more than {MAX_CALL_DEPTH} deep here"));

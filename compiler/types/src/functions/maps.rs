@@ -7,6 +7,7 @@ use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Name};
 
 use super::calls::Invocation;
+use super::instances::Instance;
 use super::signature::Formal;
 use crate::checker::{Checked, Checker};
 use crate::declarations::Callee;
@@ -41,16 +42,21 @@ impl Checker<'_> {
         if call.function.body.is_none() {
             self.frame.obstruct(span, "an `extern func` cannot be given an element");
         }
-        let function = match through {
-            None => self.instance_for_call(id, &dimensions, span)?,
-            Some(grid) => {
-                let instance = self.called_instance(id, &dimensions, span)?;
-                self.require_only_grid(&instance.reach.grids, grid)?;
-                instance.function
-            }
-        };
+        let Instance { function, reach, .. } = self.called_instance(id, &dimensions, span)?;
+        match through {
+            None => reach.grids.iter().for_each(|&grid| self.frame.reach.add_grid(grid)),
+            Some(grid) => self.require_only_grid(&reach.grids, grid)?,
+        }
+        if let Some((&set, &assignment)) = reach.queries.first() {
+            let error =
+                Diagnostic::at(span, format!("`{}` cannot be assigned inside a map", self.domains.get(set).name));
+            return self.fail(error.label(assignment, "the mapped function comes here"));
+        }
         let arguments = arguments.into_iter().map(Value::into_expr).collect();
-        let map = Map { function, arguments, set: target.set, through: through.map(|grid| grid.set), reduction };
+        let reaches_further = self.domains.endpoints(target.set).iter().any(|set| reach.opened.contains(set));
+        let (set, through) = (target.set, through.map(|grid| grid.set));
+        let mut map = Map { function, arguments, set, through, reduction, reaches_further, stencils: Vec::new() };
+        map.stencils = self.stencils(&map, span)?;
         Ok(Value::computed(span, ty, ExprKind::Map(Box::new(map))))
     }
 
@@ -75,16 +81,9 @@ impl Checker<'_> {
         }
     }
 
-    fn endpoint_sets(&self, set: SetId) -> &[SetId] {
-        match self.domains.set(set) {
-            Some((_, SetKind::Edges(endpoints))) => endpoints,
-            _ => &[],
-        }
-    }
-
     fn require_endpoint_set(&mut self, name: &Name, target: Mention) -> Checked<()> {
         let set = self.mention(name)?.set;
-        if !self.endpoint_sets(target.set).contains(&set) {
+        if !self.domains.endpoints(target.set).contains(&set) {
             return self.fail_at(name.span, format!("`{}` has no endpoints in `{name}`", target.name));
         }
         Ok(())
@@ -101,7 +100,7 @@ impl Checker<'_> {
     ) -> Checked<()> {
         through.into_iter().try_for_each(|grid| self.require_grid_over(grid, target))?;
         let signature = Rc::clone(&call.signature);
-        let has_endpoints = !self.endpoint_sets(target.set).is_empty();
+        let has_endpoints = !self.domains.endpoints(target.set).is_empty();
         let (element, rest) = match (signature.parameters.get(arguments.len()..), through) {
             (Some([element]), None) => (element, None),
             (Some([element, rest]), _) if has_endpoints || through.is_some() => (element, Some(rest)),
@@ -135,7 +134,7 @@ impl Checker<'_> {
         let name = &call.function.header.name;
         let last = match through {
             Some(_) => ", then the grid",
-            None if self.endpoint_sets(target.set).is_empty() => "",
+            None if self.domains.endpoints(target.set).is_empty() => "",
             None => ", then optionally its endpoints",
         };
         let supplied =
@@ -162,7 +161,7 @@ impl Checker<'_> {
 
     /// The endpoints of an edge, as the kind of tuple that the parameter asks for.
     fn endpoint_tuple(&mut self, call: &Invocation, formal: &Formal, target: Mention) -> Checked<Tuple> {
-        let sets = self.endpoint_sets(target.set);
+        let sets = self.domains.endpoints(target.set);
         match &formal.ty {
             Ty::Tuple(Tuple::Named(members)) if members.len() == sets.len() => {
                 Ok(Tuple::Named(members.keys().cloned().zip(sets.iter().map(|&set| self.member_of(set))).collect()))

@@ -9,6 +9,7 @@ mod homes;
 mod instances;
 mod maps;
 mod signature;
+mod stencils;
 
 use std::collections::HashMap;
 use std::rc::Rc;

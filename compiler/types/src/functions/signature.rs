@@ -85,6 +85,7 @@ fn have_same_members(left: &Tuple, right: &Tuple) -> bool {
     match (left, right) {
         (Tuple::Unnamed { length: left, .. }, Tuple::Unnamed { length: right, .. }) => left == right,
         (Tuple::Named(left), Tuple::Named(right)) => left.keys().eq(right.keys()),
+        (Tuple::Named(left), Tuple::Mixed(right)) => left.len() == right.len(),
         _ => false,
     }
 }

@@ -4,7 +4,7 @@
 
 use simc_model::{Dim, SetId, SetKind, TensorType};
 
-use super::ElementId;
+use super::{Element, ElementId};
 
 /// Extern sets are numbered as in the schema, and placeholders from here.
 const FIRST_PLACEHOLDER: usize = 1 << 31;
@@ -67,6 +67,27 @@ impl Domains {
             DomainKind::Set { element, kind } => Some((*element, kind)),
             DomainKind::Generic | DomainKind::GenericRange => None,
         }
+    }
+
+    /// The number of axes, if this is a lattice.
+    pub fn axes(&self, id: SetId) -> Option<usize> {
+        if let (_, SetKind::Lattice(boundaries)) = self.set(id)? { Some(boundaries.len()) } else { None }
+    }
+
+    /// Empty unless this is an edge set.
+    pub fn endpoints(&self, id: SetId) -> &[SetId] {
+        if let Some((_, SetKind::Edges(endpoints))) = self.set(id) { endpoints } else { &[] }
+    }
+
+    /// The sets that an element may be of: its home, or else those of its type so far.
+    pub fn possible_sets(&self, element: Element) -> Vec<SetId> {
+        if let Some(Dim::Set(home)) = element.home
+            && self.set(home).is_some()
+        {
+            return vec![home];
+        }
+        let has_its_type = |&set: &SetId| self.set(set).map(|(kind, _)| kind) == element.kind;
+        (0..self.externs.len()).map(SetId::new).filter(has_its_type).collect()
     }
 
     /// Whether a dimension is known to be a set.

@@ -29,8 +29,13 @@ pub struct Element {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Tuple {
-    Unnamed { member: Element, length: usize },
+    Unnamed {
+        member: Element,
+        length: usize,
+    },
     Named(IndexMap<String, Element>),
+    /// What `endpoints` gives for endpoints from several sets.
+    Mixed(Vec<Element>),
 }
 
 pub struct ElementType {
@@ -71,6 +76,7 @@ impl Ty {
             Self::Tuple(Tuple::Named(members)) => {
                 Self::Tuple(Tuple::Named(members.iter().map(|(name, member)| (name.clone(), moved(member))).collect()))
             }
+            Self::Tuple(Tuple::Mixed(members)) => Self::Tuple(Tuple::Mixed(members.iter().map(moved).collect())),
             Self::Set(_) | Self::Results(_) => self.clone(),
         }
     }
@@ -78,11 +84,12 @@ impl Ty {
 
 impl Tuple {
     pub fn members(&self) -> impl Iterator<Item = Element> {
-        let (shared, named) = match self {
-            Self::Unnamed { member, .. } => (Some(member), None),
-            Self::Named(members) => (None, Some(members.values())),
+        let (listed, named) = match self {
+            Self::Unnamed { member, .. } => (std::slice::from_ref(member), None),
+            Self::Mixed(members) => (&members[..], None),
+            Self::Named(members) => (&[][..], Some(members.values())),
         };
-        shared.into_iter().chain(named.into_iter().flatten()).copied()
+        listed.iter().chain(named.into_iter().flatten()).copied()
     }
 }
 

@@ -6,7 +6,7 @@ use simc_model::{Dim, Scalar, Span, TensorType, Values};
 
 use super::Ty;
 use crate::checker::Checked;
-use crate::typed::{Expr, ExprKind};
+use crate::typed::{Expr, ExprKind, LocalId};
 
 #[derive(Clone, Debug)]
 pub struct Value<T = Ty> {
@@ -29,6 +29,8 @@ pub enum Access {
     },
     /// At an offset in a grid.
     Offset,
+    /// Behind `at`, offsets in a lattice or `endpoints`, as these words say. Only these elements can be named.
+    Reached(&'static str),
     Computed,
 }
 
@@ -55,6 +57,8 @@ pub struct Symbol {
 #[derive(Clone, Debug)]
 pub enum Meaning {
     Value(Ty, ExprKind),
+    /// A name for an element or a tuple, with the way it was reached.
+    Alias(Ty, LocalId, Access),
     /// An extern of a type that no host can supply.
     Unsupplied(Ty),
     Generic {

@@ -7,7 +7,7 @@ use simc_syntax::ast::{self, ExprKind, Name};
 use super::indexing::{Head, Indexing};
 use crate::checker::{Checked, Checker};
 use crate::declarations::Named;
-use crate::model::{Access, Operand, Role, Ty, Value};
+use crate::model::{Access, Meaning, Operand, Role, Ty, Value};
 use crate::typed::{StatementKind, Target};
 use crate::wording::count;
 
@@ -22,6 +22,12 @@ pub enum Destination<'a> {
 
 impl Checker<'_> {
     pub(super) fn assignment(&mut self, span: Span, targets: &[ast::Expr], value: &ast::Expr) -> Checked<()> {
+        if let [target] = targets
+            && let Some(set) = self.set_named(target)
+            && (self.is_computed(set) || self.as_query(value).is_some())
+        {
+            return self.query(span, set, target.span, value);
+        }
         let outcome = self.sides(targets, value).and_then(|(destinations, value, indexing)| {
             if indexing.is_used() {
                 self.assign_indexed(span, destinations, value, &indexing)
@@ -83,11 +89,31 @@ impl Checker<'_> {
             let error = Diagnostic::error(format!("this assignment has {}", count(destinations.len(), "target")));
             return self.fail(error.label(value.span, format!("this gives {}", count(types.len(), "value"))));
         }
+        if let ([Destination::New { name, indices }], Ty::Element(_) | Ty::Tuple(_)) = (&destinations[..], &value.ty)
+            && indices.is_empty()
+            && matches!(value.access, Access::Reached(_))
+        {
+            return self.name_element(span, name, value);
+        }
         let targets = self.each(destinations.into_iter().zip(types), |checker, (destination, ty)| match ty {
             Ty::Tensor(ty) => checker.target(destination, ty, value.span),
+            Ty::Element(_) | Ty::Tuple(_) if matches!(destination, Destination::New { .. }) => {
+                let error = checker.error_about(value.span, ty, "only tensors and opaques can be assigned");
+                checker.fail(
+                    error.hint("use it as it is: only what a lattice or `endpoints` leads to can be given a name"),
+                )
+            }
             _ => checker.fail(checker.not_assignable(value.span, ty)),
         })?;
         self.frame.emit(span, StatementKind::Assign { targets, value: value.into_expr() });
+        Ok(())
+    }
+
+    fn name_element(&mut self, span: Span, name: &Name, value: Value) -> Checked<()> {
+        let local = self.declare_local(name, Role::Implicit, Ok(value.ty.clone()))?;
+        self.frame.bind(name, Role::Implicit, Ok(Meaning::Alias(value.ty.clone(), local, value.access)));
+        self.frame
+            .emit(span, StatementKind::Assign { targets: vec![Target::Declare(local)], value: value.into_expr() });
         Ok(())
     }
 
@@ -116,6 +142,9 @@ impl Checker<'_> {
             Access::Named { role, declared } => (role, declared),
             Access::Offset => {
                 return self.fail_at(span, format!("what is reached by a grid offset cannot be {action}"));
+            }
+            Access::Reached(way) => {
+                return self.fail_at(span, format!("what is reached by {way} cannot be {action}"));
             }
             Access::Computed => return self.fail_at(span, format!("a computed value cannot be {action}")),
         };

@@ -3,6 +3,7 @@
 mod assignment;
 mod indexing;
 mod locals;
+mod queries;
 mod sums;
 
 use simc_model::{Dim, Scalar, Service, Span, TensorType, Values};
@@ -26,8 +27,10 @@ impl Checker<'_> {
         let outer = std::mem::take(&mut self.frame.block);
         self.frame.depth += 1;
         for statement in statements {
+            self.frame.results.clear();
             self.frame.failure = self.statement(statement).err().or(self.frame.failure);
         }
+        self.frame.results.clear();
         self.frame.depth -= 1;
         self.frame.close_scope();
         std::mem::replace(&mut self.frame.block, outer)
@@ -74,7 +77,7 @@ impl Checker<'_> {
                 _ => StatementKind::Break,
             },
             ast::StatementKind::Evaluate(expr) => match self.expression(expr)? {
-                Value { ty: Ty::Set(_) | Ty::Tuple(_), .. } => return Ok(()),
+                Value { ty: Ty::Set(_), .. } => return Ok(()),
                 value => StatementKind::Evaluate(value.into_expr()),
             },
         };

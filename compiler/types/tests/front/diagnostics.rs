@@ -62,7 +62,7 @@ fn faults_and_json() {
     let mut sources = Sources::new();
     let file = sources.add("run.sim", "% é\nx = v(k);\n");
     let schema = Schema {
-        sets: vec![Set { name: "beads".to_owned(), kind: SetKind::Vertices, fields: Vec::new() }],
+        sets: vec![Set { name: "beads".to_owned(), kind: SetKind::Vertices, fields: Vec::new(), computed: false }],
         externs: Vec::new(),
     };
     let placed = Fault::at(Span { file, start: 9, end: 13 }, "index 7 is out of range");

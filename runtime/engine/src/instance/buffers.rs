@@ -56,6 +56,7 @@ impl Instance {
         let mut own = |indices| self.slots[id.index()].table.insert(Arc::new(Indices::new(indices, 1))).address();
         self.addresses[id.index()] = match table {
             Table::Size(set) => own(vec![topology.size(*set) as u32]),
+            Table::Extent { lattice, axis } => own(vec![topology.set(*lattice).grid[*axis] as u32]),
             Table::Numbers(set) => topology.set(*set).numbers.address(),
             Table::Positions(set) => topology.set(*set).positions.address(),
             Table::Corners { set, corners: Corners::Endpoints } => topology.set(*set).endpoints.address(),

@@ -28,6 +28,9 @@ impl Engine for Instance {
             Action::Service { service, arguments, inout, results } => {
                 self.serve(service, request.span, arguments, inout, results)
             }
+            Action::Query { query, .. } => {
+                Err(format!("compiled code cannot run `{}` yet: use --interpret", query.name()))
+            }
             Action::Fetch { .. } | Action::Resume(_) => Err("this code needs a GPU".to_owned()),
         };
         self.fault = outcome.err().map(|message| self.fault_at(request.span, request.within, element, message));
@@ -74,6 +77,11 @@ impl Instance {
             Failure::OutsidePattern { rows, columns } => {
                 let (row, column) = (self.number(*rows, first), self.number(*columns, second));
                 format!("entry ({row}, {column}) is outside the pattern of this map's result")
+            }
+            &Failure::OutsideLattice { lattice, axis } => {
+                let (name, shape) =
+                    (&self.executable.manifest().schema.set(lattice).name, &self.topology.set(lattice).grid);
+                format!("coordinate {first} along axis {axis} is outside `{name}`, whose shape is {shape:?}")
             }
             Failure::Message(message) => message.clone(),
             Failure::Halt => "this is a fault in simc: the GPU was left halted".to_owned(),

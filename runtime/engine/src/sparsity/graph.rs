@@ -15,7 +15,14 @@ pub fn build(rule: &GraphRule, topology: &Topology) -> Result<Sparsity, String> 
             Sparsity::from_rows(size(rows), size(columns), |_, row| row.add(0..size(columns) as u32))
         }
         GraphRule::Diagonal(set) => Sparsity::from_rows(size(set), size(set), |own, row| row.add([own as u32])),
-        GraphRule::Through { edges, rows, columns } => through(topology, *edges, *rows, *columns),
+        GraphRule::Through { edges, rows, columns } => {
+            through(topology, *edges, [*rows, *columns], |edge| touched(topology, *edges, edge))
+        }
+        GraphRule::Around { edges, rows, columns } => through(topology, *edges, [*rows, *columns], |edge| {
+            let ends = topology.corners(*edges, edge as usize, &Corners::Endpoints);
+            ends.flat_map(|(set, end)| touched(topology, set, end)).chain([(*edges, edge)])
+        }),
+        GraphRule::LatticeStencil { lattice, offsets } => lattice_stencil(topology, *lattice, offsets),
         GraphRule::Stencil { grid, offsets } => {
             let SetKind::Grid { points, .. } = &topology.set(*grid).kind else {
                 return Err("a stencil needs a grid".into());
@@ -27,15 +34,35 @@ pub fn build(rule: &GraphRule, topology: &Topology) -> Result<Sparsity, String> 
     }
 }
 
-fn through(topology: &Topology, edges: SetId, rows: SetId, columns: SetId) -> Result<Sparsity, String> {
-    let touched = |edge: u32, wanted: SetId| {
-        let corners = if wanted == edges { Corners::Own } else { Corners::Endpoints };
-        topology.corners(edges, edge as usize, &corners).filter_map(move |(set, end)| (set == wanted).then_some(end))
-    };
+/// An element and its endpoints.
+fn touched(topology: &Topology, set: SetId, element: u32) -> impl Iterator<Item = (SetId, u32)> {
+    topology.corners(set, element as usize, &Corners::Endpoints).chain([(set, element)])
+}
+
+fn through<Members: Iterator<Item = (SetId, u32)>>(
+    topology: &Topology,
+    edges: SetId,
+    [rows, columns]: [SetId; 2],
+    members: impl Fn(u32) -> Members,
+) -> Result<Sparsity, String> {
+    let touched = |edge: u32, wanted: SetId| members(edge).filter_map(move |(set, end)| (set == wanted).then_some(end));
     let incidences =
         || (0..topology.size(edges) as u32).flat_map(|edge| touched(edge, rows).map(move |row| (row, edge)));
     let edges_at = Lists::group(topology.size(rows), incidences);
     Sparsity::from_rows(topology.size(rows), topology.size(columns), |number, row| {
         edges_at.list(number).iter().for_each(|&edge| row.add(touched(edge, columns)));
     })
+}
+
+fn lattice_stencil(topology: &Topology, lattice: SetId, offsets: &[[Vec<i32>; 2]]) -> Result<Sparsity, String> {
+    let size = topology.size(lattice);
+    check_entry_count(size * offsets.len())?;
+    let entries = || {
+        (0..size).flat_map(|point| {
+            let at = move |offset| topology.offset(lattice, point, offset);
+            offsets.iter().filter_map(move |[row, column]| at(row).zip(at(column)))
+        })
+    };
+    let columns = Lists::group(size, entries);
+    Sparsity::from_rows(size, size, |number, row| row.add(columns.list(number).iter().copied()))
 }

@@ -49,7 +49,7 @@ impl Topology {
             let chunk_size = chunk_size(state.size);
             let (numbers, endpoints, colours) = match &kind {
                 SetKind::Edges(sets) => edge_order::order(&topology, sets, &state.endpoints),
-                SetKind::Vertices | SetKind::Grid { .. } => {
+                SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => {
                     (vertex_order::order(schema, states, id, chunk_size), Vec::new(), Schedule::default())
                 }
             };
@@ -104,6 +104,17 @@ impl Topology {
         }
         neighbour as u32
     }
+
+    /// The point of a lattice at an offset from another, unless that is past a bounded edge. It keeps the host's order.
+    pub fn offset(&self, lattice: SetId, point: usize, offset: &[i32]) -> Option<u32> {
+        let OrderedSet { kind: SetKind::Lattice(boundaries), grid, .. } = self.set(lattice) else { return None };
+        let (mut reached, mut stride) = (0, 1);
+        for ((&extent, boundary), &step) in grid.iter().zip(boundaries).zip(offset) {
+            reached += stride * boundary.confine(((point / stride % extent) as i32).wrapping_add(step), extent)?;
+            stride *= extent;
+        }
+        Some(reached as u32)
+    }
 }
 
 impl OrderedSet {
@@ -153,7 +164,7 @@ pub(crate) mod tests {
         let across = (0..side * side).filter(|vertex| vertex % side > 0).flat_map(|vertex| [vertex - 1, vertex]);
         let down = (side..side * side).flat_map(|vertex| [vertex - side, vertex]);
         let endpoints: Vec<u32> = across.chain(down).map(scramble).collect();
-        let set = |kind| Set { name: String::new(), kind, fields: Vec::new() };
+        let set = |kind| Set { name: String::new(), kind, fields: Vec::new(), computed: false };
         let sets = vec![set(SetKind::Vertices), set(SetKind::Edges(vec![SetId(0); 2]))];
         let states = [
             SetState { size: (side * side) as usize, ..SetState::default() },

@@ -16,7 +16,7 @@ pub fn order(schema: &Schema, states: &[SetState], set: SetId, chunk_size: usize
     let size = states[set.index()].size;
     let mut order: Vec<u32> = (0..size as u32).collect();
     let in_grid = |grid| matches!(schema.set(grid).kind, SetKind::Grid { points, .. } if points == set || grid == set);
-    if schema.set_ids().any(in_grid) || size <= chunk_size {
+    if schema.set(set).is_lattice() || schema.set_ids().any(in_grid) || size <= chunk_size {
         return order;
     }
     let graph = neighbours(schema, states, set);

@@ -120,6 +120,7 @@ fn declared_sets(schema: &Schema) -> Vec<StoredSet> {
             SetKind::Vertices => "set".to_owned(),
             SetKind::Edges(homes) => format!("set({})", homes.iter().map(name_of).collect::<Vec<_>>().join(",")),
             SetKind::Grid { points, dimensions } => format!("grid[{dimensions}]({})", name_of(points)),
+            SetKind::Lattice(boundaries) => format!("lattice[{}]", boundaries.len()),
         };
         let fields = set.fields.iter().map(|field| declaration(&field.name, &field.ty, schema)).collect();
         StoredSet { name: set.name.clone(), ty, size: 0, grid: Vec::new(), part: None, fields }

@@ -16,7 +16,7 @@ pub(super) fn decide(draft: &Draft, bodies: &mut [Body]) -> Result<(), Error> {
     for body in bodies.iter_mut() {
         choose_points(schema, body).map_err(|cause| body.error(cause))?;
     }
-    for set in schema.set_ids() {
+    for set in schema.set_ids().filter(|&set| !schema.set(set).computed) {
         match &draft.sets[set.index()].endpoints {
             // Later sets need to know where each body's points begin.
             _ if schema.set(set).endpoints().is_empty() => _ = gather_elements(schema, set, bodies),
@@ -36,8 +36,9 @@ fn choose_points(schema: &Schema, body: &mut Body) -> Result<(), String> {
     let has_positions = |set: &Set| set.fields.iter().any(|field| field.name == "x");
     if !body.parts.contains(&Some(Part::Points)) {
         let is_open = |&set: &usize| {
-            schema.sets[set].kind == SetKind::Vertices
-                && !is_for_obstacles(&schema.sets[set])
+            let declared = &schema.sets[set];
+            (declared.kind == SetKind::Vertices || declared.is_lattice() && has_positions(declared))
+                && !is_for_obstacles(declared)
                 && body.parts[set].is_none()
         };
         let open: Vec<usize> = (0..schema.sets.len()).filter(is_open).collect();
@@ -51,7 +52,8 @@ fn choose_points(schema: &Schema, body: &mut Body) -> Result<(), String> {
             }
         }
     }
-    let has_cells = !body.mesh.cells.is_empty() && schema.sets.iter().any(|set| !set.endpoints().is_empty());
+    let has_cells =
+        !body.mesh.cells.is_empty() && schema.sets.iter().any(|set| !set.endpoints().is_empty() && !set.computed);
     for (set, _) in schema.sets.iter().zip(&body.parts).filter(|(_, part)| **part == Some(Part::Points)) {
         let name = &set.name;
         if !has_positions(set) {

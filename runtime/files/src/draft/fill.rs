@@ -34,6 +34,9 @@ impl Body {
         if matches!(set.kind, SetKind::Grid { .. }) {
             return Err(format!("`{name}` is a grid, which a mesh cannot fill"));
         }
+        if set.computed {
+            return Err(format!("`{name}` is a `var` set, which only the program fills"));
+        }
         if !part.fits(set.endpoints().len()) {
             return Err(format!("an element of `{name}` has {} endpoints", set.endpoints().len()));
         }

@@ -35,6 +35,7 @@ impl Draft<'_> {
             (SetKind::Edges(homes), Some(endpoints), _) => self.check_endpoints(homes, endpoints, sizes),
             (SetKind::Edges(_), None, _) => lacking(id, "`endpoints`"),
             (&SetKind::Grid { points, .. }, _, None) => lacking(points, "`grid`").and(lacking(id, "`grid`")),
+            (SetKind::Lattice(_), _, None) => lacking(id, "`grid`"),
             _ => Ok(()),
         }
     }
@@ -90,11 +91,11 @@ impl Sizes {
 fn finish_set(declared: &Set, set: SetDraft, size: usize, sizes: &Sizes) -> SetState {
     let fields = declared.fields.iter().zip(set.fields);
     let fields = fields.map(|(field, given)| repeat(given, field.ty.scalar, size * sizes.components(&field.ty)));
-    let axes = if let SetKind::Grid { dimensions, .. } = declared.kind { dimensions } else { 0 };
+
     SetState {
         size,
         endpoints: set.endpoints.map(|endpoints| endpoints.value).unwrap_or_default(),
-        grid: set.grid.unwrap_or(vec![0; axes]),
+        grid: set.grid.unwrap_or(vec![0; declared.axes()]),
         fields: fields.collect(),
     }
 }

@@ -82,7 +82,8 @@ impl<'schema> Draft<'schema> {
     /// The sets of which no input has said anything. It is no surprise to have no obstacles.
     pub fn unmentioned_sets(&self) -> Vec<&'schema str> {
         let sets = self.schema.sets.iter().zip(&self.sets);
-        let unmentioned = sets.filter(|(declared, set)| set.size.is_none() && !is_for_obstacles(declared));
+        let unmentioned =
+            sets.filter(|(declared, set)| set.size.is_none() && !declared.computed && !is_for_obstacles(declared));
         unmentioned.map(|(declared, _)| &*declared.name).collect()
     }
 
@@ -121,10 +122,15 @@ impl<'schema> Draft<'schema> {
         Ok(())
     }
 
-    pub fn give_grid(&mut self, set: SetId, points: SetId, grid: Vec<usize>, place: &str) -> Result<(), String> {
+    /// Gives a grid or a lattice its shape.
+    pub fn give_grid(&mut self, set: SetId, grid: Vec<usize>, place: &str) -> Result<(), String> {
         let count = grid.iter().copied().fold(1, usize::saturating_mul);
-        self.give_size(points, count, place)?;
-        self.give_size(set, count.saturating_mul(grid.len()), place)?;
+        if let SetKind::Grid { points, .. } = self.schema.set(set).kind {
+            self.give_size(points, count, place)?;
+            self.give_size(set, count.saturating_mul(grid.len()), place)?;
+        } else {
+            self.give_size(set, count, place)?;
+        }
         self.sets[set.index()].grid = Some(grid);
         Ok(())
     }

@@ -92,7 +92,7 @@ impl Members for OneSet<'_, '_> {
         match self.draft.schema.set(self.set).kind {
             SetKind::Vertices => vec!["size", "fields"],
             SetKind::Edges(_) => vec!["size", "fields", "endpoints"],
-            SetKind::Grid { .. } => vec!["size", "fields", "grid"],
+            SetKind::Grid { .. } | SetKind::Lattice(_) => vec!["size", "fields", "grid"],
         }
     }
 
@@ -104,9 +104,9 @@ impl Members for OneSet<'_, '_> {
                 let endpoints = Array::new(Scalar::Int, [None, Some(homes.len())]).read(value)?.into_indices();
                 self.draft.give_endpoints(set, endpoints, &place)
             }
-            ("grid", &SetKind::Grid { points, dimensions }) => {
-                let grid = read_sizes([Some(dimensions)], value)?;
-                self.draft.give_grid(set, points, grid, &place)
+            ("grid", _) => {
+                let grid = read_sizes([Some(self.draft.schema.set(set).axes())], value)?;
+                self.draft.give_grid(set, grid, &place)
             }
             ("size", _) => {
                 let size = read_sizes([], value)?[0];

@@ -30,7 +30,7 @@ fn write_set<W: Write>(out: &mut W, declared: &Set, set: &SetState) -> io::Resul
             write_list(out, set.endpoints.chunks(homes.len()))?;
             out.write_all(b",")?;
         }
-        SetKind::Grid { .. } => write!(out, "\n   \"grid\": {:?},", set.grid)?,
+        SetKind::Grid { .. } | SetKind::Lattice(_) => write!(out, "\n   \"grid\": {:?},", set.grid)?,
     }
     out.write_all(b"\n   \"fields\": ")?;
     let fields = declared.fields.iter().zip(&set.fields).map(|(field, values)| (&*field.name, (field, values)));

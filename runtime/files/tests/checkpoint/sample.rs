@@ -20,7 +20,7 @@ pub fn schema() -> Schema {
         row,
     };
     let field = |name: &str, ty| Field { name: name.into(), ty };
-    let set = |name: &str, kind, fields| Set { name: name.into(), kind, fields };
+    let set = |name: &str, kind, fields| Set { name: name.into(), kind, fields, computed: false };
     let declare = |name: &str, ty| Extern { name: name.into(), ty, default: None };
     let (points, two) = (Dim::Set(POINTS), Dim::Range(2));
     let point_fields =

@@ -81,6 +81,18 @@ fn solve_columns(
     precision: Precision,
     solve: impl Fn(&mut [f64]),
 ) -> Result<(), String> {
+    // A block for each row of the matrix holds several right sides, and lies in memory as a row of a dense matrix does.
+    if let [rows, block] = &right.levels[..]
+        && let (&[rows], &[sides]) = (&rows[..], &block[..])
+        && rows == size
+        && solution.levels == right.levels
+    {
+        let right = Tensor { levels: vec![vec![rows, sides]], ..right.clone() };
+        let blocked = std::mem::replace(&mut solution.levels, right.levels.clone());
+        let outcome = solve_columns(size, &right, solution, precision, solve);
+        solution.levels = blocked;
+        return outcome;
+    }
     check_shapes(size, right, solution)?;
     let right = Matrix::right_side(right)?;
     let mut builder = Solution::new(solution);

@@ -171,7 +171,7 @@ fn lattice_cells(points: &PointSet) -> Option<CellSet> {
 
 fn nothing_to_draw(geometry: &Geometry) -> String {
     let cause = if geometry.is_empty() {
-        "no set has elements with a position (a field `x` of 2 or 3 floats) or a place in a grid"
+        "no set has elements with a position (a field `x` of 2 or 3 floats) or a place in a grid or a lattice"
     } else {
         "`picture.hide` hides every set of points"
     };

@@ -82,7 +82,7 @@ impl Model {
     }
 
     fn set(mut self, name: &str, kind: SetKind, size: usize) -> Self {
-        self.schema.sets.push(Set { name: name.to_owned(), kind, fields: Vec::new() });
+        self.schema.sets.push(Set { name: name.to_owned(), kind, fields: Vec::new(), computed: false });
         self.state.sets.push(SetState { size, ..SetState::default() });
         self
     }

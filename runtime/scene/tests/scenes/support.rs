@@ -76,7 +76,7 @@ impl Stage {
 /// Each field has this many floats.
 pub fn set(name: &str, kind: SetKind, fields: &[(&str, usize)]) -> Set {
     let fields = fields.iter().map(|&(name, count)| Field { name: name.into(), ty: floats_of(count) });
-    Set { name: name.into(), kind, fields: fields.collect() }
+    Set { name: name.into(), kind, fields: fields.collect(), computed: false }
 }
 
 fn floats_of(count: usize) -> TensorType {

@@ -54,7 +54,8 @@ impl<'a> Plan<'a> {
         let Some(output) = self.first(Kind::needs_geometry) else { return Ok(()) };
         let geometry = Geometry::of(self.schema, state, &self.parts);
         if geometry.is_empty() {
-            let cause = "there is nothing to draw: no points have a field `x` of 2 or 3 floats, or form a grid";
+            let cause =
+                "there is nothing to draw: no points have a field `x` of 2 or 3 floats, or form a grid or a lattice";
             let failure = Failure::from(format!("{}: {cause}", output.name.display()));
             let has_no_elements = !state.sets.is_empty() && state.sets.iter().all(|set| set.size == 0);
             let hint =

@@ -53,7 +53,10 @@ fn a_field_whose_name_is_markup_stays_text_and_wild_points_spoil_no_others() {
     let vector = TensorType { levels: vec![vec![Dim::Range(2)]], ..TensorType::scalar(Scalar::Float) };
     let fields = [("x", vector), (MARKUP, TensorType::scalar(Scalar::Float))];
     let fields = fields.map(|(name, ty)| Field { name: name.into(), ty }).into();
-    let schema = Schema { sets: vec![Set { name: MARKUP.into(), kind: SetKind::Vertices, fields }], externs: vec![] };
+    let schema = Schema {
+        sets: vec![Set { name: MARKUP.into(), kind: SetKind::Vertices, fields, computed: false }],
+        externs: vec![],
+    };
     let state = |third: f64| {
         let fields = vec![Values::Float(vec![0.0, 0.0, 1.0, 1.0, third, 0.5]), Values::Float(vec![0.0, 1.0, f64::NAN])];
         State { sets: vec![SetState { size: 3, fields, ..SetState::default() }], externs: vec![] }

@@ -1,6 +1,6 @@
 //! The subexpressions of expressions and statements, in source order.
 
-use simc_types::typed::{Block, Expr, ExprKind, Index, Statement, StatementKind, Target};
+use crate::typed::{Block, Expr, ExprKind, Index, Statement, StatementKind, Target};
 
 pub fn for_each_operand<'p, E>(expr: &'p Expr, visit: &mut impl FnMut(&'p Expr) -> Result<(), E>) -> Result<(), E> {
     match &expr.kind {
@@ -11,6 +11,7 @@ pub fn for_each_operand<'p, E>(expr: &'p Expr, visit: &mut impl FnMut(&'p Expr) 
         | ExprKind::GridPoint { .. }
         | ExprKind::GridLink { .. }
         | ExprKind::SetSize(_)
+        | ExprKind::Extent(_)
         | ExprKind::Identity => Ok(()),
         ExprKind::ElementField { element: operand, .. }
         | ExprKind::Reshape(operand)
@@ -18,10 +19,15 @@ pub fn for_each_operand<'p, E>(expr: &'p Expr, visit: &mut impl FnMut(&'p Expr) 
         | ExprKind::Negate(operand)
         | ExprKind::Not(operand)
         | ExprKind::Sum { operand, .. }
+        | ExprKind::Endpoints { edge: operand, .. }
+        | ExprKind::LatticePoint { from: None, coordinates: operand, .. }
+        | ExprKind::LatticeHas { coordinates: operand, .. }
+        | ExprKind::Coordinates(operand)
         | ExprKind::ElementNumber(operand) => visit(operand),
         ExprKind::Endpoint { tuple: left, position: right }
         | ExprKind::Componentwise { left, right, .. }
         | ExprKind::Product { left, right }
+        | ExprKind::LatticePoint { from: Some(left), coordinates: right, .. }
         | ExprKind::Logic { left, right, .. } => visit(left).and_then(|()| visit(right)),
         ExprKind::Compose(operands)
         | ExprKind::Compare { operands, .. }
@@ -71,6 +77,7 @@ pub fn parts(statement: &Statement) -> Parts<'_> {
             (vec![], vec![condition], vec![body])
         }
         StatementKind::ForRange { start, end, body, .. } => (vec![], vec![start, end], vec![body]),
+        StatementKind::Query { arguments, .. } => (vec![], arguments.iter().collect(), vec![]),
         StatementKind::ForSet { body, .. } => (vec![], vec![], vec![body]),
         StatementKind::Assert { condition: value, .. } | StatementKind::Evaluate(value) => {
             (vec![], vec![value], vec![])
