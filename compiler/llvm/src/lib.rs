@@ -4,6 +4,7 @@ mod code;
 mod functions;
 mod jit;
 mod math;
+mod platform;
 mod product;
 mod routine;
 mod shuffles;
@@ -18,6 +19,7 @@ use simc_engine::abi::Executable;
 use simc_engine::manifest::Manifest;
 use simc_ir::loops;
 
+pub use crate::platform::identity;
 pub use crate::target::Target;
 
 /// The loop IR arrives scalarised and vectorised, so LLVM need only tidy it.
@@ -45,14 +47,19 @@ impl Object {
 }
 
 pub fn compile(module: loops::Module, target: &Target, verify: bool) -> Result<Object, String> {
-    let code = with_llvm_module(&module, target, verify, |code, machine| emit(code, machine, FileType::Object))?;
-    Ok(Object { manifest: module.manifest, code })
+    Ok(Object { code: machine_code(&module, target, verify)?, manifest: module.manifest })
 }
 
-/// That of the library that was loaded.
-pub fn version() -> String {
+/// The bytes of an object file.
+pub fn machine_code(module: &loops::Module, target: &Target, verify: bool) -> Result<Vec<u8>, String> {
+    with_llvm_module(module, target, verify, |code, machine| emit(code, machine, FileType::Object))
+}
+
+/// That of the library, which this opens.
+pub fn version() -> Result<String, String> {
+    target::initialise()?;
     let (major, minor, patch) = inkwell::support::get_llvm_version();
-    format!("{major}.{minor}.{patch}")
+    Ok(format!("{major}.{minor}.{patch}"))
 }
 
 pub fn list(module: &loops::Module, target: &Target, listing: Listing) -> Result<String, String> {

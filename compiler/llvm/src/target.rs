@@ -24,8 +24,9 @@ const LEVELS: [(&str, &str, &str, usize, &[&str]); 5] = [
 ];
 
 impl Target {
-    /// `native`, or a level of an architecture.
+    /// `native`, or a level of an architecture. This opens LLVM.
     pub fn named(name: &str) -> Result<Self, String> {
+        initialise()?;
         let host = TargetMachine::get_default_triple().as_str().to_string_lossy().into_owned();
         if name == "native" {
             let (cpu, features) = (TargetMachine::get_host_cpu_name().to_string(), host_features());
@@ -52,7 +53,6 @@ impl Target {
     }
 
     pub(crate) fn machine(&self) -> Result<TargetMachine, String> {
-        initialise();
         let triple = TargetTriple::create(&self.triple);
         targets::Target::from_triple(&triple)
             .map_err(|error| error.to_string())?
@@ -68,12 +68,15 @@ impl Target {
     }
 }
 
-pub(crate) fn initialise() {
+/// Comes before any other call into LLVM.
+pub(crate) fn initialise() -> Result<(), String> {
     static INITIALISED: std::sync::Once = std::sync::Once::new();
+    crate::platform::open_llvm()?;
     INITIALISED.call_once(|| {
         targets::Target::initialize_x86(&InitializationConfig::default());
         targets::Target::initialize_aarch64(&InitializationConfig::default());
     });
+    Ok(())
 }
 
 fn host_features() -> String {

@@ -5,12 +5,17 @@ mod cli;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::ErrorKind;
 
 /// The compiler's passes recurse as deeply as a program nests.
 const STACK_BYTES: usize = 256 << 20;
 
 fn main() -> ExitCode {
-    let command = cli::Command::parse();
+    let command = match cli::Command::try_parse() {
+        Ok(command) => command,
+        Err(request) if request.kind() == ErrorKind::DisplayVersion => return cli::print_version(),
+        Err(error) => error.exit(),
+    };
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.execute()) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(cause) => {

@@ -55,7 +55,7 @@ pub fn compile(program: &Program, entries: &[FunctionId], options: &Options) -> 
     Compiled::load(translate(program, entries, options, &options.runnable_target()?)?, entries)
 }
 
-/// As `compile`, through the user's cache. `program` was checked from the file `root` of `sources`.
+/// As `compile`, through the user's cache; a hit does not open LLVM. `program` was checked from `root` of `sources`.
 pub fn compile_cached(
     program: &Program,
     entries: &[FunctionId],
@@ -63,24 +63,27 @@ pub fn compile_cached(
     (sources, root): (&Sources, u32),
 ) -> Result<Compiled, Fault> {
     let Some(cache) = Cache::from_environment() else { return compile(program, entries, options) };
-    let target = options.runnable_target()?;
     // A fault in a built-in module is blamed on its caller, so the same text means more in a user's file.
     let are_users: Vec<bool> = sources.files().map(|file| sources.path(file).is_some()).collect();
-    let compiler = (env!("SIMC_FINGERPRINT"), simc_llvm::version());
-    let settings = format!("{:?}", (compiler, &target, options, entries, root, are_users));
+    let compiler = (env!("SIMC_FINGERPRINT"), simc_llvm::identity().map_err(Fault::new)?);
+    let settings = format!("{:?}", (compiler, options, entries, root, are_users));
     let key = Key::of(sources.files().map(|file| sources.text(file)).chain([&*settings]));
     if let Some(object) = cache.get(&key) {
         return Compiled::load(object, entries);
     }
-    let object = translate(program, entries, options, &target)?;
+    let object = translate(program, entries, options, &options.runnable_target()?)?;
     cache.put(&key, &object);
     Compiled::load(object, entries)
 }
 
 fn translate(program: &Program, entries: &[FunctionId], options: &Options, target: &Target) -> Result<Object, Fault> {
+    simc_llvm::compile(lower(program, entries, options)?, target, options.verify).map_err(Fault::new)
+}
+
+/// The stages that are the same for every processor.
+pub fn lower(program: &Program, entries: &[FunctionId], options: &Options) -> Result<simc_ir::loops::Module, Fault> {
     let tensors = simc_ir::tensor_ir(program, entries, options.settings())?;
-    let loops = simc_ir::loop_ir(&tensors, options.settings())?;
-    simc_llvm::compile(loops, target, options.verify).map_err(Fault::new)
+    simc_ir::loop_ir(&tensors, options.settings())
 }
 
 /// The text of the program at one stage of `compile`.

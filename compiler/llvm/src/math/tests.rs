@@ -1,13 +1,12 @@
-//! Runs the functions through LLVM's JIT, with and without the host's fused multiply-add, against Rust's own.
+//! Runs the compiled functions, with and without the host's fused multiply-add, against Rust's own.
 #![allow(unsafe_code)]
 
 use std::f64::consts::FRAC_PI_2;
-use std::sync::Once;
 
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::Module;
-use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
+use inkwell::targets::{CodeModel, FileType, RelocMode, Target, TargetMachine};
 use inkwell::values::BasicValue;
 use inkwell::{AddressSpace, OptimizationLevel};
 use simc_types::typed::Math;
@@ -15,6 +14,7 @@ use simc_types::typed::Math;
 use super::emitter::built;
 use super::format::Format;
 use super::{arity, define};
+use crate::platform::Image;
 
 type Reference = fn(f64, f64) -> f64;
 
@@ -112,12 +112,7 @@ fn results_that_are_floats_are_exact() {
 
 #[test]
 fn baseline_code_calls_no_library() {
-    initialise_llvm();
-    let triple = TargetMachine::get_default_triple();
-    let machine = Target::from_triple(&triple)
-        .unwrap()
-        .create_target_machine(&triple, "generic", "", OptimizationLevel::Less, RelocMode::PIC, CodeModel::Default)
-        .unwrap();
+    let machine = baseline_machine();
     let context = Context::create();
     let module = context.create_module("math");
     for (function, _) in FUNCTIONS {
@@ -213,13 +208,14 @@ struct Variant {
 
 impl Variant {
     fn run(&self, inputs: &[[f64; 2]]) -> Vec<f64> {
-        initialise_llvm();
+        let machine = baseline_machine();
         let context = Context::create();
         let module = self.module(&context);
         module.verify().unwrap();
-        let engine = module.create_jit_execution_engine(OptimizationLevel::Less).unwrap();
+        let image = Image::load(&crate::emit(&module, &machine, FileType::Object).unwrap()).unwrap();
+        let address = image.address_of("apply").unwrap();
         // SAFETY: `Variant::module` gives `apply` this signature.
-        let apply = unsafe { engine.get_function::<unsafe extern "C" fn(*mut f64, *const f64)>("apply") }.unwrap();
+        let apply = unsafe { std::mem::transmute::<usize, unsafe extern "C" fn(*mut f64, *const f64)>(address) };
 
         let [mut xs, ys] = [0, 1].map(|operand| {
             let padded = inputs.iter().cycle().take(inputs.len().next_multiple_of(self.lanes));
@@ -227,7 +223,7 @@ impl Variant {
         });
         for (x, y) in xs.chunks_exact_mut(self.lanes).zip(ys.chunks_exact(self.lanes)) {
             // SAFETY: `apply` touches `lanes` doubles of each array, which is their length.
-            unsafe { apply.call(x.as_mut_ptr(), y.as_ptr()) };
+            unsafe { apply(x.as_mut_ptr(), y.as_ptr()) };
         }
         xs.truncate(inputs.len());
         xs
@@ -264,7 +260,11 @@ impl Variant {
     }
 }
 
-fn initialise_llvm() {
-    static INITIALISED: Once = Once::new();
-    INITIALISED.call_once(|| Target::initialize_native(&InitializationConfig::default()).unwrap());
+fn baseline_machine() -> TargetMachine {
+    crate::target::initialise().unwrap();
+    let triple = TargetMachine::get_default_triple();
+    Target::from_triple(&triple)
+        .unwrap()
+        .create_target_machine(&triple, "generic", "", OptimizationLevel::Less, RelocMode::PIC, CodeModel::Default)
+        .unwrap()
 }

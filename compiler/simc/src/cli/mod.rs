@@ -18,15 +18,17 @@ mod recording;
 mod run;
 mod session;
 mod test;
+mod version;
 mod view;
 
 use std::process::ExitCode;
 
 use session::Session;
+pub use version::print_version;
 
 /// A compiler for Simit, the language for physical simulation.
 #[derive(clap::Parser)]
-#[command(name = "simc", version = version())]
+#[command(name = "simc", version)]
 #[command(after_help = "Exit status: 0 success; 1 a fault in the program, its input or its run; 2 wrong usage.")]
 pub enum Command {
     /// Find the errors in programs without running them
@@ -41,10 +43,6 @@ pub enum Command {
     Inspect(inspect::Inspect),
     /// Print a script with which a shell completes simc's commands and options
     Completions(completions::Completions),
-}
-
-fn version() -> &'static str {
-    format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), simc_llvm::version()).leak()
 }
 
 impl Command {

@@ -7,6 +7,7 @@ mod export;
 mod fill;
 mod formats;
 mod inspect;
+mod llvm;
 mod output;
 mod recording;
 mod run;
