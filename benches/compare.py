@@ -6,6 +6,7 @@ import sys
 
 from contenders import PEERS, SIMC, Case, chosen_cases, parser_for, run_simc, source_of
 from report import Rounds, print_report
+from startup import print_start_times
 
 
 def main() -> int:
@@ -21,6 +22,7 @@ def main() -> int:
             run_round(case, results, number, options)
     print(f"Threads: {options.threads}. Rounds: {options.rounds}. Each figure is a median (least-greatest).")
     print_report(rounds)
+    print_start_times(options.simc, options.rounds)
     print("\nResults\n")
     verdicts = [check(case, results) for case, results in rounds.items()]
     return 0 if all(verdicts) else 1

@@ -121,6 +121,10 @@ impl Compiled {
         Ok(Self { executable: Arc::new(object.load().map_err(Fault::new)?), entries: entries.to_vec() })
     }
 
+    pub fn executable(&self) -> &Arc<Executable> {
+        &self.executable
+    }
+
     pub fn instantiate(&self, state: State, host: Host, threads: usize) -> Result<Instance, Fault> {
         let engine = simc_engine::Instance::new(Arc::clone(&self.executable), state, host, threads)?;
         Ok(Instance { engine, entries: self.entries.clone() })
