@@ -72,7 +72,8 @@ impl Layout {
                 continue;
             }
             let (contents, alignment) = (section.data()?, section.align().max(1));
-            if has(SHF_WRITE | SHF_TLS) || contents.len() as u64 != section.size() || PAGE_BYTES % alignment != 0 {
+            let is_constant = !has(SHF_WRITE | SHF_TLS) && contents.len() as u64 == section.size();
+            if !is_constant || !PAGE_BYTES.is_multiple_of(alignment) {
                 return Err(format!("its section `{}` is of an unknown kind", section.name()?).into());
             }
             bytes.resize(bytes.len().next_multiple_of(alignment as usize), 0);
