@@ -5,10 +5,8 @@ mod cli;
 use std::process::ExitCode;
 
 use clap::Parser;
+use simc::COMPILER_STACK_BYTES as STACK_BYTES;
 use clap::error::ErrorKind;
-
-/// The compiler's passes recurse as deeply as a program nests.
-const STACK_BYTES: usize = 256 << 20;
 
 fn main() -> ExitCode {
     let command = match cli::Command::try_parse() {

@@ -49,6 +49,17 @@ impl Sources {
         self.push(name.into(), None, &text, 0)
     }
 
+    /// As `add`, for a user's text, which has the limit of a file.
+    pub fn add_limited(&mut self, name: &str, text: &str) -> Result<u32, Diagnostic> {
+        if text.len() as u64 > MAX_FILE_BYTES {
+            return Err(Diagnostic::error(format!(
+                "`{name}` is longer than the limit of {} MiB",
+                MAX_FILE_BYTES >> 20
+            )));
+        }
+        Ok(self.add(name, text))
+    }
+
     /// Reads a file in UTF-8, UTF-16 or Latin-1.
     pub fn load(&mut self, path: &Path) -> Result<u32, Diagnostic> {
         let name = path.display().to_string();

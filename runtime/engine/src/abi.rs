@@ -3,6 +3,7 @@
 
 use std::any::Any;
 use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::manifest::{KernelId, Manifest, RequestId};
 
@@ -75,9 +76,13 @@ impl Executable {
     pub(crate) fn call<E: Engine>(&self, entry: usize, engine: &mut E) -> Result<(), FailedCheck> {
         let mut failed = FailedCheck::default();
         let addresses = engine.addresses();
+        let mut served = Served { engine, panic: None };
         // SAFETY: the engine sizes each buffer as the manifest says, the code checks every index that a program
         // computes, and `engine` is used only through `perform` until the call returns.
-        let status = unsafe { self.entries[entry](addresses, &mut failed, perform::<E>, (&raw mut *engine).cast()) };
+        let status = unsafe { self.entries[entry](addresses, &mut failed, perform::<E>, (&raw mut served).cast()) };
+        if let Some(panic) = served.panic {
+            resume_unwind(panic);
+        }
         if status == 0 { Ok(()) } else { Err(failed) }
     }
 
@@ -96,8 +101,15 @@ impl Executable {
     }
 }
 
+/// A panic cannot unwind through generated code, so it waits here until that code has returned.
+struct Served<'a, E> {
+    engine: &'a mut E,
+    panic: Option<Box<dyn Any + Send>>,
+}
+
 unsafe extern "C" fn perform<E: Engine>(engine: *mut c_void, request: u32, first: i32, second: i32, at: i32) -> i32 {
     // SAFETY: this is the pointer that `call` passed, and host code runs on one thread.
-    let engine = unsafe { &mut *engine.cast::<E>() };
-    i32::from(!engine.perform(RequestId(request), [first, second], at))
+    let Served { engine, panic } = unsafe { &mut *engine.cast::<Served<E>>() };
+    let outcome = catch_unwind(AssertUnwindSafe(|| engine.perform(RequestId(request), [first, second], at)));
+    i32::from(!outcome.map_err(|payload| *panic = Some(payload)).unwrap_or(false))
 }

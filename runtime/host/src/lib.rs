@@ -5,6 +5,7 @@ mod layout;
 mod print;
 mod solvers;
 
+use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::LazyLock;
@@ -13,6 +14,7 @@ use std::time::Instant;
 use simc_model::{Precision, Service, Span, Tensor, Values};
 
 use foreign::Libraries;
+pub use layout::{coordinates, scalar_extent};
 use solvers::{Method, Solvers};
 
 /// Output is buffered. Dropping the host flushes it, but only [`Host::flush`] reports a failure.
@@ -21,13 +23,35 @@ pub struct Host {
     precision: Precision,
     solvers: Solvers,
     libraries: Libraries,
+    supplied: HashMap<String, Supplied>,
 }
+
+/// An `extern func` that takes its arguments, which it may change, and fills its results.
+pub type Supplied = Box<dyn FnMut(&mut [Tensor], &mut [Tensor]) -> Result<(), String> + Send>;
 
 impl Host {
     /// `output` receives what the program prints.
     pub fn new(output: Box<dyn Write + Send>, precision: Precision) -> Self {
         let (solvers, libraries) = (Solvers::new(precision), Libraries::new(precision));
-        Self { output: BufWriter::new(output), precision, solvers, libraries }
+        Self { output: BufWriter::new(output), precision, solvers, libraries, supplied: HashMap::new() }
+    }
+
+    /// As `new`, for a program inside an application, whose messages cannot speak of the command line.
+    pub fn embedded(output: Box<dyn Write + Send>, precision: Precision) -> Self {
+        let mut host = Self::new(output, precision);
+        host.libraries.advice = "supply the function, or link a library that has it";
+        host
+    }
+
+    /// The former output gets what it has not yet been given.
+    pub fn print_to(&mut self, output: Box<dyn Write + Send>) {
+        self.output = BufWriter::new(output);
+    }
+
+    /// Defines an `extern func`, ahead of any library, or with `None` takes the definition back.
+    pub fn supply(&mut self, name: &str, function: Option<Supplied>) {
+        self.supplied.remove(name);
+        self.supplied.extend(function.map(|function| (name.to_owned(), function)));
     }
 
     /// Loads a shared library of `extern func`s. Libraries are searched in the order of their linking.
@@ -41,7 +65,7 @@ impl Host {
 
     /// Carries out one request from the source place `site`.
     ///
-    /// `results` arrive as zeros of the right shape. Only a C function changes its `arguments`.
+    /// `results` arrive as zeros of the right shape. Only an extern function changes its `arguments`.
     pub fn perform(
         &mut self,
         service: &Service,
@@ -76,7 +100,10 @@ impl Host {
             (Service::Foreign(name), arguments, results) => {
                 // The C function may print too.
                 self.flush()?;
-                self.libraries.call(name, arguments, results)
+                match self.supplied.get_mut(name) {
+                    Some(function) => function(arguments, results),
+                    None => self.libraries.call(name, arguments, results),
+                }
             }
             _ => Err(format!("{service:?} was given the wrong arguments or results")),
         }

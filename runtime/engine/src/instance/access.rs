@@ -66,7 +66,7 @@ impl Instance {
         state
     }
 
-    fn buffer_with(&self, role: &Role) -> Option<BufferId> {
+    pub(super) fn buffer_with(&self, role: &Role) -> Option<BufferId> {
         (0..self.slots.len()).map(BufferId::new).find(|&buffer| self.role(buffer) == Some(role))
     }
 

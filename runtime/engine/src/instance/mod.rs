@@ -2,6 +2,7 @@
 
 mod access;
 mod buffers;
+mod embedding;
 mod launch;
 mod matrices;
 mod requests;

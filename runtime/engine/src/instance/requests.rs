@@ -58,7 +58,7 @@ impl Instance {
     }
 
     /// Host code keeps every string in a buffer, so those in none are dead.
-    fn collect_strings(&mut self) {
+    pub(super) fn collect_strings(&mut self) {
         let manifest = self.executable.manifest();
         let holds_strings = |&id: &BufferId| manifest.tensor_type(id).is_some_and(|ty| ty.scalar == Scalar::String);
         let buffers = (0..self.slots.len()).map(BufferId::new).filter(holds_strings);

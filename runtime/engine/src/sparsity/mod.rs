@@ -34,6 +34,9 @@ impl Sparsity {
         for number in 0..rows {
             let start = row.columns.len();
             row.number = number;
+            // A product can outgrow memory, and the growth of a `Vec` would then end the process.
+            let shortage = |_| format!("there is not enough memory for a matrix of more than {start} blocks");
+            row.columns.try_reserve(column_count).map_err(shortage)?;
             fill(number, &mut row);
             row.columns[start..].sort_unstable();
             check_entry_count(row.columns.len())?;

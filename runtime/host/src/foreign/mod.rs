@@ -17,11 +17,13 @@ use native::Library;
 pub struct Libraries {
     linked: Vec<Library>,
     encoding: Encoding,
+    /// What to do about a function that no library has.
+    pub advice: &'static str,
 }
 
 impl Libraries {
     pub fn new(precision: Precision) -> Self {
-        Self { linked: Vec::new(), encoding: Encoding::new(precision) }
+        Self { linked: Vec::new(), encoding: Encoding::new(precision), advice: "name a library that has it with --link" }
     }
 
     pub fn link(&mut self, path: &Path) -> Result<(), String> {
@@ -37,9 +39,7 @@ impl Libraries {
             Precision::F64 => format!("d{name}"),
         };
         let function = self.linked.iter().find_map(|library| library.function(&symbol)).ok_or_else(|| {
-            format!(
-                "the extern function `{name}` needs the C symbol `{symbol}`: name a library that has it with --link"
-            )
+            format!("the extern function `{name}` needs the C symbol `{symbol}`: {}", self.advice)
         })?;
         let parameters = parameters.iter_mut().map(|tensor| (tensor, Role::Parameter));
         let tensors = parameters.chain(results.iter_mut().map(|tensor| (tensor, Role::Result)));

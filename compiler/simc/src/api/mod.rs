@@ -1,0 +1,86 @@
+//! Compiles programs for a Rust host.
+
+mod options;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+
+use simc_embed::{Error, ErrorKind, Program, Result};
+use simc_syntax::{Diagnostic, Sources};
+
+pub use self::options::Options;
+use crate::{package, pipeline};
+
+/// The compiler's passes recurse as deeply as a program nests.
+#[doc(hidden)]
+pub const COMPILER_STACK_BYTES: usize = 256 << 20;
+
+/// Compiles a source file, whose imports are looked for beside it and in the standard library.
+///
+/// ```
+/// let program = simc::compile_file("../../lang-examples/springs/springs.sim", &simc::Options::new())?;
+/// let sets: Vec<&str> = program.description().sets.iter().map(|set| set.name.as_str()).collect();
+/// assert_eq!(sets, ["points", "springs"]);
+/// # Ok::<(), simc::Error>(())
+/// ```
+pub fn compile_file(path: impl AsRef<Path>, options: &Options) -> Result<Program> {
+    let path = path.as_ref();
+    compile(|sources| sources.load(path), options)
+}
+
+/// Compiles source text, which can import only the standard library. Messages call it `name`.
+///
+/// ```
+/// let error = simc::compile_text("sum.sim", "export func main()\n  x = 1 + true;\nend", &simc::Options::new()).unwrap_err();
+/// assert_eq!(error.kind(), simc::ErrorKind::Compile);
+/// assert_eq!(error.place().map(|place| (place.file.as_str(), place.line)), Some(("sum.sim", 2)));
+/// ```
+pub fn compile_text(name: &str, text: &str, options: &Options) -> Result<Program> {
+    compile(|sources| sources.add_limited(name, text), options)
+}
+
+/// On a thread of its own, since the host's stack may be small.
+fn compile(
+    add: impl FnOnce(&mut Sources) -> std::result::Result<u32, Diagnostic> + Send,
+    options: &Options,
+) -> Result<Program> {
+    let work = || {
+        let mut sources = Sources::new();
+        let outcome =
+            add(&mut sources).map_err(|error| vec![error]).and_then(|file| translate(&mut sources, file, options));
+        outcome.map_err(|diagnostics| compile_error(diagnostics, &sources))
+    };
+    thread::scope(|scope| match thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, work) {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(cause) => ErrorKind::System.fail(format!("cannot start a thread for the compiler: {cause}")),
+    })
+}
+
+fn translate(sources: &mut Sources, file: u32, options: &Options) -> std::result::Result<Program, Vec<Diagnostic>> {
+    let file = match &simc_syntax::cases(sources, file)[..] {
+        [only] => only.file,
+        cases => {
+            let message = format!("`{}` starts with `%%%`, so it holds {} programs", sources.name(file), cases.len());
+            return Err(vec![Diagnostic::error(message)]);
+        }
+    };
+    let typed = simc_types::check(sources, file)?;
+    let entries = package::entries(&typed).map_err(|error| vec![error])?;
+    let compiled = if options.cache {
+        pipeline::compile_cached(&typed, &entries, &options.pipeline, (sources, file))
+    } else {
+        pipeline::compile(&typed, &entries, &options.pipeline)
+    };
+    let compiled = compiled.map_err(|fault| vec![Diagnostic::from_fault(&fault, &typed.schema)])?;
+    let executable = compiled.executable();
+    Ok(Program::new(Arc::clone(executable), package::legend(&typed, sources, executable.manifest())))
+}
+
+fn compile_error(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Error {
+    let text: String = diagnostics.iter().map(|diagnostic| diagnostic.render(sources, false)).collect();
+    diagnostics.into_iter().fold(Error::new(ErrorKind::Compile, text.trim_end()), |error, diagnostic| {
+        let place = diagnostic.span().map(|span| package::place(sources, span));
+        error.with_diagnostic(diagnostic.message, place)
+    })
+}

@@ -1,0 +1,98 @@
+//! A program with its data.
+//!
+//! Invariant: the data lies either in a plain state, where sets can change, or in the engine, where functions can run.
+//! It moves only when a request that has passed its checks needs it in the other place.
+
+mod calls;
+mod data;
+mod hooks;
+mod reshape;
+mod sets;
+mod stage;
+
+use std::fmt;
+
+use simc_engine::Instance;
+use simc_host::Host;
+use simc_model::{Dim, State, TensorType};
+
+use crate::{ErrorKind, Program, Result, Slot, Type};
+
+const MAX_THREADS: usize = 1024;
+
+/// A program with its data. All data is copied in and out, in the host's order.
+///
+/// A request that is refused changes nothing. After an [`ErrorKind::Fault`] the simulation holds what the program had
+/// written when it stopped, and can be used again.
+pub struct Simulation {
+    program: Program,
+    /// Always the sizes, endpoints and grids. It has the fields and externs only while there is no `instance`.
+    state: State,
+    instance: Option<Box<Instance>>,
+    /// Holds the callbacks and factorisations while there is no `instance`, and is a blank otherwise.
+    host: Host,
+    threads: usize,
+    index_builds: usize,
+}
+
+impl Simulation {
+    /// The sets start empty, and each extern at its default or zero.
+    pub fn new(program: &Program) -> Result<Self> {
+        let (state, host) = (stage::empty_state(program.schema())?, hooks::host(program.description().precision));
+        Ok(Self { program: program.clone(), state, instance: None, host, threads: 0, index_builds: 0 })
+    }
+
+    /// The program that it runs.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// From 1 to 1024, or 0 for the default: the cores that the process may use. Results do not depend on it.
+    pub fn use_threads(&mut self, threads: usize) -> Result {
+        if threads > MAX_THREADS {
+            return ErrorKind::Argument.fail(format!("{threads} threads are too many: the limit is {MAX_THREADS}"));
+        }
+        if let Some(instance) = self.instance.as_mut().filter(|_| threads != self.threads) {
+            instance.use_threads(thread_count(threads)).or_else(|cause| ErrorKind::System.fail(cause))?;
+        }
+        self.threads = threads;
+        Ok(())
+    }
+
+    /// How many times the indices have been built: once for each call that followed a change to the sets.
+    pub fn index_builds(&self) -> usize {
+        self.index_builds
+    }
+
+    fn slot_for(&self, title: String, ty: &TensorType) -> Slot {
+        let size = |dim: &Dim| extent(*dim, &self.state);
+        Slot {
+            title,
+            ty: Type::of(ty.scalar, self.program.description().precision),
+            levels: ty.levels.iter().map(|level| level.iter().map(size).collect()).collect(),
+            row: ty.row,
+            is_matrix: ty.sparse_sets().is_some(),
+        }
+    }
+}
+
+fn extent(dim: Dim, state: &State) -> usize {
+    match dim {
+        Dim::Range(size) => size,
+        Dim::Set(set) => state.size_of(set),
+    }
+}
+
+fn thread_count(setting: usize) -> usize {
+    if setting > 0 { setting } else { std::thread::available_parallelism().map_or(1, usize::from) }
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut sizes = formatter.debug_struct("Simulation");
+        for (set, data) in self.program.schema().sets.iter().zip(&self.state.sets) {
+            sizes.field(&set.name, &data.size);
+        }
+        sizes.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,199 @@
+//! Checks each change to a set before any of it is made. A change that changes nothing keeps the indices.
+
+use simc_model::{SetId, SetKind, State};
+
+use super::Simulation;
+use super::reshape::Renumbering;
+use crate::error::{expect_count, find};
+use crate::memory::collect;
+use crate::slot::product;
+use crate::{ErrorKind, Result};
+
+/// Elements are numbered from 0, and a set holds at most 2^28. Elements that stay through a change keep their fields
+/// and their parts of system vectors and matrices, and new ones start at zero.
+impl Simulation {
+    /// The number of elements in a set.
+    pub fn size(&self, set: &str) -> Result<usize> {
+        Ok(self.state.size_of(self.set_named(set)?))
+    }
+
+    /// The endpoints of each edge in turn.
+    pub fn endpoints(&self, set: &str) -> Result<Vec<u32>> {
+        collect(self.state.sets[self.edge_set(set)?.0.index()].endpoints.iter().copied())
+    }
+
+    /// The number of points along each axis of a grid.
+    pub fn grid_shape(&self, grid: &str) -> Result<Vec<usize>> {
+        Ok(self.state.sets[self.grid(grid)?.0.index()].grid.clone())
+    }
+
+    /// Adds vertices at the end, or removes the last elements of a vertex or edge set.
+    pub fn resize(&mut self, set: &str, size: usize) -> Result {
+        let id = self.set_named(set)?;
+        if size == self.state.size_of(id) {
+            return Ok(());
+        }
+        self.expect_no_grid(id)?;
+        if size > self.state.size_of(id) && self.arity(id) > 0 {
+            return ErrorKind::Topology.fail(format!("new edges of `{set}` need endpoints: use `connect` or `add`"));
+        }
+        self.set_sizes(&[(id, size)])
+    }
+
+    /// Gives all the edges of a set, and so its size: the endpoints of each edge in turn.
+    pub fn connect(&mut self, set: &str, endpoints: &[u32]) -> Result {
+        let ((id, arity), count) = (self.edge_set(set)?, endpoints.len());
+        if count % arity != 0 {
+            let message = format!("the count of endpoints for `{set}` must be a multiple of {arity}, not {count}");
+            return ErrorKind::Length.fail(message);
+        }
+        if endpoints == self.state.sets[id.index()].endpoints {
+            return Ok(());
+        }
+        self.put_edges(id, 0, count / arity, endpoints)
+    }
+
+    /// Appends elements, with the endpoints of each in turn. Vertices have none.
+    pub fn add(&mut self, set: &str, elements: usize, endpoints: &[u32]) -> Result {
+        let id = self.set_named(set)?;
+        let (old, needed) = (self.state.size_of(id), elements.saturating_mul(self.arity(id)));
+        expect_size(set, old.saturating_add(elements))?;
+        expect_count(format_args!("{elements} more of `{set}`"), "endpoints", needed, endpoints.len())?;
+        if elements == 0 {
+            return Ok(());
+        }
+        self.expect_no_grid(id)?;
+        self.put_edges(id, old, old + elements, endpoints)
+    }
+
+    /// Removes elements, given in any order and each once.
+    ///
+    /// The others keep their order and close up: each one's number falls by the count of those removed before it, and
+    /// the endpoints that name it follow. An element that an edge still uses is refused, so remove the edge first.
+    pub fn remove(&mut self, set: &str, elements: &[u32]) -> Result {
+        let id = self.set_named(set)?;
+        if elements.is_empty() {
+            return Ok(());
+        }
+        self.expect_no_grid(id)?;
+        let renumbering = Renumbering::without(set, self.state.size_of(id), elements)?;
+        self.expect_unused(id, |element| renumbering.of(element).is_none())?;
+        let program = self.program.clone();
+        renumbering.apply(program.schema(), self.staged()?, id);
+        Ok(())
+    }
+
+    /// Gives the number of points along each axis of a grid, and so the sizes of the grid and of its set of points.
+    ///
+    /// Point `(x0, x1, ...)` has the number `x0 + sizes[0] * (x1 + ...)`, and its link along axis `k` the number
+    /// `point * sizes.len() + k`.
+    pub fn shape_grid(&mut self, grid: &str, sizes: &[usize]) -> Result {
+        let (id, points, axes) = self.grid(grid)?;
+        expect_count(format_args!("`{grid}`"), "axes", axes, sizes.len())?;
+        let count = product(sizes);
+        if sizes == self.state.sets[id.index()].grid && count == self.state.size_of(points) {
+            return Ok(());
+        }
+        // Beside an axis of 0, the product says nothing of the others.
+        sizes.iter().try_for_each(|&size| expect_size(grid, size))?;
+        self.set_sizes(&[(points, count), (id, count.saturating_mul(axes))])?;
+        self.state.sets[id.index()].grid = sizes.to_vec();
+        Ok(())
+    }
+
+    /// Makes `endpoints` those of the elements from `first` up to `size`.
+    fn put_edges(&mut self, id: SetId, first: usize, size: usize, endpoints: &[u32]) -> Result {
+        let schema = self.program.schema();
+        let (name, homes) = (&schema.set(id).name, schema.set(id).endpoints());
+        expect_size(name, size)?;
+        for (position, (&endpoint, &home)) in endpoints.iter().zip(homes.iter().cycle()).enumerate() {
+            let (edge, count, home) =
+                (first + position / homes.len(), self.state.size_of(home), &schema.set(home).name);
+            if endpoint as usize >= count {
+                let endpoint = endpoint as i32;
+                let message =
+                    format!("edge {edge} of `{name}` has endpoint {endpoint}, but `{home}` has {count} elements");
+                return ErrorKind::Topology.fail(message);
+            }
+        }
+        let start = first * homes.len();
+        self.set_sizes(&[(id, size)])?;
+        self.state.sets[id.index()].endpoints[start..].copy_from_slice(endpoints);
+        Ok(())
+    }
+
+    /// Adds zeros at the end of each set, or removes its last elements.
+    fn set_sizes(&mut self, sizes: &[(SetId, usize)]) -> Result {
+        let program = self.program.clone();
+        for &(id, size) in sizes {
+            expect_size(&program.schema().set(id).name, size)?;
+            if size < self.state.size_of(id) {
+                self.expect_unused(id, |element| element as usize >= size)?;
+            }
+        }
+        super::reshape::expect_fit(program.schema(), &self.state, sizes)?;
+        super::reshape::resize(program.schema(), self.staged()?, sizes)
+    }
+
+    fn expect_unused(&self, id: SetId, is_removed: impl Fn(u32) -> bool) -> Result {
+        let schema = self.program.schema();
+        for (edges, data) in schema.sets.iter().zip(&self.state.sets).filter(|(set, _)| set.endpoints().contains(&id)) {
+            let mut ends = data.endpoints.iter().zip(edges.endpoints().iter().cycle());
+            if let Some(position) = ends.position(|(&end, &home)| home == id && is_removed(end)) {
+                let (element, set, edge) =
+                    (data.endpoints[position], &schema.set(id).name, position / edges.endpoints().len());
+                return ErrorKind::Topology.fail(format!(
+                    "element {element} of `{set}` cannot be removed: it is an endpoint of edge {edge} of `{}`",
+                    edges.name
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Points may have any size until their grid is given one.
+    fn expect_no_grid(&self, id: SetId) -> Result {
+        let schema = self.program.schema();
+        let rules = |grid: &SetId| match schema.set(*grid).kind {
+            SetKind::Grid { points, .. } => *grid == id || (points == id && self.state.size_of(*grid) > 0),
+            SetKind::Vertices | SetKind::Edges(_) => false,
+        };
+        schema.set_ids().find(rules).map_or(Ok(()), |grid| {
+            let (set, grid) = (&schema.set(id).name, &schema.set(grid).name);
+            ErrorKind::Topology.fail(format!("the size of `{set}` follows from the grid `{grid}`: use `shape_grid`"))
+        })
+    }
+
+    pub(super) fn set_named(&self, name: &str) -> Result<SetId> {
+        find("set", name, self.program.schema().sets.iter().map(|set| set.name.as_str())).map(SetId::new)
+    }
+
+    /// With its arity.
+    fn edge_set(&self, name: &str) -> Result<(SetId, usize)> {
+        let id = self.set_named(name)?;
+        match self.arity(id) {
+            0 => ErrorKind::Topology.fail(format!("`{name}` is not an edge set, so it has no endpoints")),
+            arity => Ok((id, arity)),
+        }
+    }
+
+    /// With its points and the number of its axes.
+    fn grid(&self, name: &str) -> Result<(SetId, SetId, usize)> {
+        let id = self.set_named(name)?;
+        match self.program.schema().set(id).kind {
+            SetKind::Grid { points, dimensions } => Ok((id, points, dimensions)),
+            SetKind::Vertices | SetKind::Edges(_) => ErrorKind::Topology.fail(format!("`{name}` is not a grid")),
+        }
+    }
+
+    fn arity(&self, id: SetId) -> usize {
+        self.program.schema().set(id).endpoints().len()
+    }
+}
+
+fn expect_size(set: &str, size: usize) -> Result {
+    if size <= State::MAX_SET_SIZE {
+        return Ok(());
+    }
+    ErrorKind::Memory.fail(format!("`{set}` would pass the limit of {} elements", State::MAX_SET_SIZE))
+}
