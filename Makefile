@@ -1,16 +1,21 @@
 # make demo    let an elastic beam swing under its weight, and draw it as out/fem.gif
 # make test    run the tests
 # make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
+# make libsimc put libsimc.so and simc.h, for C hosts that compile at run time, in out/libsimc
+# make dist    pack the command and libsimc as an archive, and the Python package as a wheel, in dist/
 # make gallery remake the pictures of the examples
 #
 # Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
 
-.PHONY: demo test bench gallery release toolchain
+.PHONY: demo test bench libsimc dist gallery release toolchain
 
 SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
 PYTHON := target/venv/bin/python
 
-# The LLVM bindings would take a newer default LLVM in place of version 19.
+# On x86-64 Linux, LLVM is opened at run time. Elsewhere it is linked.
+LLVM := $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),libllvm19,llvm-19-dev)
+
+# Where it is linked, the bindings would take a newer default LLVM in place of version 19.
 ifeq ($(shell test "$$(llvm-config --version 2>/dev/null | cut -d. -f1)" -gt 19 2>/dev/null && echo newer),newer)
 export LLVM_SYS_191_PREFIX ?= /usr/lib/llvm-19
 endif
@@ -23,6 +28,7 @@ demo: release
 test: toolchain
 	@scripts/install-python meshio
 	@scripts/install-browser
+	@scripts/install-system cmake pkg-config qemu-user valgrind
 	cargo test --locked --workspace --no-fail-fast
 
 # A binary that ARGS names with --simc is used as it is.
@@ -30,6 +36,17 @@ bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
 	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS)),libeigen3-dev)
 	@scripts/install-python numpy taichi $(if $(filter warp,$(ARGS)),warp-lang)
 	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
+
+libsimc: toolchain
+	cargo build --locked --release -p simc-shared
+	install -D $(dir $(SIMC))libsimc_shared.so out/libsimc/libsimc.so
+	install -m 644 runtime/capi/include/simc.h out/libsimc
+
+dist: toolchain
+	@scripts/install-python maturin
+	cargo build --locked --release -p simc -p simc-shared
+	scripts/dist
+	$(dir $(PYTHON))maturin build --locked --release --out dist
 
 gallery: release
 	$(SIMC) run lang-examples/net --size 400x360 --out lang-examples/net/net.gif
@@ -43,4 +60,4 @@ release: toolchain
 
 toolchain:
 	@command -v cargo >/dev/null || { echo "simc needs Rust: see https://rustup.rs" >&2; exit 1; }
-	@scripts/install-system llvm-19-dev g++
+	@scripts/install-system $(LLVM) g++

@@ -1,8 +1,11 @@
 //! `simc build`.
 
+mod library;
+
 use std::path::PathBuf;
 
 use simc::pipeline::{self, Emit};
+use simc_library::Kind;
 use simc_syntax::Diagnostic;
 
 use super::backend::Code;
@@ -10,16 +13,22 @@ use super::session::{Failure, Outcome, Session};
 use super::{console, entries};
 
 #[derive(clap::Args)]
+#[command(
+    after_help = "Without --cpu, a library runs on any processor of this architecture, with the best code for it."
+)]
 pub struct Build {
     /// The Simit source file
     #[arg(value_name = "PROGRAM.sim")]
     program: PathBuf,
-    /// The stage to print on standard output
+    /// Print this stage on standard output, and make no library
     #[arg(long, value_enum, value_name = "STAGE")]
     emit: Option<Stage>,
-    /// The folder for a library (not available)
-    #[arg(short, value_name = "DIR", conflicts_with = "emit")]
-    output: Option<PathBuf>,
+    /// The folder for the library, its header, and its pkg-config and CMake files
+    #[arg(short, value_name = "DIR", default_value = ".", conflicts_with = "emit")]
+    output: PathBuf,
+    /// Make libNAME.a in place of libNAME.so
+    #[arg(long = "static", conflicts_with = "emit")]
+    is_static: bool,
     #[command(flatten)]
     code: Code,
 }
@@ -47,7 +56,7 @@ impl Build {
             Err(Diagnostic::error(format!("{what} is not available")).hint(hint).into())
         };
         let text = match self.emit {
-            None => unavailable("building a library"),
+            None => return self.library(session),
             Some(Stage::Ptx) => unavailable("`--emit ptx`"),
             Some(Stage::Ast) => self.syntax_tree(session),
             Some(Stage::Ir) => self.lowered(session, Emit::Ir),
@@ -56,6 +65,11 @@ impl Build {
             Some(Stage::Asm) => self.lowered(session, Emit::Asm),
         }?;
         Ok(console::print(&format!("{}\n", text.trim_end()))?)
+    }
+
+    fn library(&self, session: &mut Session) -> Outcome {
+        let kind = if self.is_static { Kind::Static } else { Kind::Shared };
+        library::build(&self.program, &self.output, kind, &self.code.options()?, session)
     }
 
     fn syntax_tree(&self, session: &mut Session) -> Outcome<String> {

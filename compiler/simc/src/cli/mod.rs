@@ -37,7 +37,7 @@ pub enum Command {
     Test(test::Test),
     /// Run a simulation
     Run(Box<run::Run>),
-    /// Print a program at one stage of compilation
+    /// Make a library with a C header, or print a stage of compilation
     Build(build::Build),
     /// Say what a mesh file holds
     Inspect(inspect::Inspect),

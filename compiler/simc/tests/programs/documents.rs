@@ -35,6 +35,7 @@ fn run_page(page: &Path) -> Verdict {
     for example in files_under("lang-examples") {
         folder.write(example.strip_prefix(root()).unwrap(), fs::read(&example).unwrap());
     }
+    crate::libsimc::install(&folder);
     let failure = |block: Block| block.run(&folder).err().map(|reason| format!("line {}: {reason}\n", block.line));
     let failures: String = blocks(&text).into_iter().filter_map(failure).collect();
     if failures.is_empty() { Ok(()) } else { Err(failures) }
@@ -65,6 +66,11 @@ impl Block<'_> {
         match self.tags[..] {
             ["simit", "rejected", ..] => folder.simc(&format!("check {name}")).with_status(1).map(drop),
             ["simit", ..] => folder.simc(&format!("test {name}")).with_status(0).map(drop),
+            ["sh", "script"] => folder.sh(&self.text).with_status(0).map(|it| folder.write("printed", it.stdout)),
+            ["text", "output"] => match fs::read_to_string(folder.path("printed")).unwrap_or_default() {
+                printed if printed == self.text => Ok(()),
+                printed => Err(format!("the script before it printed:\n{printed}")),
+            },
             ["sh", ..] => self.run_commands(folder),
             _ => Ok(()),
         }

@@ -72,6 +72,13 @@ impl Folder {
         self.execute(Command::new(SIMC).args(arguments.split_whitespace()))
     }
 
+    /// Runs a script that stops at its first failure, with `simc` on the `PATH`.
+    pub fn sh(&self, script: &str) -> Finished {
+        let path = format!("{}:{}", Path::new(SIMC).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        // Cargo's `LD_LIBRARY_PATH` would show a host libraries that a user's does not.
+        self.execute(Command::new("sh").args(["-ec", script]).env("PATH", path).env_remove("LD_LIBRARY_PATH"))
+    }
+
     pub fn execute(&self, command: &mut Command) -> Finished {
         let output = command.current_dir(self.0.path()).output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();

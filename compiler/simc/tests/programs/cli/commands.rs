@@ -68,8 +68,6 @@ fn build_prints_each_stage_differently() {
 #[test]
 fn what_is_not_there_is_said_plainly() {
     let folder = Folder::with(&[("p.sim", "export func main() end"), ("none.sim", "")]);
-    folder.simc("build p.sim").fails_with("building a library is not available");
-    folder.simc("build p.sim -o lib").fails_with("building a library is not available");
     folder.simc("build p.sim --emit ptx").fails_with("`--emit ptx` is not available");
     folder.simc("build none.sim --emit ir").fails_with("exports no function");
     for command in ["run", "test", "build --emit ir"] {
