@@ -30,6 +30,7 @@ test: toolchain
 	@scripts/install-browser
 	@scripts/install-system cmake pkg-config qemu-user valgrind
 	cargo test --locked --workspace --no-fail-fast
+	scripts/test-python
 
 # A binary that ARGS names with --simc is used as it is.
 bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)

@@ -19,3 +19,9 @@ pub use simc_embed::{
 pub use simc_model::Precision;
 
 pub use crate::api::{COMPILER_STACK_BYTES, Options, compile_file, compile_text};
+
+/// Has the tests run the Rust in the manual.
+#[cfg(doctest)]
+#[allow(rustdoc::invalid_codeblock_attributes)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;

@@ -28,6 +28,9 @@ impl Slot {
     pub fn expect_dense(&self, ty: Type, count: usize) -> Result {
         let needed = self.count()?;
         self.ty.expect(&self.title, ty)?;
+        if needed == 0 && count > 0 {
+            return ErrorKind::Length.fail(format!("{} has no items, not {count}: its set is empty", self.title));
+        }
         expect_count(&self.title, "items", needed, count)
     }
 

@@ -25,14 +25,14 @@ pub const COMPILER_STACK_BYTES: usize = 256 << 20;
 /// # Ok::<(), simc::Error>(())
 /// ```
 pub fn compile_file(path: impl AsRef<Path>, options: &Options) -> Result<Program> {
-    let path = path.as_ref();
-    compile(|sources| sources.load(path), options)
+    compile(|sources| sources.load(path.as_ref()), options)
 }
 
 /// Compiles source text, which can import only the standard library. Messages call it `name`.
 ///
 /// ```
-/// let error = simc::compile_text("sum.sim", "export func main()\n  x = 1 + true;\nend", &simc::Options::new()).unwrap_err();
+/// let text = "export func main()\n  x = 1 + true;\nend";
+/// let error = simc::compile_text("sum.sim", text, &simc::Options::new()).unwrap_err();
 /// assert_eq!(error.kind(), simc::ErrorKind::Compile);
 /// assert_eq!(error.place().map(|place| (place.file.as_str(), place.line)), Some(("sum.sim", 2)));
 /// ```
@@ -42,19 +42,16 @@ pub fn compile_text(name: &str, text: &str, options: &Options) -> Result<Program
 
 /// On a thread of its own, since the host's stack may be small.
 fn compile(
-    add: impl FnOnce(&mut Sources) -> std::result::Result<u32, Diagnostic> + Send,
+    add: impl FnOnce(&mut Sources) -> std::result::Result<u32, Diagnostic>,
     options: &Options,
 ) -> Result<Program> {
-    let work = || {
-        let mut sources = Sources::new();
-        let outcome =
-            add(&mut sources).map_err(|error| vec![error]).and_then(|file| translate(&mut sources, file, options));
-        outcome.map_err(|diagnostics| compile_error(diagnostics, &sources))
-    };
-    thread::scope(|scope| match thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, work) {
+    let (mut sources, options) = (Sources::new(), options.clone());
+    let file = add(&mut sources).map_err(|error| compile_error(vec![error], &sources))?;
+    let work = move || translate(&mut sources, file, &options).map_err(|errors| compile_error(errors, &sources));
+    match thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn(work) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(cause) => ErrorKind::System.fail(format!("cannot start a thread for the compiler: {cause}")),
-    })
+    }
 }
 
 fn translate(sources: &mut Sources, file: u32, options: &Options) -> std::result::Result<Program, Vec<Diagnostic>> {
