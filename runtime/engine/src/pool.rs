@@ -20,6 +20,8 @@ type Task<'a> = &'a (dyn Fn(usize) + Sync);
 pub struct Pool {
     shared: Arc<Shared>,
     workers: Vec<JoinHandle<()>>,
+    /// The process that the workers belong to. In a fork of it, the caller takes all their tasks.
+    process: u32,
 }
 
 #[derive(Default)]
@@ -47,7 +49,8 @@ impl Pool {
     /// The calling thread is one of `threads`.
     pub fn new(threads: usize) -> Result<Self, String> {
         let shares = (0..threads.max(1)).map(|_| Padded::default()).collect();
-        let mut pool = Self { shared: Arc::new(Shared { shares, ..Shared::default() }), workers: Vec::new() };
+        let shared = Arc::new(Shared { shares, ..Shared::default() });
+        let mut pool = Self { shared, workers: Vec::new(), process: std::process::id() };
         for seat in 1..threads {
             let shared = Arc::clone(&pool.shared);
             let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || shared.serve(seat));
@@ -93,6 +96,10 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
+        if self.process != std::process::id() {
+            // A fork has no such threads to wait for.
+            return std::mem::forget(std::mem::take(&mut self.workers));
+        }
         self.shared.stopping.store(true, SeqCst);
         self.shared.announcement.0.round.fetch_add(1, SeqCst);
         for worker in self.workers.drain(..) {
