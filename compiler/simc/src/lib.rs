@@ -1,7 +1,7 @@
 //! A compiler for Simit, the language for physical simulation.
 //!
-//! [`compile_file`] or [`compile_text`] gives a [`Program`]. A [`Simulation`] of it holds the data: size its sets, write
-//! its fields, call its exported functions, and read the fields back.
+//! [`compile_file`] or [`compile_text`] gives a [`Program`]. A [`Simulation`] of it holds the data: size its sets,
+//! write its fields, call its exported functions, and read the fields back.
 //!
 #![doc = include_str!("api/guide.md")]
 

@@ -5,8 +5,8 @@ mod cli;
 use std::process::ExitCode;
 
 use clap::Parser;
-use simc::COMPILER_STACK_BYTES as STACK_BYTES;
 use clap::error::ErrorKind;
+use simc::COMPILER_STACK_BYTES as STACK_BYTES;
 
 fn main() -> ExitCode {
     let command = match cli::Command::try_parse() {

@@ -27,8 +27,8 @@ pub trait Item: Component + 'static {
 /// Evaluates an expression with `$item` as the Rust type for a [`Type`].
 macro_rules! with_item {
     ($type:expr, $item:ident => $body:expr) => {
-        with_item!($type, $item => $body; F64 f64, F32 f32, Int i32, Bool bool, String String, Opaque simc_embed::Opaque,
-            ComplexF64 simc_embed::Complex<f64>, ComplexF32 simc_embed::Complex<f32>)
+        with_item!($type, $item => $body; F64 f64, F32 f32, Int i32, Bool bool, String String,
+            Opaque simc_embed::Opaque, ComplexF64 simc_embed::Complex<f64>, ComplexF32 simc_embed::Complex<f32>)
     };
     ($type:expr, $item:ident => $body:expr; $($tag:ident $rust:ty),*) => {
         match $type {

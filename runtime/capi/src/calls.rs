@@ -81,7 +81,8 @@ pub(crate) unsafe fn take_argument(slot: &Slot, argument: &simc_argument) -> Res
         if argument.matrix.is_null() {
             let ty = type_from_c(argument.r#type)?;
             slot.expect_dense(ty, argument.count)?;
-            return with_item!(ty, T => Ok(Value::from(&*arrays::take::<T>(slot.title(), argument.data, argument.count)?)));
+            let &simc_argument { data, count, .. } = argument;
+            return with_item!(ty, T => Ok(Value::from(&*arrays::take::<T>(slot.title(), data, count)?)));
         }
         let matrix = matrices::checked(slot, argument.matrix)?;
         with_item!(type_from_c(matrix.r#type)?, T => Ok(matrices::take::<T>(slot.title(), &matrix)?.into()))

@@ -23,7 +23,11 @@ pub struct Libraries {
 
 impl Libraries {
     pub fn new(precision: Precision) -> Self {
-        Self { linked: Vec::new(), encoding: Encoding::new(precision), advice: "name a library that has it with --link" }
+        Self {
+            linked: Vec::new(),
+            encoding: Encoding::new(precision),
+            advice: "name a library that has it with --link",
+        }
     }
 
     pub fn link(&mut self, path: &Path) -> Result<(), String> {
@@ -38,9 +42,10 @@ impl Libraries {
             Precision::F32 => format!("s{name}"),
             Precision::F64 => format!("d{name}"),
         };
-        let function = self.linked.iter().find_map(|library| library.function(&symbol)).ok_or_else(|| {
-            format!("the extern function `{name}` needs the C symbol `{symbol}`: {}", self.advice)
-        })?;
+        let function =
+            self.linked.iter().find_map(|library| library.function(&symbol)).ok_or_else(|| {
+                format!("the extern function `{name}` needs the C symbol `{symbol}`: {}", self.advice)
+            })?;
         let parameters = parameters.iter_mut().map(|tensor| (tensor, Role::Parameter));
         let tensors = parameters.chain(results.iter_mut().map(|tensor| (tensor, Role::Result)));
         let arguments = Arguments::expand(tensors, &mut self.encoding);

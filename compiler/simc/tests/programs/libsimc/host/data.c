@@ -46,7 +46,8 @@ static void test_fields(simc_sim *sim) {
     OK(simc_read(sim, "points.n", SIMC_INT, n, 2));
     OK(simc_read(sim, "points.on", SIMC_BOOL, on, 2));
     OK(simc_read(sim, "points.z", SIMC_COMPLEX_F64, z, 2));
-    CHECK(SAME(n, INTS(round + 1, -6)) && SAME(on, LIST(bool, !round, false)) && SAME(z, DOUBLES(-2, 1, -4 - round, 3)));
+    CHECK(SAME(n, INTS(round + 1, -6)) && SAME(on, LIST(bool, !round, false)));
+    CHECK(SAME(z, DOUBLES(-2, 1, -4 - round, 3)));
     CHECK(is(tags[0], round ? "!" : "a!") && is(tags[1], "\xc3\xa9!"));
     CHECK(holds(sim, "points.B", DOUBLES(1, 2, 2, 4, 5, 6, 6, round)));
     CHECK(holds(sim, "points.unused", DOUBLES(0.1, round)));

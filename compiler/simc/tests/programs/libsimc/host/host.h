@@ -7,7 +7,8 @@
 #include "simc.h"
 
 #define CHECK(condition) \
-  ((condition) ? (void)0 : (fprintf(stderr, "%s:%d: %s\n%s\n", __FILE__, __LINE__, #condition, simc_message()), exit(1)))
+  ((condition) ? (void)0     \
+               : (fprintf(stderr, "%s:%d: %s\n%s\n", __FILE__, __LINE__, #condition, simc_message()), exit(1)))
 #define OK(call) CHECK((call) == SIMC_OK)
 #define FAILS(call, kind, words) \
   CHECK((call) == SIMC_ERROR_##kind && simc_last_error()->status == SIMC_ERROR_##kind && strstr(simc_message(), words))
