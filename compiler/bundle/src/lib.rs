@@ -56,6 +56,8 @@ fn prelink(library: &Path) -> io::Result<Vec<u8>> {
     let symbols = abi_symbols(library)?;
     fs::write(&script, include_str!("runtime.ld"))?;
     let mut cc = Command::new("cc");
+    // Other linkers refuse to drop sections from a relocatable object, or drop few.
+    cc.arg("-fuse-ld=bfd");
     cc.args(["-r", "-nostdlib", "-Wl,--gc-sections,--strip-debug,--discard-all,--build-id=none", "-T"]).arg(&script);
     cc.args(symbols.iter().map(|symbol| format!("-Wl,-u,{symbol}")));
     let finished = cc.arg(library).arg("-o").arg(&output).output();

@@ -62,8 +62,8 @@ fn inflate(deflated: &[u8]) -> Result<Vec<u8>, String> {
 fn for_unloading(symbol: &str) -> Fate {
     match symbol {
         "pthread_key_create" | "pthread_key_delete" => Fate::Renamed(symbol.replace("pthread_", INTERNAL)),
-        // The reference is weak, and Rust uses a key in its absence.
-        "__cxa_thread_atexit_impl" => Fate::Absent,
+        // The reference is weak, and Rust uses a key where it is null.
+        "__cxa_thread_atexit_impl" => Fate::Renamed(format!("{INTERNAL}never_defined")),
         _ => Fate::Kept,
     }
 }

@@ -12,8 +12,6 @@ pub enum Fate {
     Renamed(String),
     /// Only a symbol that the object defines can be hidden.
     Hidden,
-    /// A weak reference stays null, whatever is linked later.
-    Absent,
 }
 
 /// `fate` is given each global symbol's name, and whether the object defines it.
@@ -36,7 +34,6 @@ fn try_rewrite(object: &[u8], fate: impl Fn(&str, bool) -> Fate) -> Option<Vec<u
                 names.extend(name.bytes().chain([0]));
             }
             Fate::Hidden => symbol.set_st_info(elf::STB_LOCAL, symbol.st_type()),
-            Fate::Absent => symbol.st_other = elf::STV_HIDDEN,
         }
     }
     let new_numbers = put_locals_first(&mut symbols);

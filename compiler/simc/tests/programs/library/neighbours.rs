@@ -17,7 +17,8 @@ fn two_libraries(hosts: &[&str]) -> Folder {
 fn a_library_needs_only_the_c_library_and_shows_only_its_own_names() {
     let folder = two_libraries(&[]);
     let needed = folder.sh("ldd ./libone.so").succeeds();
-    let is_of_libc = |line: &str| ["vdso", "ld-linux", "libc.so", "libm.so"].iter().any(|name| line.contains(name));
+    let parts_of_libc = ["vdso", "ld-linux", "libc.so", "libm.so", "libdl.so", "libpthread.so"];
+    let is_of_libc = |line: &str| parts_of_libc.iter().any(|name| line.contains(name));
     assert!(needed.stdout.lines().all(is_of_libc) && needed.stderr.is_empty(), "{needed:?}");
     for (listing, others) in [("-D libone.so", &["simc_library_name"][..]), ("libone.a", &[])] {
         let symbols = folder.sh(&format!("nm -g --defined-only {listing} | cut -s -d' ' -f3")).succeeds().stdout;
