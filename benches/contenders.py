@@ -15,7 +15,7 @@ sys.path.append(str(ROOT / "benches" / "peers" / "mesh"))
 from prepare import SIZES, WORKLOADS
 from run import CACHE, PEERS, Case, Result, source_of
 
-__all__ = ["PEERS", "SIMC", "Case", "Result", "chosen_cases", "parser_for", "run_simc", "source_of", "state_file"]
+__all__ = ["PEERS", "Case", "Result", "source_of"]
 
 SIMC = "simc"
 
@@ -40,6 +40,14 @@ def chosen_cases(options: argparse.Namespace) -> list[Case]:
     ]
 
 
+def program_of(case: Case) -> Path:
+    return ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"
+
+
+def mesh_of(case: Case) -> str:
+    return f"{case.stem}.obj" if case.workload == "shells" else str(case.stem)
+
+
 def state_file(case: Case) -> Path:
     return Path(f"{case.stem}-simc.json")
 
@@ -48,7 +56,7 @@ def run_simc(binary: Path, case: Case, threads: int) -> Result:
     """Runs the example that users get. Its peak memory includes compiling, and reading and writing files."""
     stats, peak = Path(f"{case.stem}-stats.json"), Path(f"{case.stem}-peak.txt")
     options = {
-        "--mesh": f"{case.stem}.obj" if case.workload == "shells" else case.stem,
+        "--mesh": mesh_of(case),
         "--set": f"h={case.time_step}",
         "--steps": case.steps,
         "--threads": threads,
@@ -57,7 +65,7 @@ def run_simc(binary: Path, case: Case, threads: int) -> Result:
     }
     # A child of this process would inherit its peak memory; a child of `time` inherits next to nothing.
     command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
-    command.append(str(ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"))
+    command.append(str(program_of(case)))
     command += [f"{option}={value}" for option, value in options.items()]
     cold = os.environ | {"SIMC_CACHE": "off"}
     finished = subprocess.run(command, capture_output=True, text=True, check=False, env=cold)
