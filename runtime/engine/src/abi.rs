@@ -49,7 +49,7 @@ impl Executable {
     /// # Safety
     ///
     /// `address_of` gives, for each symbol, code that was generated with `manifest` for this processor, and that
-    /// stays loaded while `code` lives.
+    /// stays loaded while `code` lives. Any PTX in `manifest` was generated with it too.
     pub unsafe fn new(
         manifest: Manifest,
         mut address_of: impl FnMut(&str) -> Result<usize, String>,
@@ -60,7 +60,7 @@ impl Executable {
             // SAFETY: the caller vouches that this is an entry.
             entries.push(unsafe { std::mem::transmute::<usize, EntryCode>(address_of(&entry_symbol(entry))?) });
         }
-        for kernel in 0..manifest.kernels.len() {
+        for kernel in 0..if manifest.gpu.is_some() { 0 } else { manifest.kernels.len() } {
             // SAFETY: the caller vouches that this is a kernel.
             kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
         }

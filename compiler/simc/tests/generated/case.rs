@@ -80,7 +80,7 @@ impl Case {
             }
             Engine::Compiled { code, threads } => {
                 let mut instance = code.instantiate(state, host(self.precision), threads).unwrap();
-                ((0..STEPS).find_map(|_| instance.call(main, &[]).err()), instance.into_state())
+                ((0..STEPS).find_map(|_| instance.call(main, &[]).err()), instance.into_state().unwrap())
             }
         };
         let printed = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();

@@ -1,4 +1,4 @@
-//! What a host may read and write between calls, in its own order.
+//! What a host may read and write between calls, in its own order. Reading fails only if a GPU does.
 
 use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
 
@@ -7,17 +7,17 @@ use super::buffers::Slot;
 use crate::manifest::{BufferId, Contents, Role};
 
 impl Instance {
-    pub fn field(&self, set: SetId, field: usize) -> Values {
+    pub fn field(&self, set: SetId, field: usize) -> Result<Values, String> {
         match self.buffer_with(&Role::Field { set, field }) {
-            Some(buffer) => self.export(buffer).values,
-            None => self.untouched.sets[set.index()].fields[field].clone(),
+            Some(buffer) => Ok(self.export(buffer)?.values),
+            None => Ok(self.untouched.sets[set.index()].fields[field].clone()),
         }
     }
 
-    pub fn extern_value(&self, id: ExternId) -> Tensor {
+    pub fn extern_value(&self, id: ExternId) -> Result<Tensor, String> {
         match self.buffer_with(&Role::Extern(id)) {
             Some(buffer) => self.export(buffer),
-            None => self.untouched.externs[id.index()].clone(),
+            None => Ok(self.untouched.externs[id.index()].clone()),
         }
     }
 
@@ -31,32 +31,33 @@ impl Instance {
         Ok(())
     }
 
-    pub fn state(&self) -> State {
+    pub fn state(&self) -> Result<State, String> {
         let mut state = self.untouched.clone();
-        (0..self.slots.len()).for_each(|buffer| self.copy_into(&mut state, BufferId::new(buffer)));
-        self.with_endpoints(state)
+        (0..self.slots.len()).try_for_each(|buffer| self.copy_into(&mut state, BufferId::new(buffer)))?;
+        Ok(self.with_endpoints(state))
     }
 
     /// As `state`, but working memory goes first, and each buffer as soon as it is copied, to keep the peak low.
-    pub fn into_state(mut self) -> State {
+    pub fn into_state(mut self) -> Result<State, String> {
         (self.patterns, self.tables) = Default::default();
         let (kept, working): (Vec<_>, Vec<_>) = (0..self.slots.len())
             .map(BufferId::new)
             .partition(|&buffer| matches!(self.role(buffer), Some(Role::Field { .. } | Role::Extern(_))));
         let mut state = std::mem::take(&mut self.untouched);
         for buffer in working.into_iter().chain(kept) {
-            self.copy_into(&mut state, buffer);
+            self.copy_into(&mut state, buffer)?;
             self.slots[buffer.index()] = Slot::default();
         }
-        self.with_endpoints(state)
+        Ok(self.with_endpoints(state))
     }
 
-    fn copy_into(&self, state: &mut State, buffer: BufferId) {
+    fn copy_into(&self, state: &mut State, buffer: BufferId) -> Result<(), String> {
         match self.role(buffer) {
-            Some(&Role::Field { set, field }) => state.sets[set.index()].fields[field] = self.export(buffer).values,
-            Some(&Role::Extern(id)) => state.externs[id.index()] = self.export(buffer),
+            Some(&Role::Field { set, field }) => state.sets[set.index()].fields[field] = self.export(buffer)?.values,
+            Some(&Role::Extern(id)) => state.externs[id.index()] = self.export(buffer)?,
             _ => {}
         }
+        Ok(())
     }
 
     fn with_endpoints(&self, mut state: State) -> State {

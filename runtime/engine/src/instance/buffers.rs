@@ -15,6 +15,8 @@ pub struct Slot {
     pub memory: Memory,
     /// The bytes before the first block. A matrix has a spare block there, at the position of an absent entry.
     pub lead: usize,
+    /// Those of the blocks in use.
+    pub bytes: usize,
     pub pattern: Option<Arc<Sparsity>>,
     /// For a matrix, the buffers that show its row starts and columns.
     pub views: Vec<BufferId>,
@@ -24,6 +26,14 @@ pub struct Slot {
 }
 
 impl Slot {
+    pub fn contents(&self) -> &[u8] {
+        &self.words()[..self.bytes]
+    }
+
+    pub fn contents_mut(&mut self) -> &mut [u8] {
+        &mut self.memory.words_mut()[self.lead..][..self.bytes]
+    }
+
     pub fn words<T: bytemuck::Pod>(&self) -> &[T] {
         &self.memory.words()[self.lead / size_of::<T>()..]
     }
@@ -105,11 +115,12 @@ impl Instance {
         let bytes = lead + blocks * block_bytes + spare;
         let slot = &mut self.slots[id.index()];
         if bytes <= slot.memory.len() {
+            slot.bytes = blocks * block_bytes;
             return Ok(None);
         }
         let grown = Memory::zeroed(bytes.max(slot.memory.len() * 3 / 2), id.index())?;
         let old = std::mem::replace(&mut slot.memory, grown);
-        slot.lead = lead;
+        (slot.lead, slot.bytes) = (lead, blocks * block_bytes);
         self.addresses[id.index()] = slot.memory.address() + lead;
         Ok(Some(old))
     }

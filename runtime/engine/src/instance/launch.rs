@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytemuck::Pod;
-use simc_model::Precision;
+use simc_model::{Fault, Precision};
 
 use super::Instance;
 use crate::abi::{Executable, FailedCheck};
@@ -31,13 +31,16 @@ fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
 }
 
 impl Instance {
-    pub(super) fn launch(&mut self, executable: &Executable, id: KernelId) -> Result<(), FailedCheck> {
+    pub(super) fn launch(&mut self, executable: &Executable, id: KernelId) -> Result<(), Fault> {
         let manifest = executable.manifest();
         let kernel = &manifest.kernels[id.index()];
         for &buffer in &kernel.reads {
             if let Contents::Table(table) = &manifest.buffers[buffer.index()].contents {
                 self.refresh_table(buffer, table);
             }
+        }
+        if self.gpu.is_some() {
+            return self.launch_on_gpu(manifest, id);
         }
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let state = &mut self.kernels[id.index()];
@@ -53,7 +56,8 @@ impl Instance {
                 }
             });
             if let Some(record) = first_failed.load(Ordering::Relaxed).checked_mul(kernel.record_bytes) {
-                return Err(state.records.words::<FailedCheck>()[record / size_of::<FailedCheck>()]);
+                let failed = state.records.words::<FailedCheck>()[record / size_of::<FailedCheck>()];
+                return Err(self.explain(failed));
             }
         }
         let task_count = tasks.len();

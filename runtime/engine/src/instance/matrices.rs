@@ -19,10 +19,9 @@ impl Instance {
         if let Contents::Tensor { role: Role::Symmetric, .. } = self.contents(matrix) {
             pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
         }
-        let bytes = pattern.columns.len() * self.block_bytes(matrix);
         self.set_pattern(matrix, pattern)?;
-        if zeroed {
-            let values = &mut self.slots[matrix.index()].words_mut::<u8>()[..bytes];
+        if zeroed && !self.discard(matrix) {
+            let values = self.slots[matrix.index()].contents_mut();
             self.pool.for_each_piece(values, BYTES_CLEARED_PER_TASK, |_, piece| piece.fill(0));
         }
         Ok(())
@@ -31,7 +30,10 @@ impl Instance {
     /// The values are unspecified afterwards.
     pub(super) fn set_pattern(&mut self, matrix: BufferId, pattern: Arc<Sparsity>) -> Result<(), String> {
         self.reserve(matrix, pattern.columns.len())?;
-        self.slots[matrix.index()].pattern = Some(pattern);
+        let id = pattern.id;
+        if self.slots[matrix.index()].pattern.replace(pattern).is_none_or(|old| old.id != id) {
+            self.discard(matrix);
+        }
         self.refresh_views(matrix);
         Ok(())
     }
@@ -50,13 +52,17 @@ impl Instance {
         Ok(())
     }
 
-    pub(super) fn insert_diagonal(&mut self, matrix: BufferId) -> Result<(), String> {
-        let (old, block) = (Arc::clone(self.pattern(matrix)), self.block_bytes(matrix));
+    /// The pattern of a matrix with all of its diagonal, unless it has that already.
+    pub(super) fn with_diagonal(&mut self, matrix: BufferId) -> Result<Option<Arc<Sparsity>>, String> {
+        let old = Arc::clone(self.pattern(matrix));
         let diagonal = self.patterns.of_graph(&GraphRule::Diagonal(self.matrix_sets(matrix).0), &self.topology)?;
         let new = self.patterns.pair(Pairing::Union, Arc::clone(&old), diagonal)?;
-        if new.columns.len() == old.columns.len() {
-            return Ok(());
-        }
+        Ok(Some(new).filter(|new| new.columns.len() != old.columns.len()))
+    }
+
+    /// Gives a matrix a pattern that holds its own, with zeros in the new entries.
+    pub(super) fn widen(&mut self, matrix: BufferId, new: &Arc<Sparsity>) -> Result<(), String> {
+        let (old, block) = (Arc::clone(self.pattern(matrix)), self.block_bytes(matrix));
         self.grow(matrix, new.columns.len())?;
         // Blocks only move towards the end, so the last goes first.
         let values = self.slots[matrix.index()].words_mut::<u8>();
@@ -67,7 +73,9 @@ impl Instance {
                 None => values[entry * block..][..block].fill(0),
             }
         }
-        self.set_pattern(matrix, Arc::clone(&new))
+        self.set_pattern(matrix, Arc::clone(new))?;
+        self.overwritten(matrix);
+        Ok(())
     }
 
     /// Makes room for `blocks`, keeping those that there are.

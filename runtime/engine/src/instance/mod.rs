@@ -2,6 +2,7 @@
 
 mod access;
 mod buffers;
+mod device;
 mod launch;
 mod matrices;
 mod requests;
@@ -15,6 +16,7 @@ use simc_model::{Fault, State, Tensor};
 use self::buffers::Slot;
 use self::launch::KernelState;
 use crate::abi::Executable;
+use crate::gpu::Gpu;
 use crate::pool::Pool;
 use crate::sparsity::Patterns;
 use crate::strings::Strings;
@@ -31,6 +33,7 @@ pub struct Instance {
     tables: Tables,
     strings: Strings,
     pool: Pool,
+    gpu: Option<Box<Gpu>>,
     host: Host,
     /// Fields and externs that the program never names stay here, as the host gave them.
     untouched: State,
@@ -39,12 +42,22 @@ pub struct Instance {
 }
 
 impl Instance {
-    pub fn new(executable: Arc<Executable>, mut state: State, host: Host, threads: usize) -> Result<Self, Fault> {
+    /// `device` is the number of the GPU, if the code is for one.
+    pub fn new(
+        executable: Arc<Executable>,
+        mut state: State,
+        host: Host,
+        threads: usize,
+        device: usize,
+    ) -> Result<Self, Fault> {
         let manifest = executable.manifest();
         state.validate(&manifest.schema).map_err(Fault::new)?;
-        let topology = Topology::new(&manifest.schema, &state.sets);
+        let gpu =
+            manifest.gpu.as_ref().map(|code| Gpu::open(device, manifest, code)).transpose().map_err(Fault::new)?;
+        let topology = Topology::new(&manifest.schema, &state.sets, &device::assembled_sets(manifest));
         state.sets.iter_mut().for_each(|set| set.endpoints = Vec::new());
-        let kernels = manifest.kernels.iter().map(|kernel| KernelState::new(kernel, &topology));
+        let kernels =
+            manifest.kernels.iter().filter(|_| gpu.is_none()).map(|kernel| KernelState::new(kernel, &topology));
         let mut instance = Self {
             executable: Arc::clone(&executable),
             slots: manifest.buffers.iter().map(|_| Slot::default()).collect(),
@@ -54,6 +67,7 @@ impl Instance {
             tables: Tables::default(),
             strings: Strings::default(),
             pool: Pool::new(threads).map_err(Fault::new)?,
+            gpu: gpu.map(Box::new),
             untouched: state,
             fault: None,
             topology,
@@ -75,8 +89,9 @@ impl Instance {
         }
         let outcome = executable.call(entry, self);
         let flushed = self.host.flush();
-        outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)))?;
+        let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));
+        self.finish_on_gpu(outcome)?;
         flushed.map_err(Fault::new)?;
-        Ok(signature.results.iter().map(|&result| self.export(result)).collect())
+        signature.results.iter().map(|&result| self.export(result).map_err(Fault::new)).collect()
     }
 }

@@ -7,6 +7,7 @@ use simc_model::{Fault, Scalar, Service, SetId, Span, Tensor};
 
 use super::Instance;
 use crate::abi::{Engine, FailedCheck};
+use crate::gpu::Need;
 use crate::manifest::{Action, BufferId, Failure, RequestId};
 
 impl Engine for Instance {
@@ -14,28 +15,49 @@ impl Engine for Instance {
         self.addresses.as_ptr()
     }
 
-    fn perform(&mut self, request: RequestId, [first, second]: [i32; 2], element: i32) -> bool {
-        let executable = Arc::clone(&self.executable);
-        let request = &executable.manifest().requests[request.index()];
-        let outcome = match &request.action {
-            Action::Launch(kernel) => {
-                self.fault = self.launch(&executable, *kernel).err().map(|failed| self.explain(failed));
-                return self.fault.is_none();
-            }
-            Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
-            Action::Insert(matrix) => self.insert(*matrix, first as usize, second as u32),
-            Action::InsertDiagonal(matrix) => self.insert_diagonal(*matrix),
-            Action::Service { service, arguments, inout, results } => {
-                self.serve(service, request.span, arguments, inout, results)
-            }
-            Action::Fetch { .. } | Action::Resume(_) => Err("this code needs a GPU".to_owned()),
-        };
-        self.fault = outcome.err().map(|message| self.fault_at(request.span, request.within, element, message));
+    fn perform(&mut self, request: RequestId, details: [i32; 2], element: i32) -> bool {
+        self.fault = self.answer(request, details, element).err();
         self.fault.is_none()
     }
 }
 
 impl Instance {
+    fn answer(&mut self, request: RequestId, [first, second]: [i32; 2], element: i32) -> Result<(), Fault> {
+        let executable = Arc::clone(&self.executable);
+        let request = &executable.manifest().requests[request.index()];
+        let outcome = match &request.action {
+            Action::Launch(kernel) => return self.launch(&executable, *kernel),
+            Action::Fetch { reads, writes } => {
+                self.fetch(reads, Need::Read)?;
+                return self.fetch(writes, Need::Write);
+            }
+            Action::Resume(halted) => return self.resume(*halted),
+            Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
+            Action::Insert(matrix) => {
+                self.fetch(&[*matrix], Need::Write)?;
+                self.insert(*matrix, first as usize, second as u32)
+            }
+            Action::InsertDiagonal(matrix) => match self.with_diagonal(*matrix) {
+                Ok(Some(pattern)) => {
+                    self.fetch(&[*matrix], Need::Write)?;
+                    self.widen(*matrix, &pattern)
+                }
+                other => other.map(drop),
+            },
+            Action::Service { service, arguments, inout, results } => {
+                // Nothing may be printed or called after a kernel has failed.
+                self.wait_for_gpu()?;
+                self.fetch(arguments, Need::Read)?;
+                let outcome = self.serve(service, request.span, arguments, inout, results);
+                if outcome.is_ok() && self.strings.wants_collection() {
+                    self.collect_strings()?;
+                }
+                outcome
+            }
+        };
+        outcome.map_err(|message| self.fault_at(request.span, request.within, element, message))
+    }
+
     fn serve(
         &mut self,
         service: &Service,
@@ -46,25 +68,25 @@ impl Instance {
     ) -> Result<(), String> {
         let zeros = |&result: &BufferId| Tensor::zeros(self.tensor_type(result), |set| self.topology.size(set));
         let mut outputs: Vec<Tensor> = results.iter().map(zeros).collect();
-        let mut inputs: Vec<Tensor> = arguments.iter().map(|&argument| self.export(argument)).collect();
+        let mut inputs: Vec<Tensor> =
+            arguments.iter().map(|&argument| self.export(argument)).collect::<Result<_, _>>()?;
         self.host.perform(service, site, &mut inputs, &mut outputs)?;
         let changed = arguments.iter().zip(&inputs).zip(inout).filter_map(|(pair, &inout)| inout.then_some(pair));
         for (&buffer, tensor) in changed.chain(results.iter().zip(&outputs)) {
             self.import(buffer, tensor)?;
         }
-        if self.strings.wants_collection() {
-            self.collect_strings();
-        }
         Ok(())
     }
 
     /// Host code keeps every string in a buffer, so those in none are dead.
-    fn collect_strings(&mut self) {
+    fn collect_strings(&mut self) -> Result<(), Fault> {
         let manifest = self.executable.manifest();
         let holds_strings = |&id: &BufferId| manifest.tensor_type(id).is_some_and(|ty| ty.scalar == Scalar::String);
-        let buffers = (0..self.slots.len()).map(BufferId::new).filter(holds_strings);
-        let live: HashSet<i32> = buffers.flat_map(|id| self.slots[id.index()].words::<i32>()).copied().collect();
+        let buffers: Vec<_> = (0..self.slots.len()).map(BufferId::new).filter(holds_strings).collect();
+        self.fetch(&buffers, Need::Read)?;
+        let live: HashSet<i32> = buffers.iter().flat_map(|id| self.slots[id.index()].words::<i32>()).copied().collect();
         self.strings.collect(&live);
+        Ok(())
     }
 
     pub(super) fn explain(&self, [check, first, second, element]: FailedCheck) -> Fault {

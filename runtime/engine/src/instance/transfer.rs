@@ -3,6 +3,7 @@
 use simc_model::{Dim, Pattern, Precision, Tensor, TensorType, Values};
 
 use super::Instance;
+use super::buffers::Slot;
 use crate::manifest::{BufferId, block_components, scalar_words};
 use crate::sparsity::Sparsity;
 use crate::topology::Topology;
@@ -90,12 +91,14 @@ impl Instance {
         self.store(id, &Arrangement::dense(self.tensor_type(id), &self.topology), values);
     }
 
-    pub(super) fn export(&self, id: BufferId) -> Tensor {
+    pub(super) fn export(&self, id: BufferId) -> Result<Tensor, String> {
+        let newer = self.newer_copy(id)?;
+        let slot = newer.as_ref().unwrap_or(&self.slots[id.index()]);
         let ty = self.tensor_type(id);
         let mut tensor = Tensor::zeros(ty, |set| self.topology.size(set));
         let Some((rows, columns)) = ty.sparse_sets() else {
-            self.load(id, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
-            return tensor;
+            self.load(slot, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
+            return Ok(tensor);
         };
         let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
         let number_at = |entry: &usize| numbers[sparsity.columns[*entry] as usize];
@@ -109,11 +112,12 @@ impl Instance {
         tensor.pattern = Some(Pattern { row_starts, columns: entries.iter().map(number_at).collect() });
         let arrangement = Arrangement::sparse(ty, entries.into_iter());
         tensor.values = Values::zeros(ty.scalar, arrangement.count());
-        self.load(id, &arrangement, &mut tensor.values);
-        tensor
+        self.load(slot, &arrangement, &mut tensor.values);
+        Ok(tensor)
     }
 
     fn store(&mut self, id: BufferId, arrangement: &Arrangement, values: &Values) {
+        self.overwritten(id);
         let (slot, strings) = (&mut self.slots[id.index()], &mut self.strings);
         let mut store_ints = |int_at: &mut dyn FnMut(usize) -> i32| {
             let words = slot.words_mut::<i32>();
@@ -137,8 +141,7 @@ impl Instance {
         }
     }
 
-    fn load(&self, id: BufferId, arrangement: &Arrangement, values: &mut Values) {
-        let slot = &self.slots[id.index()];
+    fn load(&self, slot: &Slot, arrangement: &Arrangement, values: &mut Values) {
         let ints = slot.words::<i32>();
         let parts = scalar_words(values.scalar());
         let reals = match values {

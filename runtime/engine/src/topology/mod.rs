@@ -2,6 +2,7 @@
 //!
 //! Invariant: order, chunks and colours depend on the graph alone, so sums keep their order at any thread count.
 
+mod edge_colours;
 mod edge_order;
 mod lists;
 mod vertex_order;
@@ -42,12 +43,17 @@ pub struct Schedule {
 }
 
 impl Topology {
-    pub fn new(schema: &Schema, states: &[SetState]) -> Self {
+    /// The edges of the sets in `assembled_on_gpu` are coloured one by one.
+    pub fn new(schema: &Schema, states: &[SetState], assembled_on_gpu: &[SetId]) -> Self {
         let mut topology = Self { sets: Vec::new() };
         for (id, state) in schema.set_ids().zip(states) {
             let kind = schema.set(id).kind.clone();
             let chunk_size = chunk_size(state.size);
             let (numbers, endpoints, colours) = match &kind {
+                SetKind::Edges(sets) if assembled_on_gpu.contains(&id) => {
+                    let (numbers, endpoints, _) = edge_order::order(&topology, sets, &state.endpoints);
+                    edge_colours::sort(&topology, sets, &numbers, &endpoints)
+                }
                 SetKind::Edges(sets) => edge_order::order(&topology, sets, &state.endpoints),
                 SetKind::Vertices | SetKind::Grid { .. } => {
                     (vertex_order::order(schema, states, id, chunk_size), Vec::new(), Schedule::default())
@@ -159,7 +165,7 @@ pub(crate) mod tests {
             SetState { size: (side * side) as usize, ..SetState::default() },
             SetState { size: endpoints.len() / 2, endpoints: endpoints.clone(), ..SetState::default() },
         ];
-        (Topology::new(&Schema { sets, externs: Vec::new() }, &states), endpoints)
+        (Topology::new(&Schema { sets, externs: Vec::new() }, &states, &[]), endpoints)
     }
 
     #[test]

@@ -70,13 +70,13 @@ impl<'scope> Recorder<'scope> {
     }
 
     /// Takes what is due when `step` steps are done and more will follow.
-    pub fn record(&mut self, step: usize, simulation: &Simulation) {
+    pub fn record(&mut self, step: usize, simulation: &Simulation) -> Outcome {
         let due = self.cadence.due(step, false);
         let is_large = due.frame.is_some() || due.is_checkpoint;
         if !is_large && !due.is_row {
-            return;
+            return Ok(());
         }
-        self.waiting.push(Job { due, state: self.wanted.copy(due, simulation) });
+        self.waiting.push(Job { due, state: self.wanted.copy(due, simulation)? });
         let jobs = std::mem::take(&mut self.waiting);
         if is_large || jobs.len() >= ROWS_AT_ONCE {
             // Only a writer that has failed refuses jobs.
@@ -84,6 +84,7 @@ impl<'scope> Recorder<'scope> {
         } else if let Err(TrySendError::Full(jobs)) = self.queue.try_send(jobs) {
             self.waiting = jobs;
         }
+        Ok(())
     }
 
     /// Waits until all is written. A run that faulted has no `last` step and state, and completes only its series.

@@ -65,7 +65,7 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn into_writer(mut self, timer: Timer, simulation: &Simulation) -> Outcome<(Writer<'a>, Wanted)> {
-        let whole = self.first(Kind::needs_geometry).map(|_| simulation.state());
+        let whole = self.first(Kind::needs_geometry).map(|_| simulation.state()).transpose()?;
         let has_geometry = whole.is_some();
         let state = whole.unwrap_or_else(|| self.outline.clone());
         let history = History::open(&self, &state);

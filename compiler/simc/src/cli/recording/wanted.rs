@@ -1,5 +1,7 @@
 //! Copies out of a simulation only what will be written.
 
+use std::convert::Infallible;
+
 use simc_files::checkpoint::outline;
 use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
 
@@ -21,7 +23,7 @@ impl Wanted {
         Self { outline: outline(state), fields: fields.filter(|&(set, at)| wants(set, at)).collect(), is_whole: false }
     }
 
-    pub fn copy(&self, due: Due, simulation: &Simulation) -> State {
+    pub fn copy(&self, due: Due, simulation: &Simulation) -> Result<State, String> {
         if due.is_checkpoint || (due.frame.is_some() && self.is_whole) {
             return simulation.state();
         }
@@ -30,8 +32,10 @@ impl Wanted {
     }
 
     pub fn copy_from(&self, state: &State) -> State {
-        let field_value = |set: SetId, field: usize| state.sets[set.index()].fields[field].clone();
-        self.gather(&self.fields, field_value, |id| state.externs[id.index()].clone())
+        let field_value = |set: SetId, field: usize| Ok(state.sets[set.index()].fields[field].clone());
+        let Ok(frame) =
+            self.gather::<Infallible>(&self.fields, field_value, |id| Ok(state.externs[id.index()].clone()));
+        frame
     }
 
     pub fn has(&self, set: SetId, field: usize) -> bool {
@@ -43,19 +47,19 @@ impl Wanted {
         self.fields.iter().all(|&(set, field)| is_there(&frame.sets[set.index()], field))
     }
 
-    fn gather(
+    fn gather<Error>(
         &self,
         fields: &[(SetId, usize)],
-        field_value: impl Fn(SetId, usize) -> Values,
-        extern_value: impl Fn(ExternId) -> Tensor,
-    ) -> State {
+        field_value: impl Fn(SetId, usize) -> Result<Values, Error>,
+        extern_value: impl Fn(ExternId) -> Result<Tensor, Error>,
+    ) -> Result<State, Error> {
         let mut frame = self.outline.clone();
         for &(set, field) in fields {
-            frame.sets[set.index()].fields[field] = field_value(set, field);
+            frame.sets[set.index()].fields[field] = field_value(set, field)?;
         }
         for (id, tensor) in frame.externs.iter_mut().enumerate().filter(|(_, tensor)| tensor.levels.is_empty()) {
-            *tensor = extern_value(ExternId::new(id));
+            *tensor = extern_value(ExternId::new(id))?;
         }
-        frame
+        Ok(frame)
     }
 }

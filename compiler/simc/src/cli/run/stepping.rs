@@ -41,8 +41,7 @@ impl<'a> Stepper<'a> {
         self.bar.iter().for_each(ProgressBar::reset_eta);
         while outcome.is_ok() && self.step < self.schedule.steps && !interrupt::is_requested() && !recorder.has_failed()
         {
-            recorder.record(self.step, simulation);
-            outcome = self.take_step(simulation);
+            outcome = recorder.record(self.step, simulation).and_then(|()| self.take_step(simulation));
         }
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
         self.total_ms = milliseconds_since(start);

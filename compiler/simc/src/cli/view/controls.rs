@@ -19,17 +19,18 @@ struct Change {
 }
 
 impl Controls {
-    pub fn describe(&self, schema: &Schema, given: &State, simulation: &Simulation) -> Vec<Control> {
-        let describe = |(id, declared): (ExternId, &Extern)| {
+    pub fn describe(&self, schema: &Schema, given: &State, simulation: &Simulation) -> Result<Vec<Control>, String> {
+        let describe = |id: ExternId, declared: &Extern, value: Tensor| {
             Some(Control {
                 name: declared.name.clone(),
                 is_whole: declared.ty.scalar == Scalar::Int,
                 given: setting(&given.externs[id.index()])?,
-                value: setting(&simulation.extern_value(id))?,
+                value: setting(&value)?,
                 is_set: self.0.contains_key(&declared.name),
             })
         };
-        scalars(schema).filter_map(describe).collect()
+        let read = |(id, declared)| simulation.extern_value(id).map(|value| describe(id, declared, value)).transpose();
+        scalars(schema).filter_map(read).collect()
     }
 
     pub fn set(

@@ -72,7 +72,7 @@ impl<'a> Stage<'a> {
         let program: &Program = Box::leak(Box::new(program));
         let prepared = options.backend.prepare(program, &schedule.entries(), Some((&session.sources, file)))?;
         let simulation = begin(&prepared, program, &schedule, &given, &mut controls)?;
-        let begun = simulation.state();
+        let begun = simulation.state()?;
         let geometry = Geometry::of(&program.schema, &begun, &parts);
         let figure = Figure::new(&program.schema, &begun, &geometry, &source.look)?;
         let exhibit = Exhibit::new(&super::scenes::label(&source.path), figure, &begun);
@@ -95,7 +95,7 @@ impl<'a> Stage<'a> {
 
     /// Goes on from where `old` is. The inner error says why it stays at its start instead.
     pub fn succeed(&mut self, old: &Self) -> Outcome<Result<(), String>> {
-        match carry(old.version(), old.simulation.state(), self.version()) {
+        match carry(old.version(), old.simulation.state()?, self.version()) {
             Ok(state) => self.simulation = self.prepared.start(state, console::program_output(None))?,
             Err(reason) => return Ok(Err(reason)),
         }
@@ -105,7 +105,7 @@ impl<'a> Stage<'a> {
 
     pub fn reset(&mut self) -> Outcome {
         self.simulation = begin(&self.prepared, self.program, &self.schedule, &self.given, &mut self.controls)?;
-        (self.begun, self.step) = (self.simulation.state(), 0);
+        (self.begun, self.step) = (self.simulation.state()?, 0);
         self.exhibit.rewind();
         Ok(())
     }
@@ -118,13 +118,13 @@ impl<'a> Stage<'a> {
     }
 
     /// Copies only the fields that are on show.
-    pub fn frame(&mut self) -> Packet {
+    pub fn frame(&mut self) -> Result<Packet, String> {
         let mut frame = State::empty(&self.program.schema);
         frame.sets.iter_mut().zip(&self.begun.sets).for_each(|(set, whole)| set.size = whole.size);
         for (set, field) in self.exhibit.wanted() {
-            frame.sets[set.index()].fields[field] = self.simulation.field(set, field);
+            frame.sets[set.index()].fields[field] = self.simulation.field(set, field)?;
         }
-        self.exhibit.frame(&frame)
+        Ok(self.exhibit.frame(&frame))
     }
 
     fn version(&self) -> Version<'_> {

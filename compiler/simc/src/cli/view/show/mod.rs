@@ -184,7 +184,14 @@ impl<'a> Show<'a> {
     }
 
     fn publish(&mut self) {
-        let (start, has_faulted, stage) = (Instant::now(), self.has_faulted(), &mut self.stage);
+        let (start, stage) = (Instant::now(), &mut self.stage);
+        let figure = (self.unsent >= Unsent::Figure).then(|| stage.exhibit.figure());
+        let frame = (self.unsent >= Unsent::Frame).then(|| stage.frame()).transpose();
+        let controls = stage.controls.describe(&stage.program.schema, &stage.given, &stage.simulation);
+        if let Some(error) = frame.as_ref().err().or(controls.as_ref().err()).filter(|_| !self.has_faulted()) {
+            self.fault(error.clone().into());
+        }
+        let (frame, has_faulted, stage) = (frame.unwrap_or_default(), self.has_faulted(), &self.stage);
         let (scenes, scene) = self.scenes.labels();
         let status = Status {
             step: stage.step,
@@ -192,15 +199,13 @@ impl<'a> Show<'a> {
             has_faulted,
             steps_per_second: self.pace.steps_per_second(),
             speed: self.pace.limit(),
-            controls: stage.controls.describe(&stage.program.schema, &stage.given, &stage.simulation),
+            controls: controls.unwrap_or_default(),
             takes_pointer: stage.pointer.are_declared(),
             scenes,
             scene,
             problem: self.problem.clone(),
             news: self.news.clone(),
         };
-        let figure = (self.unsent >= Unsent::Figure).then(|| stage.exhibit.figure());
-        let frame = (self.unsent >= Unsent::Frame).then(|| stage.frame());
         self.server.publish(Update { figure, frame, status });
         (self.unsent, self.next_frame) = (Unsent::Nothing, Instant::now() + STEPPING_SHARE * start.elapsed());
     }
