@@ -125,6 +125,11 @@ impl<'m, 'c> Code<'m, 'c> {
         self.arithmetic(Arithmetic::Multiply, left, right)
     }
 
+    /// An int that is not negative divided by `size`, and the remainder.
+    pub fn group_and_rank(&self, number: Value<'c>, size: usize) -> [Value<'c>; 2] {
+        [InstructionOpcode::UDiv, InstructionOpcode::URem].map(|it| self.binary(it, number, self.int(size as i32)))
+    }
+
     pub fn logic(&self, operator: Logic, left: Value<'c>, right: Value<'c>) -> Value<'c> {
         let opcode = match operator {
             Logic::And => InstructionOpcode::And,
@@ -252,12 +257,12 @@ impl<'m, 'c> Code<'m, 'c> {
 
     pub fn load(&self, ty: BasicTypeEnum<'c>, pointer: Pointer<'c>) -> Value<'c> {
         let value = built(self.builder.build_load(ty, pointer, ""));
-        value.as_instruction_value().into_iter().for_each(align_to_word);
+        value.as_instruction_value().into_iter().for_each(|load| align_to_word(load, value));
         value
     }
 
     pub fn store(&self, pointer: Pointer<'c>, value: Value<'c>) {
-        align_to_word(built(self.builder.build_store(pointer, value)));
+        align_to_word(built(self.builder.build_store(pointer, value)), value);
     }
 
     // Control flow.
@@ -283,6 +288,13 @@ impl<'m, 'c> Code<'m, 'c> {
         self.builder.position_at_end(next);
     }
 
+    pub fn when(&self, condition: Value<'c>, body: impl FnOnce()) {
+        let skip = self.block("skip");
+        self.only_if(condition, skip);
+        body();
+        self.continue_in(skip);
+    }
+
     /// Runs `body` for `start`, `start + step`, ... while below `end`, and gives the first value not run.
     pub fn count(&self, [start, end]: [Value<'c>; 2], step: Value<'c>, body: impl FnOnce(Value<'c>)) -> Value<'c> {
         let (counter, head, exit) = (self.local(start.get_type(), 1), self.block("loop"), self.block("done"));
@@ -303,8 +315,10 @@ impl<'m, 'c> Code<'m, 'c> {
 }
 
 /// Buffers are aligned to their words only, and LLVM would assume a whole vector's alignment.
-fn align_to_word(access: inkwell::values::InstructionValue) {
-    let _ = access.set_alignment(4);
+fn align_to_word(access: inkwell::values::InstructionValue, value: Value) {
+    if value.is_vector_value() {
+        let _ = access.set_alignment(4);
+    }
 }
 
 pub fn width_of(value: Value) -> Option<usize> {

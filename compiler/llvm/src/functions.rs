@@ -9,11 +9,12 @@ use inkwell::module::Module;
 use inkwell::targets::TargetMachine;
 use inkwell::types::BasicMetadataTypeEnum;
 use simc_engine::abi::{entry_symbol, kernel_symbol};
+use simc_engine::gpu::abi::Layout;
 use simc_engine::manifest::{BufferId, Kernel, Manifest, is_real};
 use simc_ir::loops::{self, Stage, Type};
 
 use crate::code::{Code, Pointer};
-use crate::{Target, product, routine};
+use crate::{Target, new_module, product, routine};
 
 pub fn define_all<'c>(
     context: &'c Context,
@@ -21,15 +22,14 @@ pub fn define_all<'c>(
     target: &Target,
     machine: &TargetMachine,
 ) -> Module<'c> {
-    let module = context.create_module("simc");
-    module.set_triple(&machine.get_triple());
-    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    let module = new_module(context, machine);
     let (int, pointer) = (context.i32_type(), BasicMetadataTypeEnum::from(context.ptr_type(Default::default())));
     let manifest = &source.manifest;
     let define = |symbol: String, last: BasicMetadataTypeEnum<'c>, kernel, write: &dyn Fn(&Frame<'_, 'c>)| {
         let function = module.add_function(&symbol, int.fn_type(&[pointer, pointer, last, last], false), None);
         let code = Code::begin(context, &module, function, manifest.precision);
-        write(&Frame { code: &code, manifest, kernel, buffers: RefCell::default() });
+        let record = code.parameter(1).into_pointer_value();
+        write(&Frame { code: &code, manifest, kernel, buffers: RefCell::default(), layouts: &[], record });
         code.finish_with(0);
     };
     // A piece comes after those that it calls.
@@ -39,7 +39,8 @@ pub fn define_all<'c>(
     for (number, entry) in source.entries.iter().enumerate() {
         define(entry_symbol(number), pointer, None, &|frame| routine::host(frame, entry));
     }
-    for (number, (kernel, stages)) in manifest.kernels.iter().zip(&source.kernels).enumerate() {
+    let kernels = manifest.kernels.iter().zip(&source.kernels).filter(|_| manifest.gpu.is_none());
+    for (number, (kernel, stages)) in kernels.enumerate() {
         define(kernel_symbol(number), int.into(), Some(kernel), &|frame| define_kernel(frame, stages, target));
     }
     set_attributes(context, &module, target);
@@ -85,11 +86,26 @@ fn set_attributes(context: &Context, module: &Module, target: &Target) {
 pub struct Frame<'a, 'c> {
     pub code: &'a Code<'a, 'c>,
     pub manifest: &'a Manifest,
+    /// Only for a kernel on the CPU, where a task runs many elements.
     pub kernel: Option<&'a Kernel>,
     buffers: RefCell<HashMap<BufferId, Pointer<'c>>>,
+    /// Empty on the CPU.
+    layouts: &'a [Layout],
+    record: Pointer<'c>,
 }
 
-impl<'c> Frame<'_, 'c> {
+impl<'a, 'c> Frame<'a, 'c> {
+    /// A thread of a GPU is given its buffers, and has no table.
+    pub fn of_thread(
+        code: &'a Code<'a, 'c>,
+        manifest: &'a Manifest,
+        buffers: HashMap<BufferId, Pointer<'c>>,
+        layouts: &'a [Layout],
+        record: Pointer<'c>,
+    ) -> Self {
+        Self { code, manifest, kernel: None, buffers: buffers.into(), layouts, record }
+    }
+
     /// Buffers stay where they are during a kernel, but any request of host code may move them.
     pub fn buffer(&self, id: BufferId) -> Pointer<'c> {
         let (code, pointer) = (self.code, self.code.pointer_type());
@@ -99,8 +115,12 @@ impl<'c> Frame<'_, 'c> {
         };
         match self.kernel {
             Some(_) => *self.buffers.borrow_mut().entry(id).or_insert_with(|| code.in_prologue(look_up)),
-            None => look_up(),
+            None => self.buffers.borrow().get(&id).copied().unwrap_or_else(look_up),
         }
+    }
+
+    pub fn layout(&self, id: BufferId) -> Layout {
+        self.layouts.get(id.index()).copied().unwrap_or_default()
     }
 
     pub fn word_type(&self, id: BufferId) -> Type {
@@ -109,6 +129,6 @@ impl<'c> Frame<'_, 'c> {
 
     pub fn record(&self, byte: usize) -> Pointer<'c> {
         let code = self.code;
-        code.step(code.parameter(1).into_pointer_value(), code.context.i8_type().into(), code.long(byte))
+        code.step(self.record, code.context.i8_type().into(), code.long(byte))
     }
 }

@@ -2,6 +2,7 @@
 
 mod code;
 mod functions;
+pub mod gpu;
 mod jit;
 mod math;
 mod product;
@@ -58,9 +59,7 @@ pub fn version() -> String {
 pub fn list(module: &loops::Module, target: &Target, listing: Listing) -> Result<String, String> {
     with_llvm_module(module, target, true, |code, machine| match listing {
         Listing::Llvm => Ok(code.to_string()),
-        Listing::Assembly => {
-            Ok(String::from_utf8_lossy(&emit(code, machine, FileType::Assembly)?).trim_end_matches('\0').to_owned())
-        }
+        Listing::Assembly => Ok(text_of(&emit(code, machine, FileType::Assembly)?)),
     })
 }
 
@@ -72,11 +71,26 @@ fn with_llvm_module<T>(
 ) -> Result<T, String> {
     let (context, machine) = (Context::create(), target.machine()?);
     let code = functions::define_all(&context, module, target, &machine);
+    optimise(&code, &machine, verify)?;
+    finish(&code, &machine)
+}
+
+fn new_module<'c>(context: &'c Context, machine: &TargetMachine) -> Module<'c> {
+    let module = context.create_module("simc");
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    module
+}
+
+fn optimise(code: &Module, machine: &TargetMachine, verify: bool) -> Result<(), String> {
     if verify {
         code.verify().map_err(|error| format!("this is a fault in simc: LLVM rejects the code: {error}"))?;
     }
-    code.run_passes(PASSES, &machine, PassBuilderOptions::create()).map_err(|error| error.to_string())?;
-    finish(&code, &machine)
+    code.run_passes(PASSES, machine, PassBuilderOptions::create()).map_err(|error| error.to_string())
+}
+
+fn text_of(assembly: &[u8]) -> String {
+    String::from_utf8_lossy(assembly).trim_end_matches('\0').to_owned()
 }
 
 fn emit(code: &Module, machine: &TargetMachine, kind: FileType) -> Result<Vec<u8>, String> {

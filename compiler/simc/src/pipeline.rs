@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use simc_engine::abi::Executable;
 use simc_host::Host;
-use simc_ir::Settings;
+use simc_ir::{Remark, Settings};
+pub use simc_llvm::gpu::Architecture;
 use simc_llvm::{Listing, Object, Target};
 use simc_model::{ExternId, Fault, Precision, SetId, State, Tensor, Values};
 use simc_syntax::Sources;
@@ -23,12 +24,21 @@ pub struct Options {
     pub verify: bool,
     /// Stops at the first statement that makes a NaN or an infinity.
     pub check_finite: bool,
+    /// With this, kernels run on a GPU, and `cpu` is only for the code that launches them.
+    pub gpu: Option<Gpu>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Gpu {
+    pub architecture: Architecture,
+    /// Which of the machine's GPUs runs the program, as the driver numbers them.
+    pub device: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let verify = cfg!(debug_assertions);
-        Self { precision: Precision::F64, cpu: None, optimise: true, verify, check_finite: false }
+        Self { precision: Precision::F64, cpu: None, optimise: true, verify, check_finite: false, gpu: None }
     }
 }
 
@@ -38,11 +48,13 @@ pub enum Emit {
     Loops,
     Llvm,
     Asm,
+    Ptx,
 }
 
 /// Loaded code, from which any number of instances can be made.
 pub struct Compiled {
     executable: Arc<Executable>,
+    device: usize,
     entries: Vec<FunctionId>,
 }
 
@@ -52,7 +64,7 @@ pub struct Instance {
 }
 
 pub fn compile(program: &Program, entries: &[FunctionId], options: &Options) -> Result<Compiled, Fault> {
-    Compiled::load(translate(program, entries, options, &options.runnable_target()?)?, entries)
+    Compiled::load(translate(program, entries, options, &options.runnable_target()?)?, entries, options)
 }
 
 /// As `compile`, through the user's cache. `program` was checked from the file `root` of `sources`.
@@ -70,36 +82,54 @@ pub fn compile_cached(
     let settings = format!("{:?}", (compiler, &target, options, entries, root, are_users));
     let key = Key::of(sources.files().map(|file| sources.text(file)).chain([&*settings]));
     if let Some(object) = cache.get(&key) {
-        return Compiled::load(object, entries);
+        return Compiled::load(object, entries, options);
     }
     let object = translate(program, entries, options, &target)?;
     cache.put(&key, &object);
-    Compiled::load(object, entries)
+    Compiled::load(object, entries, options)
 }
 
 fn translate(program: &Program, entries: &[FunctionId], options: &Options, target: &Target) -> Result<Object, Fault> {
+    simc_llvm::compile(lower(program, entries, options)?, target, options.verify).map_err(Fault::new)
+}
+
+/// The stages that are the same for every processor.
+pub fn lower(program: &Program, entries: &[FunctionId], options: &Options) -> Result<simc_ir::loops::Module, Fault> {
     let tensors = simc_ir::tensor_ir(program, entries, options.settings())?;
-    let loops = simc_ir::loop_ir(&tensors, options.settings())?;
-    simc_llvm::compile(loops, target, options.verify).map_err(Fault::new)
+    let mut loops = simc_ir::loop_ir(&tensors, options.settings())?;
+    if let Some(gpu) = options.gpu {
+        loops.manifest.gpu = Some(simc_llvm::gpu::compile(&loops, gpu.architecture, options.verify)?);
+    }
+    Ok(loops)
+}
+
+/// The places where work on whole sets is left to one thread of the host.
+pub fn explain(program: &Program, entries: &[FunctionId], options: &Options) -> Result<Vec<Remark>, Fault> {
+    Ok(simc_ir::explain(&simc_ir::tensor_ir(program, entries, options.settings())?, options.gpu.is_some()))
 }
 
 /// The text of the program at one stage of `compile`.
 pub fn emit(program: &Program, entries: &[FunctionId], options: &Options, stage: Emit) -> Result<String, Fault> {
-    let tensors = simc_ir::tensor_ir(program, entries, options.settings())?;
-    let loops = || simc_ir::loop_ir(&tensors, options.settings());
-    let list = |listing| simc_llvm::list(&loops()?, &options.target()?, listing).map_err(Fault::new);
+    let tensors = || simc_ir::tensor_ir(program, entries, options.settings());
+    let lowered = || lower(program, entries, options);
+    let list = |loops: &_, listing| simc_llvm::list(loops, &options.target()?, listing).map_err(Fault::new);
     match stage {
-        Emit::Ir => Ok(tensors.to_string()),
-        Emit::Loops => Ok(loops()?.to_string()),
-        Emit::Llvm => list(Listing::Llvm),
-        Emit::Asm => list(Listing::Assembly),
+        Emit::Ir => Ok(tensors()?.to_string()),
+        Emit::Loops => Ok(simc_ir::loop_ir(&tensors()?, options.settings())?.to_string()),
+        Emit::Llvm => {
+            let loops = lowered()?;
+            let kernels = options.gpu.map(|gpu| simc_llvm::gpu::list(&loops, gpu.architecture)).transpose()?;
+            Ok(list(&loops, Listing::Llvm)? + &kernels.unwrap_or_default())
+        }
+        Emit::Asm => list(&lowered()?, Listing::Assembly),
+        Emit::Ptx => lowered()?.manifest.gpu.map(|code| code.ptx).ok_or_else(|| Fault::new("only a GPU has PTX")),
     }
 }
 
 impl Options {
     fn settings(&self) -> Settings {
         let &Self { precision, optimise, verify, check_finite, .. } = self;
-        Settings { precision, optimise, verify, check_finite, gpu: false }
+        Settings { precision, optimise, verify, check_finite, gpu: self.gpu.is_some() }
     }
 
     fn target(&self) -> Result<Target, Fault> {
@@ -114,12 +144,14 @@ impl Options {
 }
 
 impl Compiled {
-    fn load(object: Object, entries: &[FunctionId]) -> Result<Self, Fault> {
-        Ok(Self { executable: Arc::new(object.load().map_err(Fault::new)?), entries: entries.to_vec() })
+    fn load(object: Object, entries: &[FunctionId], options: &Options) -> Result<Self, Fault> {
+        let (executable, device) =
+            (Arc::new(object.load().map_err(Fault::new)?), options.gpu.unwrap_or_default().device);
+        Ok(Self { executable, device, entries: entries.to_vec() })
     }
 
     pub fn instantiate(&self, state: State, host: Host, threads: usize) -> Result<Instance, Fault> {
-        let engine = simc_engine::Instance::new(Arc::clone(&self.executable), state, host, threads)?;
+        let engine = simc_engine::Instance::new(Arc::clone(&self.executable), state, host, threads, self.device)?;
         Ok(Instance { engine, entries: self.entries.clone() })
     }
 }
@@ -130,11 +162,11 @@ impl Instance {
         self.engine.call(entry.ok_or_else(|| Fault::new("this function was not compiled as an entry"))?, arguments)
     }
 
-    pub fn field(&self, set: SetId, field: usize) -> Values {
+    pub fn field(&self, set: SetId, field: usize) -> Result<Values, String> {
         self.engine.field(set, field)
     }
 
-    pub fn extern_value(&self, id: ExternId) -> Tensor {
+    pub fn extern_value(&self, id: ExternId) -> Result<Tensor, String> {
         self.engine.extern_value(id)
     }
 
@@ -142,11 +174,11 @@ impl Instance {
         self.engine.set_extern(id, value)
     }
 
-    pub fn state(&self) -> State {
+    pub fn state(&self) -> Result<State, String> {
         self.engine.state()
     }
 
-    pub fn into_state(self) -> State {
+    pub fn into_state(self) -> Result<State, String> {
         self.engine.into_state()
     }
 }

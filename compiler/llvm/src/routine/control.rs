@@ -159,7 +159,7 @@ impl<'c> Translator<'_, 'c> {
         for (position, detail) in (1..).zip(details) {
             code.store(self.frame.record(position * size_of::<i32>()), code.lane(self.value(detail), lane));
         }
-        code.finish_with(1);
+        self.on_failure.map_or_else(|| code.finish_with(1), |target| code.jump(target));
         code.builder.position_at_end(passed);
     }
 

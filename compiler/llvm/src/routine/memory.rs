@@ -2,6 +2,7 @@
 
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::BasicValue;
+use simc_engine::gpu::abi::{INTERLEAVED_ELEMENTS, Layout};
 use simc_engine::manifest::{BufferId, Combine, block_words};
 use simc_ir::loops::{Address, Memory, Op, Store, Type, ValueId};
 
@@ -62,9 +63,10 @@ impl<'c> Translator<'_, 'c> {
                 .for_each(|(word, value)| self.store_to_array(address.displaced(word), value, store.update));
         };
         if self.width == 1 {
-            return (0..).zip(values).for_each(|(word, value)| {
-                self.write(self.place(buffer, address.displaced(word), None), value, store.update)
-            });
+            // All loads come first, so that a GPU waits for memory once.
+            let places: Vec<_> = (0..values.len()).map(|it| self.place(buffer, address.displaced(it), None)).collect();
+            let words: Vec<_> = places.iter().zip(values).map(|(&at, it)| self.updated(at, it, store.update)).collect();
+            return places.into_iter().zip(words).for_each(|(place, word)| code.store(place, word));
         }
         self.gathered.retain(|loaded, _| loaded.memory != address.memory);
         let values: Vec<Value> = values.into_iter().map(|value| code.splat(value, self.width)).collect();
@@ -99,9 +101,12 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn write(&self, place: Pointer<'c>, value: Value<'c>, update: Option<Combine>) {
-        let combined =
-            update.map(|combine| binary(self.code, combine.into(), self.code.load(value.get_type(), place), value));
-        self.code.store(place, combined.unwrap_or(value));
+        self.code.store(place, self.updated(place, value, update));
+    }
+
+    fn updated(&self, place: Pointer<'c>, value: Value<'c>, update: Option<Combine>) -> Value<'c> {
+        let code = self.code;
+        update.map_or(value, |combine| binary(code, combine.into(), code.load(value.get_type(), place), value))
     }
 
     /// Wide loads of a buffer that the kernel writes are not kept across control flow.
@@ -176,7 +181,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn varies(&self, address: Address) -> bool {
-        address.element.into_iter().chain(address.offset).any(|value| self.is_vector(value))
+        self.width > 1 && address.element.into_iter().chain(address.offset).any(|value| self.is_vector(value))
     }
 
     fn is_vector(&self, value: ValueId) -> bool {
@@ -204,12 +209,26 @@ impl<'c> Translator<'_, 'c> {
     /// No buffer has more words than an int can count.
     fn word_index(&self, address: Address) -> Value<'c> {
         let code = self.code;
+        if let (Memory::Buffer(buffer), Some(element)) = (address.memory, address.element)
+            && let Layout::Interleaved { words } = self.frame.layout(buffer)
+        {
+            let word = self.word_index(Address { element: None, ..address });
+            return self.interleaved(self.value(element), words, word);
+        }
         let block = address.element.map(|element| code.multiply(self.value(element), code.int(address.stride as i32)));
         let computed =
             block.into_iter().chain(address.offset.map(|offset| self.value(offset))).reduce(|a, b| code.add(a, b));
         computed.map_or(code.long(address.displacement), |words| {
             code.add(code.to_long(words), code.long(address.displacement))
         })
+    }
+
+    /// With its padding, an interleaved buffer may have more words than an int can count.
+    fn interleaved(&self, element: Value<'c>, words: usize, word: Value<'c>) -> Value<'c> {
+        let (code, size) = (self.code, INTERLEAVED_ELEMENTS);
+        let [group, rank] = code.group_and_rank(element, size).map(|it| code.to_long(it));
+        let first = code.add(code.multiply(group, code.long(size * words)), rank);
+        code.add(first, code.multiply(word, code.long(size)))
     }
 
     pub(super) fn or_else(&self, active: Value<'c>, inactive: Value<'c>) -> Value<'c> {

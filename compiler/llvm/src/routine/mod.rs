@@ -1,4 +1,4 @@
-//! Translates a routine: host code as scalars, and a stage of a kernel with one element in each SIMD lane.
+//! Translates a routine: host code and a GPU's thread as scalars, and a stage on the CPU with an element in each lane.
 //!
 //! A value that is the same in all lanes stays a scalar. Branches become masks.
 //! Invariant: code that touches memory at a computed address runs only while some lane is active.
@@ -15,7 +15,8 @@ use inkwell::basic_block::BasicBlock;
 use simc_ir::loops::{Address, Instruction, Memory, Op, Routine};
 use simc_types::typed::{Arithmetic, Comparison};
 
-pub use self::totals::clear_record;
+pub use self::operations::binary;
+pub use self::totals::{clear_record, for_each_word, identity};
 use crate::code::{Code, Pointer, Value};
 use crate::functions::Frame;
 
@@ -28,14 +29,24 @@ pub fn host(frame: &Frame, routine: &Routine) {
     Translator::new(frame, routine, 1).block(&routine.body);
 }
 
+/// One run of a stage, by a thread of a GPU. A failed check is recorded, and control then goes to `on_failure`.
+pub fn thread<'c>(
+    frame: &Frame<'_, 'c>,
+    routine: &Routine,
+    lane: Value<'c>,
+    totals: HashMap<Memory, Pointer<'c>>,
+    on_failure: BasicBlock<'c>,
+) {
+    let (inlines_math, on_failure) = (math_calls(routine) <= MOST_INLINED_CALLS, Some(on_failure));
+    Translator { inlines_math, arrays: totals, first: lane, on_failure, ..Translator::new(frame, routine, 1) }
+        .block(&routine.body);
+}
+
 pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, width: usize, range: [Value<'c>; 2]) {
     let code = frame.code;
-    let (mut size, mut calls) = (0, 0);
+    let (mut size, calls) = (0, math_calls(routine));
     routine.walk(&mut |instruction| {
         size += if instruction.blocks().next().is_some() { LARGEST_BODY_WRITTEN_TWICE } else { 1 };
-        if let Instruction::Define(value) = instruction {
-            calls += usize::from(routine.value(*value).op.is_math());
-        }
     });
     let mut translator = Translator::new(frame, routine, width);
     translator.inlines_math = calls <= MOST_INLINED_CALLS;
@@ -52,11 +63,21 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, w
     translator.finish_totals();
 }
 
+fn math_calls(routine: &Routine) -> usize {
+    let mut calls = 0;
+    routine.walk(&mut |instruction| {
+        if let Instruction::Define(value) = instruction {
+            calls += usize::from(routine.value(*value).op.is_math());
+        }
+    });
+    calls
+}
+
 struct Translator<'a, 'c> {
     frame: &'a Frame<'a, 'c>,
     code: &'a Code<'a, 'c>,
     routine: &'a Routine,
-    /// 1 in host code, which has no vectors at all.
+    /// 1 in host code and on a GPU, which have no vectors at all.
     width: usize,
     inlines_math: bool,
     values: Vec<Option<Value<'c>>>,
@@ -75,6 +96,8 @@ struct Translator<'a, 'c> {
     gathered: HashMap<Address, Value<'c>>,
     /// The start of each lane's block, for addresses with no displacement.
     lane_pointers: HashMap<Address, Vec<Pointer<'c>>>,
+    /// Where a failed check leads, if not out of the function.
+    on_failure: Option<BasicBlock<'c>>,
 }
 
 #[derive(Clone, Copy)]
@@ -101,6 +124,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             loops: Vec::new(),
             gathered: HashMap::new(),
             lane_pointers: HashMap::new(),
+            on_failure: None,
         }
     }
 

@@ -15,6 +15,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Bool(value) => code.bool(value),
             Op::Int(value) => code.int(value),
             Op::Real(bits) => code.real(f64::from_bits(bits)),
+            Op::Lane if self.width == 1 => code.to_int(self.first),
             Op::Lane => code.add(code.to_int(self.first), code.lane_numbers(self.width)),
             _ => self.values[id.index()].expect("a value is defined before it is used"),
         }
@@ -60,7 +61,8 @@ impl<'c> Translator<'_, 'c> {
         let width = operands.iter().find_map(|&operand| width_of(operand));
         let operands = operands.map(|operand| code.splat(operand, width.unwrap_or(1)));
         let definition = math::define(code.module, function, operands[0].get_type().into_vector_type());
-        let result = code.call(definition, &operands, self.inlines_math && width.is_some()).expect("it gives a value");
+        let inline = self.inlines_math && width.unwrap_or(1) == self.width;
+        let result = code.call(definition, &operands, inline).expect("it gives a value");
         if width.is_some() { result } else { code.lane(result, code.int(0)) }
     }
 }

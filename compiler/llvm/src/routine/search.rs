@@ -13,8 +13,10 @@ impl<'c> Translator<'_, 'c> {
     pub(super) fn find(&self, pattern: [BufferId; 2], row: Value<'c>, column: Value<'c>) -> Value<'c> {
         let (code, search) = (self.code, bisection(self.code));
         let [row_starts, columns] = pattern.map(|buffer| self.frame.buffer(buffer).into());
+        // Inlined on a GPU, its loads are known to be from global memory.
+        let inline = self.on_failure.is_some();
         let find =
-            |row, column| code.call(search, &[row_starts, columns, row, column], false).expect("it gives a position");
+            |row, column| code.call(search, &[row_starts, columns, row, column], inline).expect("it gives a position");
         if width_of(row).or(width_of(column)).is_none() {
             return find(row, column);
         }
@@ -52,11 +54,11 @@ fn bisection<'c>(caller: &Code<'_, 'c>) -> FunctionValue<'c> {
     code.jump(head);
 
     code.builder.position_at_end(exit);
-    let matching = code.select(code.compare(Comparison::Equal, at(columns, first), column), first, code.int(-1));
-    built(code.builder.build_return(Some(&code.select(
-        code.compare(Comparison::Less, first, end),
-        matching,
-        code.int(-1),
-    ))));
+    let absent = code.block("absent");
+    code.only_if(code.compare(Comparison::Less, first, end), absent);
+    code.only_if(code.compare(Comparison::Equal, at(columns, first), column), absent);
+    built(code.builder.build_return(Some(&first)));
+    code.builder.position_at_end(absent);
+    code.finish_with(-1);
     function
 }

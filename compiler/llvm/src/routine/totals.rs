@@ -59,7 +59,7 @@ impl<'a> Translator<'a, '_> {
     }
 }
 
-fn for_each_word<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction, mut write: impl FnMut(Value<'c>)) {
+pub fn for_each_word<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction, mut write: impl FnMut(Value<'c>)) {
     let (code, words) = (frame.code, frame.manifest.tensor_type(reduction.buffer).map_or(1, block_words));
     if words <= MOST_WORDS_WRITTEN_OUT {
         (0..words).for_each(|word| write(code.long(word)));
@@ -73,7 +73,7 @@ fn share<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction, word: Value<'c>) -> P
 }
 
 /// `min` and `max` pass over a NaN, which makes it their identity.
-fn identity<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction) -> Value<'c> {
+pub fn identity<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction) -> Value<'c> {
     let (int, real) = match reduction.combine {
         Combine::Add => (0, 0.0),
         Combine::Multiply => (1, 1.0),

@@ -4,13 +4,15 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
-use simc::pipeline::{self, Compiled, Instance, Options};
+use clap::error::ErrorKind;
+use simc::pipeline::{self, Architecture, Compiled, Gpu, Instance, Options};
 use simc_host::Host;
 use simc_interpreter::Interpreter;
 use simc_model::{ExternId, Precision, SetId, State, Tensor, Values};
 use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 
+use super::console;
 use super::session::{Failure, Outcome};
 
 const MAX_THREADS: u64 = 1024;
@@ -27,9 +29,18 @@ pub struct Code {
     /// The processor to compile for: native, x86-64, x86-64-v2, x86-64-v3, x86-64-v4 or armv8-a [default: native]
     #[arg(long, value_name = "NAME")]
     cpu: Option<String>,
+    /// The oldest GPUs that `--target cuda` is to run on, from sm_70 to sm_90 [default: sm_70]
+    #[arg(long, value_name = "NAME")]
+    gpu_arch: Option<Architecture>,
+    /// Which GPU `--target cuda` runs on [default: 0]
+    #[arg(long, value_name = "N")]
+    device: Option<usize>,
     /// Stop at the first statement that makes a NaN or an infinity
     #[arg(long)]
     check_finite: bool,
+    /// List the places where work on whole sets is left to one thread of the host, and why
+    #[arg(long)]
+    explain: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -38,19 +49,46 @@ enum FloatType {
     F64,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Target {
     Cpu,
     Cuda,
 }
 
 impl Code {
-    pub fn options(&self) -> Outcome<Options> {
+    pub fn options(&self) -> Options {
         let (precision, cpu, check_finite) = (self.precision(), self.cpu.clone(), self.check_finite);
-        match self.target {
-            Target::Cpu => Ok(Options { precision, cpu, check_finite, ..Options::default() }),
-            Target::Cuda => Err("`--target cuda` is not available: simc compiles only for the CPU".to_owned().into()),
+        let gpu = Gpu { architecture: self.gpu_arch.unwrap_or_default(), device: self.device.unwrap_or_default() };
+        let gpu = (self.target == Target::Cuda).then_some(gpu);
+        Options { precision, cpu, check_finite, gpu, ..Options::default() }
+    }
+
+    /// Ends the process if an option does not suit the target, which `needs_gpu` makes CUDA.
+    pub fn settle_target(&mut self, needs_gpu: bool) {
+        if needs_gpu {
+            self.target = Target::Cuda;
         }
+        if self.target == Target::Cpu && (self.gpu_arch.is_some() || self.device.is_some()) {
+            exit_for_wrong_usage("`--gpu-arch` and `--device` need `--target cuda`");
+        }
+    }
+
+    /// Answers `--explain`, if it was given.
+    pub fn explain(&self, program: &Program, entries: &[FunctionId], sources: &Sources) -> Outcome {
+        if !self.explain {
+            return Ok(());
+        }
+        let remarks = pipeline::explain(program, entries, &self.options());
+        let remarks = remarks.map_err(|fault| Failure::of_fault(&fault, program))?;
+        for remark in &remarks {
+            let (file, place) = (sources.name(remark.span.file), sources.locate(remark.span.file, remark.span.start));
+            console::note(format_args!("{file}:{}: {}", place.line, remark.text));
+        }
+        if remarks.is_empty() {
+            let place = if self.target == Target::Cuda { "on the GPU" } else { "in parallel" };
+            console::note(format_args!("all work on whole sets runs {place}"));
+        }
+        Ok(())
     }
 
     pub fn precision(&self) -> Precision {
@@ -59,6 +97,10 @@ impl Code {
             FloatType::F64 => Precision::F64,
         }
     }
+}
+
+fn exit_for_wrong_usage(message: &str) -> ! {
+    clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }
 
 #[derive(clap::Args)]
@@ -71,7 +113,7 @@ pub struct Backend {
     #[arg(long, value_name = "LIBRARY")]
     link: Vec<PathBuf>,
     /// Use the slow reference interpreter in place of compiled code
-    #[arg(long, conflicts_with_all = ["cpu", "check_finite"])]
+    #[arg(long, conflicts_with_all = ["cpu", "check_finite", "explain"])]
     interpret: bool,
     #[command(flatten)]
     pub code: Code,
@@ -96,6 +138,14 @@ enum Engine<'a> {
 }
 
 impl Backend {
+    /// Ends the process if the options do not suit each other, so call it before anything is written.
+    pub fn check_usage(&mut self) {
+        self.code.settle_target(false);
+        if self.interpret && self.code.target == Target::Cuda {
+            exit_for_wrong_usage("`--interpret` runs on the CPU, so it cannot be used with `--target cuda`");
+        }
+    }
+
     /// The cache is used if the program's `origin` is given: its sources, and which of them is the root.
     pub fn prepare<'a>(
         &'a self,
@@ -103,7 +153,8 @@ impl Backend {
         entries: &[FunctionId],
         origin: Option<(&Sources, u32)>,
     ) -> Outcome<Prepared<'a>> {
-        let options = self.code.options()?;
+        origin.map(|(sources, _)| self.code.explain(program, entries, sources)).transpose()?;
+        let options = self.code.options();
         let compile = || match origin {
             Some(origin) => pipeline::compile_cached(program, entries, &options, origin),
             None => pipeline::compile(program, entries, &options),
@@ -144,17 +195,17 @@ impl Simulation<'_> {
         results.map_err(|fault| Failure::of_fault(&fault, self.program))
     }
 
-    pub fn field(&self, set: SetId, field: usize) -> Values {
+    pub fn field(&self, set: SetId, field: usize) -> Result<Values, String> {
         match &self.engine {
             Engine::Compiled(instance) => instance.field(set, field),
-            Engine::Interpreted(interpreter) => interpreter.field(set, field),
+            Engine::Interpreted(interpreter) => Ok(interpreter.field(set, field)),
         }
     }
 
-    pub fn extern_value(&self, id: ExternId) -> Tensor {
+    pub fn extern_value(&self, id: ExternId) -> Result<Tensor, String> {
         match &self.engine {
             Engine::Compiled(instance) => instance.extern_value(id),
-            Engine::Interpreted(interpreter) => interpreter.extern_value(id),
+            Engine::Interpreted(interpreter) => Ok(interpreter.extern_value(id)),
         }
     }
 
@@ -165,17 +216,17 @@ impl Simulation<'_> {
         }
     }
 
-    pub fn state(&self) -> State {
+    pub fn state(&self) -> Result<State, String> {
         match &self.engine {
             Engine::Compiled(instance) => instance.state(),
-            Engine::Interpreted(interpreter) => interpreter.state(),
+            Engine::Interpreted(interpreter) => Ok(interpreter.state()),
         }
     }
 
-    pub fn into_state(self) -> State {
+    pub fn into_state(self) -> Result<State, String> {
         match self.engine {
             Engine::Compiled(instance) => instance.into_state(),
-            Engine::Interpreted(interpreter) => interpreter.state(),
+            Engine::Interpreted(interpreter) => Ok(interpreter.state()),
         }
     }
 }

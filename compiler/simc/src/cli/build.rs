@@ -36,19 +36,20 @@ enum Stage {
     Llvm,
     /// The processor's assembly
     Asm,
-    /// Code for CUDA (not available)
+    /// The kernels for CUDA; it implies `--target cuda`
     Ptx,
 }
 
 impl Build {
-    pub fn execute(self, session: &mut Session) -> Outcome {
+    pub fn execute(mut self, session: &mut Session) -> Outcome {
+        self.code.settle_target(matches!(self.emit, Some(Stage::Ptx)));
         let unavailable = |what: &str| {
-            let hint = "`simc run` runs a program, and `--emit ast|ir|loops|llvm|asm` prints it";
+            let hint = "`simc run` runs a program, and `--emit ast|ir|loops|llvm|asm|ptx` prints it";
             Err(Diagnostic::error(format!("{what} is not available")).hint(hint).into())
         };
         let text = match self.emit {
             None => unavailable("building a library"),
-            Some(Stage::Ptx) => unavailable("`--emit ptx`"),
+            Some(Stage::Ptx) => self.lowered(session, Emit::Ptx),
             Some(Stage::Ast) => self.syntax_tree(session),
             Some(Stage::Ir) => self.lowered(session, Emit::Ir),
             Some(Stage::Loops) => self.lowered(session, Emit::Loops),
@@ -64,13 +65,14 @@ impl Build {
     }
 
     fn lowered(&self, session: &mut Session, stage: Emit) -> Outcome<String> {
-        let options = self.code.options()?;
+        let options = self.code.options();
         let file = session.load_single(&self.program)?;
         let program = session.check(file)?;
         let entries = if program.exports.is_empty() { entries::tested(&program) } else { program.exports.clone() };
         if entries.is_empty() {
             return Err(entries::nothing_exported());
         }
+        self.code.explain(&program, &entries, &session.sources)?;
         pipeline::emit(&program, &entries, &options, stage).map_err(|fault| Failure::of_fault(&fault, &program))
     }
 }

@@ -18,7 +18,7 @@ use super::entries::Calls;
 use super::inputs::{Inputs, Source, Start};
 use super::outputs::{Claims, Destinations, Outputs, Stats};
 use super::recording::{Plan, Recorder};
-use super::session::{Outcome, Session};
+use super::session::{Failure, Outcome, Session};
 use super::view::View;
 use super::{console, interrupt};
 
@@ -45,7 +45,8 @@ pub struct Run {
 
 impl Run {
     /// Whatever can be refused quickly comes before whatever takes time.
-    pub fn execute(self, session: &mut Session) -> Outcome {
+    pub fn execute(mut self, session: &mut Session) -> Outcome {
+        self.backend.check_usage();
         if self.view.is_asked() {
             return self.view.serve(&self.source, &self.inputs, &self.calls, &self.appearance, &self.backend, session);
         }
@@ -97,7 +98,9 @@ impl Run {
             if recorder.has_failed() {
                 return recorder.finish(None);
             }
-            let state = simulation.into_state();
+            let Some(state) = session.report(simulation.into_state().map_err(Failure::from)) else {
+                return recorder.finish(None);
+            };
             report::note_non_finite(&program.schema, &state);
             if destinations.outputs.is_empty() {
                 console::say(report::summary(&program, first_calls, &stepper, &state, stats.setup_ms));

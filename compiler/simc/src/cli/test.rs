@@ -31,8 +31,8 @@ struct Tally {
 }
 
 impl Test {
-    pub fn execute(self, session: &mut Session) -> Outcome {
-        self.backend.code.options()?;
+    pub fn execute(mut self, session: &mut Session) -> Outcome {
+        self.backend.check_usage();
         let mut tally = Tally::default();
         for path in &self.files {
             let cases = session.load_cases(path);
@@ -55,7 +55,9 @@ impl Test {
         if program.tests.is_empty() {
             return Ok(());
         }
-        let prepared = self.backend.prepare(&program, &entries::tested(&program), None)?;
+        let entries = entries::tested(&program);
+        self.backend.code.explain(&program, &entries, &session.sources)?;
+        let prepared = self.backend.prepare(&program, &entries, None)?;
         for test in &program.tests {
             let outcome = match &test.call {
                 Ok(call) => run_test(&prepared, &program, call, test.span),
