@@ -1,11 +1,12 @@
-# make demo    let an elastic beam swing under its weight, and draw it as out/fem.gif
-# make test    run the tests
-# make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
-# make gallery remake the pictures of the examples
+# make demo     let an elastic beam swing under its weight, and draw it as out/fem.gif
+# make test     run the tests
+# make test-gpu check that programs give the CPU's results on a real NVIDIA GPU
+# make bench    time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
+# make gallery  remake the pictures of the examples
 #
 # Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
 
-.PHONY: demo test bench gallery release toolchain
+.PHONY: demo test test-gpu bench gallery release toolchain
 
 SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
 PYTHON := target/venv/bin/python
@@ -22,8 +23,14 @@ demo: release
 
 test: toolchain
 	@scripts/install-python meshio
+	@scripts/install-python nvidia-cuda-nvcc-cu12
 	@scripts/install-browser
 	cargo test --locked --workspace --no-fail-fast
+
+# The first run says what is missing, where there is no GPU that simc can use.
+test-gpu: toolchain
+	cargo run --locked -p simc -- run lang-examples/springs --target cuda --steps 1
+	SIMC_TEST_GPU=real cargo test --locked -p simc --test programs --test generated --no-fail-fast gpu_agrees
 
 # A binary that ARGS names with --simc is used as it is.
 bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)

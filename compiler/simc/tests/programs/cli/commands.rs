@@ -70,11 +70,7 @@ fn what_is_not_there_is_said_plainly() {
     let folder = Folder::with(&[("p.sim", "export func main() end"), ("none.sim", "")]);
     folder.simc("build p.sim").fails_with("building a library is not available");
     folder.simc("build p.sim -o lib").fails_with("building a library is not available");
-    folder.simc("build p.sim --emit ptx").fails_with("`--emit ptx` is not available");
     folder.simc("build none.sim --emit ir").fails_with("exports no function");
-    for command in ["run", "test", "build --emit ir"] {
-        folder.simc(&format!("{command} p.sim --target cuda")).fails_with("`--target cuda` is not available");
-    }
 }
 
 #[test]
@@ -89,6 +85,11 @@ fn wrong_usage_has_status_2() {
         "--fill a=tets",
         "--mesh beam --fill a=cubes",
         "--interpret --check-finite",
+        "--interpret --target cuda",
+        "--gpu-arch sm_80",
+        "--device 1",
+        "--target cuda --gpu-arch sm_35",
+        "--target cuda --device -1",
         "--frobnicate",
     ];
     let runs = options.map(|option| format!("run p.sim {option}"));

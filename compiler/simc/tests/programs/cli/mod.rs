@@ -3,6 +3,7 @@
 mod cache;
 mod commands;
 mod data;
+mod explain;
 mod export;
 mod fill;
 mod formats;
