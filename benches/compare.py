@@ -4,16 +4,18 @@ import argparse
 import os
 import sys
 
-from contenders import PEERS, SIMC, Case, chosen_cases, parser_for, run_simc, source_of
+from contenders import PEERS, SIMC, TARGETS, Case, chosen_cases, has_gpu, parser_for, run_simc, source_of
 from report import Rounds, print_report
 
 
 def main() -> int:
     options = parse_options()
-    rounds: dict[Case, Rounds] = {case: {SIMC: []} for case in chosen_cases(options)}
+    cases = chosen_cases(options)
+    ours = list(TARGETS) if has_gpu(options.simc) else [SIMC]
+    rounds: dict[Case, Rounds] = {case: {name: [] for name in ours} for case in cases}
     for case, results in rounds.items():
         results |= {peer: [] for peer in options.peers if source_of(peer, case.workload)}
-        if len(results) == 1:
+        if len(results) == len(ours):
             raise SystemExit(f"none of these peers has {case.workload}: choose others, or other --workloads")
     for number in range(options.rounds):
         for case, results in rounds.items():
@@ -42,13 +44,14 @@ def run_round(case: Case, results: Rounds, number: int, options: argparse.Namesp
     names = list(results)
     first = number % len(names)
     for name in names[first:] + names[:first]:
-        peer = source_of(name, case.workload)
-        result = case.run_peer(peer, options.threads) if peer else run_simc(options.simc, case, options.threads)
-        results[name].append(result)
+        if name in TARGETS:
+            results[name].append(run_simc(options.simc, case, options.threads, TARGETS[name]))
+        elif peer := source_of(name, case.workload):
+            results[name].append(case.run_peer(peer, options.threads))
 
 
 def check(case: Case, results: Rounds) -> bool:
-    reference = case.reference([result for name, runs in results.items() if name != SIMC for result in runs])
+    reference = case.reference([result for name, runs in results.items() if name not in TARGETS for result in runs])
     wrong = [name for name, runs in results.items() if not all(result.matches(reference) for result in runs)]
     errors = ", ".join(f"{name} {max(run.error(reference) for run in runs):.0e}" for name, runs in results.items())
     source = "expected.json" if case.expected else "the peers' median"

@@ -15,9 +15,11 @@ sys.path.append(str(ROOT / "benches" / "peers" / "mesh"))
 from prepare import SIZES, WORKLOADS
 from run import CACHE, PEERS, Case, Result, source_of
 
-__all__ = ["PEERS", "SIMC", "Case", "Result", "chosen_cases", "parser_for", "run_simc", "source_of", "state_file"]
+__all__ = ["PEERS", "Case", "Result", "source_of"]
 
 SIMC = "simc"
+SIMC_ON_GPU = "simc cuda"
+TARGETS = {SIMC: "cpu", SIMC_ON_GPU: "cuda"}
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
@@ -40,11 +42,20 @@ def chosen_cases(options: argparse.Namespace) -> list[Case]:
     ]
 
 
+def has_gpu(binary: Path) -> bool:
+    """Asks simc itself, and passes on its reason if it cannot use one."""
+    command = [str(binary.resolve()), "run", str(ROOT / "lang-examples" / "springs"), "--target=cuda", "--steps=0"]
+    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    if finished.returncode != 0:
+        print(f"Leaving out {SIMC_ON_GPU}: {finished.stderr.strip().removeprefix('error: ')}", file=sys.stderr)
+    return finished.returncode == 0
+
+
 def state_file(case: Case) -> Path:
     return Path(f"{case.stem}-simc.json")
 
 
-def run_simc(binary: Path, case: Case, threads: int) -> Result:
+def run_simc(binary: Path, case: Case, threads: int, target: str = "cpu") -> Result:
     """Runs the example that users get. Its peak memory includes compiling, and reading and writing files."""
     stats, peak = Path(f"{case.stem}-stats.json"), Path(f"{case.stem}-peak.txt")
     options = {
@@ -52,6 +63,7 @@ def run_simc(binary: Path, case: Case, threads: int) -> Result:
         "--set": f"h={case.time_step}",
         "--steps": case.steps,
         "--threads": threads,
+        "--target": target,
         "--out": state_file(case),
         "--stats": stats,
     }
@@ -59,7 +71,7 @@ def run_simc(binary: Path, case: Case, threads: int) -> Result:
     command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
     command.append(str(ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"))
     command += [f"{option}={value}" for option, value in options.items()]
-    cold = os.environ | {"SIMC_CACHE": "off"}
+    cold = os.environ | {"SIMC_CACHE": "off", "CUDA_CACHE_DISABLE": "1"}
     finished = subprocess.run(command, capture_output=True, text=True, check=False, env=cold)
     if finished.returncode != 0:
         raise SystemExit(f"simc failed on {case.name} with status {finished.returncode}:\n{finished.stderr}")

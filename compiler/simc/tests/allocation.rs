@@ -3,6 +3,7 @@
 use std::alloc::System;
 use std::path::Path;
 
+use cuda_stand_in::{Gpu, Settings};
 use simc::pipeline::{self, Options};
 use simc_files::{Body, Draft, Mesh};
 use simc_host::Host;
@@ -15,8 +16,16 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 #[test]
 fn a_step_allocates_nothing() {
-    // Each mesh has several chunks, so that all the threads take part.
-    for (example, mesh) in [("fem", "beam:48x8x8"), ("springs", "beam:48x8x8"), ("shells", "sheet:64x64")] {
+    // The driver is a library of its own, whose allocations are not counted.
+    let on_gpu = Options { gpu: Some(pipeline::Gpu::default()), ..Options::default() };
+    if Gpu::stand_in(Settings::default()).run_test(|| check(&[("fem", "beam:3x1x1")], &on_gpu)).is_some() {
+        // Each mesh has several chunks, so that all the threads take part.
+        check(&[("fem", "beam:48x8x8"), ("springs", "beam:48x8x8"), ("shells", "sheet:64x64")], &Options::default());
+    }
+}
+
+fn check(examples: &[(&str, &str)], options: &Options) {
+    for (example, mesh) in examples {
         let mut sources = Sources::new();
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../lang-examples/{example}/{example}.sim"));
         let file = sources.load(&path).unwrap();
@@ -25,7 +34,7 @@ fn a_step_allocates_nothing() {
             .map(|name| *program.exports.iter().find(|&&it| program.function(it).name == name).unwrap());
         let mut draft = Draft::new(&program.schema);
         draft.fill(&mut [Body::new(Mesh::open(Path::new(mesh), &program.schema).unwrap(), &program.schema)]).unwrap();
-        let compiled = pipeline::compile(&program, &[init, step], &Options::default()).unwrap();
+        let compiled = pipeline::compile(&program, &[init, step], options).unwrap();
         let host = Host::new(Box::new(std::io::sink()), Precision::F64);
 
         let setting_up = Region::new(ALLOCATOR);

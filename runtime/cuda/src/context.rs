@@ -26,9 +26,19 @@ impl Context {
         // SAFETY: the context is retained.
         unsafe { self.driver.cuCtxPushCurrent_v2(self.handle)? };
         let outcome = work(self.driver);
-        // SAFETY: the pointer is to a local, and what is popped was pushed above.
-        let popped = unsafe { self.driver.cuCtxPopCurrent_v2(&mut null_mut()) };
-        outcome.and(popped)
+        outcome.and(self.pop())
+    }
+
+    /// A pop may report an error of earlier work instead of popping, and the application needs its own context back.
+    fn pop(&self) -> Result<(), Error> {
+        let mut popped = null_mut();
+        // SAFETY: the pointer is to a local, and the context on top is the one that `within` pushed.
+        let outcome = unsafe { self.driver.cuCtxPopCurrent_v2(&mut popped) };
+        if outcome.is_err() && popped.is_null() {
+            // SAFETY: likewise, as nothing was popped.
+            _ = unsafe { self.driver.cuCtxPopCurrent_v2(&mut popped) };
+        }
+        outcome
     }
 }
 

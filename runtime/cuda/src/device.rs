@@ -88,9 +88,10 @@ impl Device {
     pub fn function(&mut self, name: &str) -> Result<Function, String> {
         let name = CString::new(name).map_err(|_| "a kernel's name is not text")?;
         let mut function = null_mut();
-        // SAFETY: the module is loaded, the name is a C string and the pointer is to a local.
-        self.context
-            .within(|driver| unsafe { driver.cuModuleGetFunction(&mut function, self.module, name.as_ptr()) })?;
+        self.context.within(|driver| {
+            // SAFETY: the module is loaded, the name is a C string and the pointer is to a local.
+            unsafe { driver.cuModuleGetFunction(&mut function, self.module, name.as_ptr()) }
+        })?;
         self.functions.push(function);
         Ok(Function(self.functions.len() - 1))
     }

@@ -52,12 +52,17 @@ impl Device {
         format!("the GPU does not have enough memory for another {}{}", amount(bytes), left.unwrap_or_default())
     }
 
-    /// Waits first, for queued work may use the allocation.
+    /// Waits first, for queued work may use the allocation. After an error it lasts as long as the device.
     pub fn free(&mut self, allocation: Allocation) -> Result<(), String> {
+        if !self.allocations.contains(&allocation.address) {
+            return Err("this memory belongs to another GPU".to_owned());
+        }
         // SAFETY: the address is one of this device's, and nothing is using it.
         Ok(self.context.within(|driver| unsafe {
             driver.cuStreamSynchronize(self.stream)?;
-            if self.allocations.remove(&allocation.address) { driver.cuMemFree_v2(allocation.address) } else { Ok(()) }
+            driver.cuMemFree_v2(allocation.address)?;
+            self.allocations.remove(&allocation.address);
+            Ok(())
         })?)
     }
 
