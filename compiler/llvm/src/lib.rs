@@ -71,7 +71,7 @@ fn with_llvm_module<T>(
 ) -> Result<T, String> {
     let (context, machine) = (Context::create(), target.machine()?);
     let code = functions::define_all(&context, module, target, &machine);
-    optimise(&code, &machine, verify)?;
+    optimise(&code, PASSES, &machine, verify)?;
     finish(&code, &machine)
 }
 
@@ -82,11 +82,11 @@ fn new_module<'c>(context: &'c Context, machine: &TargetMachine) -> Module<'c> {
     module
 }
 
-fn optimise(code: &Module, machine: &TargetMachine, verify: bool) -> Result<(), String> {
+fn optimise(code: &Module, passes: &str, machine: &TargetMachine, verify: bool) -> Result<(), String> {
     if verify {
         code.verify().map_err(|error| format!("this is a fault in simc: LLVM rejects the code: {error}"))?;
     }
-    code.run_passes(PASSES, machine, PassBuilderOptions::create()).map_err(|error| error.to_string())
+    code.run_passes(passes, machine, PassBuilderOptions::create()).map_err(|error| error.to_string())
 }
 
 fn text_of(assembly: &[u8]) -> String {

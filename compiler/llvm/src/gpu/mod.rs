@@ -23,6 +23,10 @@ use simc_model::Fault;
 pub use self::architecture::Architecture;
 use crate::{emit, new_module, optimise, text_of};
 
+/// Those of the CPU, but for `licm`. Most threads take one element, so hoisting would only hold registers for longer.
+const PASSES: &str = "always-inline,globaldce,\
+    function(sroa,early-cse,instcombine<no-verify-fixpoint>,simplifycfg,loop(loop-rotate))";
+
 /// A thread may have 512 KiB of local memory, which must also hold what is spilt from registers.
 const MOST_LOCAL_BYTES: u64 = 448 << 10;
 
@@ -50,7 +54,7 @@ fn define_all<'c>(
     let module = new_module(context, machine);
     let define = |number| kernel::define(context, &module, source, number, layouts);
     let kernels = (0..source.kernels.len()).map(define).collect();
-    optimise(&module, machine, verify).map_err(Fault::new)?;
+    optimise(&module, PASSES, machine, verify).map_err(Fault::new)?;
     for number in 0..source.kernels.len() {
         let bytes = module.get_function(&kernel_symbol(number)).map_or(0, |kernel| local_bytes(kernel, machine));
         if bytes > MOST_LOCAL_BYTES {

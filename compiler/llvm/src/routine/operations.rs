@@ -106,14 +106,22 @@ pub fn binary<'c>(code: &Code<'_, 'c>, operation: Binary, left: Value<'c>, right
         }
         Binary::Remainder => code.binary(InstructionOpcode::SRem, left, safe_divisor(code, right)),
         Binary::Arithmetic(operator) => code.arithmetic(operator, left, right),
-        Binary::Min => code.lanewise(if is_real(left) { "llvm.minnum" } else { "llvm.smin" }, [left, right]),
-        Binary::Max => code.lanewise(if is_real(left) { "llvm.maxnum" } else { "llvm.smax" }, [left, right]),
+        Binary::Min if is_real(left) => extreme(code, Comparison::Less, left, right),
+        Binary::Max if is_real(left) => extreme(code, Comparison::Greater, left, right),
+        Binary::Min => code.lanewise("llvm.smin", [left, right]),
+        Binary::Max => code.lanewise("llvm.smax", [left, right]),
         Binary::Logic(operator) => code.logic(operator, left, right),
         Binary::ShiftLeft => shift(InstructionOpcode::Shl),
         Binary::ShiftRight => shift(InstructionOpcode::LShr),
         Binary::Compare(comparison) => code.compare(comparison, left, right),
         Binary::Math(_) => unreachable!("elementary functions are calls"),
     }
+}
+
+/// Passes over a NaN, and of two zeros gives the first. With `llvm.minnum`, each target would choose its own zero.
+fn extreme<'c>(code: &Code<'_, 'c>, beats: Comparison, left: Value<'c>, right: Value<'c>) -> Value<'c> {
+    let winner = code.select(code.compare(beats, right, left), right, left);
+    code.select(code.compare(Comparison::NotEqual, left, left), right, winner)
 }
 
 /// Dividing by 0 traps, and so does dividing the least int by -1. Both become 1.

@@ -5,6 +5,8 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::PathBuf;
 use std::process::Command;
 
+use cuda_stand_in::{Event, Gpu, Settings};
+
 use crate::support::{Finished, Folder, SIMC};
 
 const PROGRAM: &str = "import part;  const table = [1.0, 0.0] / 0.0;  extern n : int;
@@ -54,6 +56,24 @@ fn whatever_changes_the_code_changes_the_key() {
     folder.write("p.sim", PROGRAM.replace("- 0.1", "- 1.1"));
     assert_eq!(printed(&folder, ""), "1 0");
     assert_eq!(entries(&folder).len(), 7);
+}
+
+#[test]
+fn code_for_a_gpu_is_kept_for_each_architecture() {
+    let folder = Folder::with(&[(
+        "p.sim",
+        "element P end  extern points : set{P};
+         func one(p : P) -> n : int n = 1; end
+         export func main() n = map one to points reduce +; print n; end",
+    )]);
+    for (options, kept) in [("", 1), ("--target cuda", 2), ("--target cuda --gpu-arch sm_75", 3), ("--target cuda", 3)]
+    {
+        let (gpu, mut command) = (Gpu::stand_in(Settings::default()), Command::new(SIMC));
+        command.env("SIMC_CACHE", "cache").args(["run", "p.sim"]).args(options.split_whitespace());
+        assert_eq!(folder.execute(gpu.attach(&mut command)).succeeds().stdout, "0");
+        let has_launched = gpu.events().iter().any(|event| matches!(event, Event::Launch { .. }));
+        assert_eq!((entries(&folder).len(), has_launched), (kept, !options.is_empty()), "{options}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The PTX that simc makes, as NVIDIA's assembler judges it.
 
 mod assembler;
+mod failures;
 mod limits;
 
 use std::path::{Path, PathBuf};
