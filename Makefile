@@ -1,13 +1,14 @@
-# make demo    let an elastic beam swing under its weight, and draw it as out/fem.gif
-# make test    run the tests
-# make bench   time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
-# make libsimc put libsimc.so and simc.h, for C hosts that compile at run time, in out/libsimc
-# make dist    pack the command and libsimc as an archive, and the Python package as a wheel, in dist/
-# make gallery remake the pictures of the examples
+# make demo     let an elastic beam swing under its weight, and draw it as out/fem.gif
+# make test     run the tests
+# make test-gpu check that programs give the CPU's results on a real NVIDIA GPU
+# make bench    time simc beside its peers; options go in ARGS, as in: make bench ARGS='--sizes small'
+# make libsimc  put libsimc.so and simc.h, for C hosts that compile at run time, in out/libsimc
+# make dist     pack the command and libsimc as an archive, and the Python package as a wheel, in dist/
+# make gallery  remake the pictures of the examples
 #
 # Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
 
-.PHONY: demo test bench libsimc dist gallery release toolchain
+.PHONY: demo test test-gpu bench libsimc dist gallery release toolchain
 
 SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
 PYTHON := target/venv/bin/python
@@ -27,10 +28,16 @@ demo: release
 
 test: toolchain
 	@scripts/install-python meshio
+	@scripts/install-python nvidia-cuda-nvcc-cu12
 	@scripts/install-browser
 	@scripts/install-system cmake pkg-config qemu-user valgrind
 	cargo test --locked --workspace --no-fail-fast
 	scripts/test-python
+
+# The first run says what is missing, where there is no GPU that simc can use.
+test-gpu: toolchain
+	cargo run --locked -p simc -- run lang-examples/springs --target cuda --steps 1
+	SIMC_TEST_GPU=real cargo test --locked -p simc --test programs --test generated --no-fail-fast gpu_agrees
 
 # A binary that ARGS names with --simc is used as it is.
 bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)

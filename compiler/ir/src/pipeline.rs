@@ -5,7 +5,8 @@ use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
     drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
-    insert_diagonals_first, outline, parallelise, propagate_copies, remove_dead_code, resolve_patterns,
+    insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies, remove_dead_code,
+    resolve_patterns,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -16,6 +17,15 @@ pub struct Settings {
     /// Checks the IR after every pass.
     pub verify: bool,
     pub check_finite: bool,
+    /// Kernels run on a GPU, with memory of its own.
+    pub gpu: bool,
+}
+
+impl Settings {
+    /// Each lane of a kernel has its own copy of the local tensors, and a GPU makes room for all its threads at once.
+    fn most_private_words(self) -> usize {
+        if self.gpu { 1 << 11 } else { 1 << 16 }
+    }
 }
 
 pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) -> Result<tensor::Module, Fault> {
@@ -34,12 +44,17 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
-    run.pass("parallelise", parallelise)?;
+    run.pass("parallelise", |module| parallelise(module, settings.most_private_words()))?;
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
-        run.optimisation("fuse sweeps", fuse_sweeps)?;
+        run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;
     }
-    run.optimisation("symmetry", halve_symmetric_matrices)?;
+    if settings.gpu {
+        run.optimisation("offload", offload_scalars)?;
+    } else {
+        // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
+        run.optimisation("symmetry", halve_symmetric_matrices)?;
+    }
     run.pass("outline", outline)?;
     Ok(run.ir)
 }
@@ -50,6 +65,9 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
     run.optimisation("merge stores", loops::merge_stores)?;
     run.pass("sweep away", loops::remove_unused)?;
     run.pass("declare accesses", loops::declare_accesses)?;
+    if settings.gpu {
+        run.pass("fetch", loops::insert_fetches)?;
+    }
     Ok(run.ir)
 }
 
@@ -60,13 +78,13 @@ struct Runner<Ir> {
 }
 
 impl<Ir> Runner<Ir> {
-    fn pass(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+    fn pass(&mut self, name: &str, pass: impl FnOnce(&mut Ir)) -> Result<(), Fault> {
         pass(&mut self.ir);
         let verdict = if self.settings.verify { (self.verify)(&self.ir) } else { Ok(()) };
         verdict.map_err(|rule| Fault::new(format!("this is a fault in simc: after the pass `{name}`, {rule}")))
     }
 
-    fn optimisation(&mut self, name: &str, pass: fn(&mut Ir)) -> Result<(), Fault> {
+    fn optimisation(&mut self, name: &str, pass: impl FnOnce(&mut Ir)) -> Result<(), Fault> {
         if self.settings.optimise { self.pass(name, pass) } else { Ok(()) }
     }
 }

@@ -18,7 +18,7 @@ pub use simc_embed::{
 };
 pub use simc_model::Precision;
 
-pub use crate::api::{COMPILER_STACK_BYTES, Options, compile_file, compile_text};
+pub use crate::api::{COMPILER_STACK_BYTES, Options, Target, compile_file, compile_text};
 
 /// Has the tests run the Rust in the manual.
 #[cfg(doctest)]

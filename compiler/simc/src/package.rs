@@ -37,6 +37,7 @@ pub(crate) fn legend(program: &Program, sources: &Sources, manifest: &Manifest) 
         signatures: program.exports.iter().filter_map(|&id| signature(program.function(id))).collect(),
         excerpts: spans.into_iter().map(|(file, start, end)| excerpt(sources, Span { file, start, end })).collect(),
         has_large_locals: locals.chain(buffers).any(|ty| block_components(ty) > MOST_SMALL_COMPONENTS),
+        device: 0,
     }
 }
 

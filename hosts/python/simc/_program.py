@@ -11,6 +11,7 @@ from . import _native
 from ._description import Function, SetDeclaration, Variable, read_function, read_set, read_variable
 
 Precision = Literal["f32", "f64"]
+Target = Literal["cpu", "cuda"]
 
 
 class Program:
@@ -62,13 +63,16 @@ def compile_file(
     path: str | os.PathLike[str],
     *,
     precision: Precision = "f64",
+    target: Target = "cpu",
     cpu: str = "native",
+    gpu_arch: str | None = None,
     check_finite: bool = False,
     cache: bool = True,
 ) -> Program:
     """Compiles a `.sim` file, whose imports are looked for beside it. The options are those of `simc run`."""
+    options = _options(precision, target, cpu, gpu_arch, check_finite, cache)
     with _compiling:
-        return Program(_native.compile_file(os.fsdecode(path), _options(precision, cpu, check_finite, cache)))
+        return Program(_native.compile_file(os.fsdecode(path), options))
 
 
 def compile_text(
@@ -76,13 +80,16 @@ def compile_text(
     *,
     name: str = "program.sim",
     precision: Precision = "f64",
+    target: Target = "cpu",
     cpu: str = "native",
+    gpu_arch: str | None = None,
     check_finite: bool = False,
     cache: bool = True,
 ) -> Program:
     """Compiles source text, which can import only the standard library. Messages call it `name`."""
+    options = _options(precision, target, cpu, gpu_arch, check_finite, cache)
     with _compiling:
-        return Program(_native.compile_text(name, text, _options(precision, cpu, check_finite, cache)))
+        return Program(_native.compile_text(name, text, options))
 
 
 def load(path: str | os.PathLike[str]) -> Program:
@@ -96,9 +103,12 @@ def load(path: str | os.PathLike[str]) -> Program:
         return Program(_native.load(f"{file.parent}/{'./' * version}{file.name}"))
 
 
-def _options(precision: Precision, cpu: str, check_finite: bool, cache: bool) -> list[tuple[str, str]]:
+def _options(
+    precision: Precision, target: Target, cpu: str, gpu_arch: str | None, check_finite: bool, cache: bool
+) -> list[tuple[str, str]]:
+    names = {"precision": precision, "target": target, "cpu": cpu} | ({} if gpu_arch is None else {"gpu-arch": gpu_arch})
     switches = {"check-finite": check_finite, "cache": cache}
-    return [("precision", precision), ("cpu", cpu), *((key, "on" if on else "off") for key, on in switches.items())]
+    return [*names.items(), *((key, "on" if on else "off") for key, on in switches.items())]
 
 
 _loaded: dict[Path, dict[tuple[int, int], int]] = {}

@@ -35,6 +35,7 @@ class Simulation(Names):
         program: Program,
         *,
         threads: SupportsIndex | None = None,
+        device: SupportsIndex | None = None,
         on_print: Callable[[str], object] | None = None,
     ) -> None:
         if not isinstance(program, Program):
@@ -47,6 +48,8 @@ class Simulation(Names):
         keep("_declared", dict.fromkeys((*program.sets, *program.externs, *program.functions)))
         keep("_sets", {name: set_of(session, declared) for name, declared in program.sets.items()})
         self._use_threads(threads)
+        if device is not None:
+            session.native.use_device(count(device, "the device"))
 
     @property
     def program(self) -> Program:

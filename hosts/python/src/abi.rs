@@ -42,6 +42,7 @@ functions! {
     simc_instantiate: fn(*const simc_program, *mut *mut simc_sim);
     simc_destroy: fn(*mut simc_sim);
     simc_use_threads: fn(*mut simc_sim, usize);
+    simc_use_device: fn(*mut simc_sim, usize);
     simc_resize: fn(*mut simc_sim, Name, usize);
     simc_connect: fn(*mut simc_sim, Name, *const i32, usize);
     simc_shape_grid: fn(*mut simc_sim, Name, *const usize, usize);

@@ -51,6 +51,10 @@ impl Simulation {
         Ok(py.detach(|| invoke!(self, simc_use_threads(threads)))?)
     }
 
+    fn use_device(&mut self, py: Python, device: usize) -> PyResult<()> {
+        Ok(py.detach(|| invoke!(self, simc_use_device(device)))?)
+    }
+
     fn resize(&mut self, py: Python, set: CString, size: usize) -> PyResult<()> {
         Ok(py.detach(|| invoke!(self, simc_resize(set.as_ptr(), size)))?)
     }

@@ -45,7 +45,7 @@ enum {
   SIMC_ERROR_BUSY = 7,     /* the simulation is in another call */
   SIMC_ERROR_COMPILE = 8,  /* the program cannot be read or compiled */
   SIMC_ERROR_FAULT = 9,    /* the program stopped: a failed check, solver or extern function */
-  SIMC_ERROR_SYSTEM = 10,  /* the system refused a thread or a library */
+  SIMC_ERROR_SYSTEM = 10,  /* the system refused a thread, a library or a GPU */
   SIMC_ERROR_INTERNAL = 11 /* a defect in the library */
 };
 
@@ -114,6 +114,8 @@ typedef struct simc_program simc_program;
  *
  *   "precision=f32" or f64    what `float` means; f64 by default
  *   "cpu=x86-64-v3"           the processor to compile for; this one by default
+ *   "target=cuda" or cpu      where the program runs; cpu by default
+ *   "gpu-arch=sm_80"          the oldest GPUs to run on; sm_70 by default
  *   "check-finite=on" or off  stop at the first NaN or infinity; off by default
  *   "cache=off" or on         use the cache of compiled programs on disk; on by default
  */
@@ -188,6 +190,10 @@ simc_status simc_destroy(simc_sim *sim);
 
 /* From 1 to 1024, or 0 for the default: the cores that the process may use. Results do not depend on it. */
 simc_status simc_use_threads(simc_sim *sim, size_t threads);
+
+/* Which GPU runs a program that was compiled for CUDA, counted from 0. The next simc_call moves the data there, or says
+ * why it cannot. A program for the CPU refuses this. */
+simc_status simc_use_device(simc_sim *sim, size_t device);
 
 /* ---- Sets ----
  *

@@ -7,7 +7,7 @@ use std::ptr::with_exposed_provenance;
 use std::sync::{Arc, Mutex, TryLockError};
 
 use simc_embed::{ErrorKind, Package, Program, Result, Simulation};
-use simc_engine::abi::{Executable, entry_symbol, kernel_symbol};
+use simc_engine::abi::{Executable, symbols};
 
 use crate::arena::Arena;
 use crate::registry::{Registry, fresh_handle};
@@ -67,9 +67,7 @@ pub unsafe extern "C" fn simc_internal_load(
         let (package, code) =
             unsafe { (pointers::items("the package", package, bytes)?, pointers::items("the code", code, count)?) };
         let Package { manifest, legend } = Package::from_bytes(package)?;
-        let symbols =
-            (0..manifest.entries.len()).map(entry_symbol).chain((0..manifest.kernels.len()).map(kernel_symbol));
-        let addresses: HashMap<String, usize> = symbols.zip(code.iter().copied()).collect();
+        let addresses: HashMap<String, usize> = symbols(&manifest).zip(code.iter().copied()).collect();
         let address_of = |symbol: &str| addresses.get(symbol).copied().ok_or_else(|| format!("{symbol} is missing"));
         // SAFETY: the code belongs to the manifest, and is part of the library that this function is in.
         let executable = unsafe { Executable::new(manifest, address_of, Box::new(())) };
@@ -120,6 +118,11 @@ pub extern "C" fn simc_destroy(sim: *mut simc_sim) -> simc_status {
 #[unsafe(no_mangle)]
 pub extern "C" fn simc_use_threads(sim: *mut simc_sim, threads: usize) -> simc_status {
     with_sim(sim, |sim| sim.simulation.use_threads(threads))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn simc_use_device(sim: *mut simc_sim, device: usize) -> simc_status {
+    with_sim(sim, |sim| sim.simulation.use_device(device))
 }
 
 /// The body of every function of a simulation. It never waits, since the call in its way may be its own caller.

@@ -42,7 +42,7 @@ pub enum ErrorKind {
     Compile,
     /// The program stopped: a failed check, solver or extern function.
     Fault,
-    /// The system refused a thread or a library.
+    /// The system refused a thread, a library or a GPU.
     System,
     /// A defect in simc.
     Internal,

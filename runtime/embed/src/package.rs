@@ -22,6 +22,8 @@ pub struct Legend {
     pub excerpts: Vec<Excerpt>,
     /// Kernels keep a copy of each local tensor for each lane, so large ones need a large stack.
     pub has_large_locals: bool,
+    /// The GPU that a simulation uses unless its host chooses another.
+    pub device: usize,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -46,11 +46,20 @@ pub fn kernel_symbol(kernel: usize) -> String {
     format!("simc_kernel_{kernel}")
 }
 
+/// What the processor's code defines: the entries, and then the kernels unless a GPU runs them.
+pub fn symbols(manifest: &Manifest) -> impl Iterator<Item = String> + use<> {
+    (0..manifest.entries.len()).map(entry_symbol).chain((0..cpu_kernel_count(manifest)).map(kernel_symbol))
+}
+
+fn cpu_kernel_count(manifest: &Manifest) -> usize {
+    if manifest.gpu.is_some() { 0 } else { manifest.kernels.len() }
+}
+
 impl Executable {
     /// # Safety
     ///
     /// `address_of` gives, for each symbol, code that was generated with `manifest` for this processor, and that
-    /// stays loaded while `code` lives.
+    /// stays loaded while `code` lives. Any PTX in `manifest` was generated with it too.
     pub unsafe fn new(
         manifest: Manifest,
         mut address_of: impl FnMut(&str) -> Result<usize, String>,
@@ -61,7 +70,7 @@ impl Executable {
             // SAFETY: the caller vouches that this is an entry.
             entries.push(unsafe { std::mem::transmute::<usize, EntryCode>(address_of(&entry_symbol(entry))?) });
         }
-        for kernel in 0..manifest.kernels.len() {
+        for kernel in 0..cpu_kernel_count(&manifest) {
             // SAFETY: the caller vouches that this is a kernel.
             kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
         }

@@ -7,7 +7,6 @@ use std::io::{Cursor, Read};
 
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
 use flate2::bufread::DeflateDecoder;
-use simc_engine::abi::{entry_symbol, kernel_symbol};
 
 use self::symbols::Fate;
 use self::workshop::Workshop;
@@ -74,9 +73,7 @@ fn of_cpu(cpu: Cpu, symbol: &str) -> String {
 
 /// What `loading.c` includes.
 fn tables(library: &Library) -> String {
-    let manifest = &library.package.manifest;
-    let entries = (0..manifest.entries.len()).map(entry_symbol);
-    let functions: Vec<_> = entries.chain((0..manifest.kernels.len()).map(kernel_symbol)).collect();
+    let functions: Vec<_> = simc_engine::abi::symbols(&library.package.manifest).collect();
     let (prefix, oldest) = (&library.name.prefix, library.code.last().map_or("", |(cpu, _)| cpu.name()));
     let mut text = format!(
         "#define PREFIX \"{prefix}\"\n\

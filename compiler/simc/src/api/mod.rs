@@ -9,7 +9,7 @@ use std::thread;
 use simc_embed::{Error, ErrorKind, Program, Result};
 use simc_syntax::{Diagnostic, Sources};
 
-pub use self::options::Options;
+pub use self::options::{Options, Target};
 use crate::{package, pipeline};
 
 /// The compiler's passes recurse as deeply as a program nests.
@@ -45,16 +45,21 @@ fn compile(
     add: impl FnOnce(&mut Sources) -> std::result::Result<u32, Diagnostic>,
     options: &Options,
 ) -> Result<Program> {
-    let (mut sources, options) = (Sources::new(), options.clone());
+    let (mut sources, cache, options) = (Sources::new(), options.cache, options.for_pipeline()?);
     let file = add(&mut sources).map_err(|error| compile_error(vec![error], &sources))?;
-    let work = move || translate(&mut sources, file, &options).map_err(|errors| compile_error(errors, &sources));
+    let work = move || translate(&mut sources, file, &options, cache).map_err(|errors| compile_error(errors, &sources));
     match thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn(work) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(cause) => ErrorKind::System.fail(format!("cannot start a thread for the compiler: {cause}")),
     }
 }
 
-fn translate(sources: &mut Sources, file: u32, options: &Options) -> std::result::Result<Program, Vec<Diagnostic>> {
+fn translate(
+    sources: &mut Sources,
+    file: u32,
+    options: &pipeline::Options,
+    cache: bool,
+) -> std::result::Result<Program, Vec<Diagnostic>> {
     let file = match &simc_syntax::cases(sources, file)[..] {
         [only] => only.file,
         cases => {
@@ -64,10 +69,10 @@ fn translate(sources: &mut Sources, file: u32, options: &Options) -> std::result
     };
     let typed = simc_types::check(sources, file)?;
     let entries = package::entries(&typed).map_err(|error| vec![error])?;
-    let compiled = if options.cache {
-        pipeline::compile_cached(&typed, &entries, &options.pipeline, (sources, file))
+    let compiled = if cache {
+        pipeline::compile_cached(&typed, &entries, options, (sources, file))
     } else {
-        pipeline::compile(&typed, &entries, &options.pipeline)
+        pipeline::compile(&typed, &entries, options)
     };
     let compiled = compiled.map_err(|fault| vec![Diagnostic::from_fault(&fault, &typed.schema)])?;
     let executable = compiled.executable();

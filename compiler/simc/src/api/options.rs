@@ -20,15 +20,28 @@ use crate::pipeline;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    pub(super) pipeline: pipeline::Options,
+    pipeline: pipeline::Options,
+    target: Target,
+    gpu_arch: Option<String>,
     pub(super) cache: bool,
+}
+
+/// Where a program runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// The processor's cores.
+    Cpu,
+    /// An NVIDIA GPU. [`Simulation::use_device`](crate::Simulation::use_device) says which.
+    Cuda,
 }
 
 impl Options {
     /// Double precision for this processor, through the cache.
     pub fn new() -> Self {
         // Verifying is for simc's own tests, and would slow every host's debug build.
-        Self { pipeline: pipeline::Options { verify: false, ..pipeline::Options::default() }, cache: true }
+        let pipeline = pipeline::Options { verify: false, ..pipeline::Options::default() };
+        Self { pipeline, target: Target::Cpu, gpu_arch: None, cache: true }
     }
 
     /// What `float` means.
@@ -40,6 +53,18 @@ impl Options {
     /// The processor to compile for, such as `x86-64-v3`. It must be one whose code runs here.
     pub fn cpu(mut self, name: impl Into<String>) -> Self {
         self.pipeline.cpu = Some(name.into());
+        self
+    }
+
+    /// Where the program runs.
+    pub fn target(mut self, target: Target) -> Self {
+        self.target = target;
+        self
+    }
+
+    /// The oldest GPUs that [`Target::Cuda`] is to run on, from `sm_70`, the default, to `sm_90`.
+    pub fn gpu_arch(mut self, name: impl Into<String>) -> Self {
+        self.gpu_arch = Some(name.into());
         self
     }
 
@@ -64,15 +89,27 @@ impl Options {
                 self.pipeline.precision = choose(name, value, [("f32", Precision::F32), ("f64", Precision::F64)])?
             }
             "cpu" => self.pipeline.cpu = Some(value.to_owned()),
+            "target" => self.target = choose(name, value, [("cpu", Target::Cpu), ("cuda", Target::Cuda)])?,
+            "gpu-arch" => self.gpu_arch = Some(value.to_owned()),
             "check-finite" => self.pipeline.check_finite = switch()?,
             "cache" => self.cache = switch()?,
             _ => {
-                let known = "`precision`, `cpu`, `check-finite`, `cache`";
+                let known = "`precision`, `cpu`, `target`, `gpu-arch`, `check-finite`, `cache`";
                 return ErrorKind::Argument
                     .fail(format!("unknown option `{}`; choose from {known}", name.escape_debug()));
             }
         }
         Ok(())
+    }
+
+    pub(super) fn for_pipeline(&self) -> Result<pipeline::Options> {
+        let architecture = self.gpu_arch.as_deref().map(str::parse).transpose();
+        let gpu = match (self.target, architecture.or_else(|cause: String| ErrorKind::Argument.fail(cause))?) {
+            (Target::Cpu, None) => None,
+            (Target::Cpu, Some(_)) => return ErrorKind::Argument.fail("a GPU architecture needs the target CUDA"),
+            (Target::Cuda, chosen) => Some(pipeline::Gpu { architecture: chosen.unwrap_or_default(), device: 0 }),
+        };
+        Ok(pipeline::Options { gpu, ..self.pipeline.clone() })
     }
 }
 

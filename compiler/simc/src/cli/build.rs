@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use simc::pipeline::{self, Emit};
 use simc_library::Kind;
-use simc_syntax::Diagnostic;
 
 use super::backend::Code;
 use super::session::{Failure, Outcome, Session};
@@ -45,19 +44,16 @@ enum Stage {
     Llvm,
     /// The processor's assembly
     Asm,
-    /// Code for CUDA (not available)
+    /// The kernels for CUDA; it implies `--target cuda`
     Ptx,
 }
 
 impl Build {
-    pub fn execute(self, session: &mut Session) -> Outcome {
-        let unavailable = |what: &str| {
-            let hint = "`simc run` runs a program, and `--emit ast|ir|loops|llvm|asm` prints it";
-            Err(Diagnostic::error(format!("{what} is not available")).hint(hint).into())
-        };
+    pub fn execute(mut self, session: &mut Session) -> Outcome {
+        self.code.settle_target(matches!(self.emit, Some(Stage::Ptx)));
         let text = match self.emit {
             None => return self.library(session),
-            Some(Stage::Ptx) => unavailable("`--emit ptx`"),
+            Some(Stage::Ptx) => self.lowered(session, Emit::Ptx),
             Some(Stage::Ast) => self.syntax_tree(session),
             Some(Stage::Ir) => self.lowered(session, Emit::Ir),
             Some(Stage::Loops) => self.lowered(session, Emit::Loops),
@@ -69,7 +65,7 @@ impl Build {
 
     fn library(&self, session: &mut Session) -> Outcome {
         let kind = if self.is_static { Kind::Static } else { Kind::Shared };
-        library::build(&self.program, &self.output, kind, &self.code.options()?, session)
+        library::build(&self.program, &self.output, kind, &self.code, session)
     }
 
     fn syntax_tree(&self, session: &mut Session) -> Outcome<String> {
@@ -78,13 +74,14 @@ impl Build {
     }
 
     fn lowered(&self, session: &mut Session, stage: Emit) -> Outcome<String> {
-        let options = self.code.options()?;
+        let options = self.code.options();
         let file = session.load_single(&self.program)?;
         let program = session.check(file)?;
         let entries = if program.exports.is_empty() { entries::tested(&program) } else { program.exports.clone() };
         if entries.is_empty() {
             return Err(entries::nothing_exported());
         }
+        self.code.explain(&program, &entries, &session.sources)?;
         pipeline::emit(&program, &entries, &options, stage).map_err(|fault| Failure::of_fault(&fault, &program))
     }
 }

@@ -2,7 +2,7 @@
 
 use simc_model::TensorType;
 
-use super::Simulation;
+use super::{Simulation, gpu_error};
 use crate::error::{expect_count, find};
 use crate::memory::expect_room;
 use crate::{Result, Slot, Value};
@@ -29,7 +29,9 @@ impl Simulation {
             let mut results =
                 instance.call(entry, &arguments).map_err(|fault| program.legend().explain(fault, program.schema()))?;
             let inout = program.legend().signatures[entry].inout.iter().enumerate().filter(|(_, inout)| **inout);
-            results.extend(inout.map(|(parameter, _)| instance.parameter(entry, parameter)));
+            for (parameter, _) in inout {
+                results.push(instance.parameter(entry, parameter).map_err(gpu_error)?);
+            }
             Ok(results.into_iter().map(|result| Value::of_tensor(result, program.description().precision)).collect())
         };
         if stacker::remaining_stack().is_some_and(|bytes| bytes >= needed) {

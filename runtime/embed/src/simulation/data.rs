@@ -3,7 +3,7 @@
 use simc_engine::manifest::Role;
 use simc_model::{ExternId, SetId, Tensor, Values};
 
-use super::Simulation;
+use super::{Simulation, gpu_error};
 use crate::error::find;
 use crate::memory::{bytes_of, collect, expect_room};
 use crate::{Component, ErrorKind, Matrix, Result, Slot, Value};
@@ -34,7 +34,7 @@ impl Simulation {
         let (home, slot) = self.locate(name)?;
         slot.expect_dense(T::TYPE, items.len())?;
         if let (Some(instance), Some(bytes)) = (&self.instance, T::bytes_mut(items))
-            && instance.read_words(&home.role(), bytes)
+            && instance.read_words(&home.role(), bytes).map_err(gpu_error)?
         {
             return Ok(());
         }
@@ -44,8 +44,8 @@ impl Simulation {
             (Some(instance), _) => {
                 expect_room(items.len().saturating_mul(size_of::<[usize; 3]>()))?;
                 T::from_values(&match home {
-                    Home::Field(set, field) => instance.field(set, field),
-                    Home::Extern(id) => instance.extern_value(id).values,
+                    Home::Field(set, field) => instance.field(set, field).map_err(gpu_error)?,
+                    Home::Extern(id) => instance.extern_value(id).map_err(gpu_error)?.values,
                 })
             }
         }?;
@@ -72,7 +72,7 @@ impl Simulation {
         let Home::Extern(id) = home else { unreachable!("no field is a system matrix") };
         expect_room(self.matrix_bytes(id))?;
         let tensor = match &self.instance {
-            Some(instance) => instance.extern_value(id),
+            Some(instance) => instance.extern_value(id).map_err(gpu_error)?,
             None => self.state.externs[id.index()].clone(),
         };
         Value::of_tensor(tensor, self.program.description().precision).to_matrix()

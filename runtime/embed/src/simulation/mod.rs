@@ -16,7 +16,7 @@ use simc_engine::Instance;
 use simc_host::Host;
 use simc_model::{Dim, State, TensorType};
 
-use crate::{ErrorKind, Program, Result, Slot, Type};
+use crate::{Error, ErrorKind, Program, Result, Slot, Type};
 
 const MAX_THREADS: usize = 1024;
 
@@ -32,6 +32,7 @@ pub struct Simulation {
     /// Holds the callbacks and factorisations while there is no `instance`, and is a blank otherwise.
     host: Host,
     threads: usize,
+    device: usize,
     index_builds: usize,
 }
 
@@ -39,7 +40,8 @@ impl Simulation {
     /// The sets start empty, and each extern at its default or zero.
     pub fn new(program: &Program) -> Result<Self> {
         let (state, host) = (stage::empty_state(program.schema())?, hooks::host(program.description().precision));
-        Ok(Self { program: program.clone(), state, instance: None, host, threads: 0, index_builds: 0 })
+        let device = program.legend().device;
+        Ok(Self { program: program.clone(), state, instance: None, host, threads: 0, device, index_builds: 0 })
     }
 
     /// The program that it runs.
@@ -56,6 +58,18 @@ impl Simulation {
             instance.use_threads(thread_count(threads)).or_else(|cause| ErrorKind::System.fail(cause))?;
         }
         self.threads = threads;
+        Ok(())
+    }
+
+    /// Which GPU runs a program that was compiled for CUDA, counted from 0. The next call moves the data there.
+    pub fn use_device(&mut self, device: usize) -> Result {
+        if self.program.executable().manifest().gpu.is_none() {
+            return ErrorKind::Argument.fail("this program was compiled for the CPU, so it has no device");
+        }
+        if device != self.device {
+            self.staged()?;
+            self.device = device;
+        }
         Ok(())
     }
 
@@ -81,6 +95,10 @@ fn extent(dim: Dim, state: &State) -> usize {
         Dim::Range(size) => size,
         Dim::Set(set) => state.size_of(set),
     }
+}
+
+fn gpu_error(cause: String) -> Error {
+    Error::new(ErrorKind::System, cause)
 }
 
 fn thread_count(setting: usize) -> usize {

@@ -7,7 +7,7 @@ use simc_engine::Instance;
 use simc_engine::manifest::{Contents, Manifest, Table, block_components, scalar_words};
 use simc_model::{Dim, ExternId, Schema, SetId, State, TensorType, Values};
 
-use super::{Simulation, extent, hooks, thread_count};
+use super::{Simulation, extent, gpu_error, hooks, thread_count};
 use crate::memory::{bytes_of, expect_room};
 use crate::slot::product;
 use crate::{Error, ErrorKind, Result};
@@ -30,9 +30,10 @@ impl Simulation {
         if self.instance.is_some() {
             expect_room(self.state_bytes())?;
         }
+        self.instance.as_deref_mut().map_or(Ok(()), Instance::fetch_state).map_err(gpu_error)?;
         if let Some(mut instance) = self.instance.take() {
             mem::swap(&mut self.host, instance.host_mut());
-            self.state = instance.into_state();
+            self.state = instance.into_state().expect("the host has all the data");
         }
         Ok(&mut self.state)
     }
@@ -44,8 +45,9 @@ impl Simulation {
         let engine_bytes = engine_bytes(executable.manifest(), &self.state);
         expect_room(engine_bytes.saturating_add(self.state_bytes()))?;
         let blank = hooks::host(executable.manifest().precision);
-        let started = Instance::new(Arc::clone(executable), self.state.clone(), blank, 1);
-        let mut instance = started.map_err(|fault| Error::new(ErrorKind::Memory, fault.message))?;
+        let started = Instance::new(Arc::clone(executable), self.state.clone(), blank, 1, self.device);
+        let kind = if executable.manifest().gpu.is_some() { ErrorKind::System } else { ErrorKind::Memory };
+        let mut instance = started.map_err(|fault| Error::new(kind, fault.message))?;
         instance.use_threads(thread_count(self.threads)).or_else(|cause| ErrorKind::System.fail(cause))?;
         mem::swap(&mut self.host, instance.host_mut());
         self.state.sets.iter_mut().for_each(|set| set.fields = Vec::new());

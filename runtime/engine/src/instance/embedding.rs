@@ -4,6 +4,7 @@ use simc_host::Host;
 use simc_model::{Dim, ExternId, Scalar, SetId, Tensor, Values};
 
 use super::Instance;
+use crate::gpu::Need;
 use crate::manifest::{BufferId, Role};
 use crate::pool::Pool;
 
@@ -18,8 +19,15 @@ impl Instance {
         Ok(())
     }
 
+    /// Copies the fields and externs from a GPU, after which `into_state` cannot fail.
+    pub fn fetch_state(&mut self) -> Result<(), String> {
+        let is_state = |&buffer: &BufferId| matches!(self.role(buffer), Some(Role::Field { .. } | Role::Extern(_)));
+        let buffers: Vec<_> = (0..self.slots.len()).map(BufferId::new).filter(is_state).collect();
+        self.fetch(&buffers, Need::Read).map_err(|fault| fault.message)
+    }
+
     /// The value that the last call of an entry left in one of its parameters.
-    pub fn parameter(&self, entry: usize, parameter: usize) -> Tensor {
+    pub fn parameter(&self, entry: usize, parameter: usize) -> Result<Tensor, String> {
         self.export(self.executable.manifest().entries[entry].parameters[parameter])
     }
 
@@ -42,19 +50,21 @@ impl Instance {
     /// A host may write new strings for ever to a program that makes none.
     pub fn forget_unused_strings(&mut self) {
         if self.strings.wants_collection() {
-            self.collect_strings();
+            // If a GPU fails here, the strings stay, and its next use reports the failure.
+            _ = self.collect_strings();
         }
     }
 
     /// Copies out the ints or floats of a field or system vector as they are stored, but in the host's order. It says
     /// whether it did: any other data must be converted, by `field` or `extern_value`.
-    pub fn read_words(&self, role: &Role, bytes: &mut [u8]) -> bool {
-        let Some((buffer, set, block)) = self.plain_blocks(role, bytes.len()) else { return false };
-        let stored = self.slots[buffer.index()].words::<u8>();
+    pub fn read_words(&self, role: &Role, bytes: &mut [u8]) -> Result<bool, String> {
+        let Some((buffer, set, block)) = self.plain_blocks(role, bytes.len()) else { return Ok(false) };
+        let newer = self.newer_copy(buffer)?;
+        let stored = newer.as_ref().unwrap_or(&self.slots[buffer.index()]).words::<u8>();
         for (to, &position) in bytes.chunks_exact_mut(block).zip(self.topology.set(set).positions.iter()) {
             copy_block(to, &stored[position as usize * block..][..block]);
         }
-        true
+        Ok(true)
     }
 
     /// The inverse of `read_words`.
@@ -64,6 +74,7 @@ impl Instance {
         for (to, &number) in stored.chunks_exact_mut(block).zip(self.topology.set(set).numbers.iter()) {
             copy_block(to, &bytes[number as usize * block..][..block]);
         }
+        self.overwritten(buffer);
         true
     }
 

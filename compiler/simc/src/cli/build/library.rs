@@ -8,20 +8,21 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::thread;
 
-use simc::package;
-use simc::pipeline::{self, Options};
+use simc::{package, pipeline};
 use simc_files::Destination;
 use simc_ir::loops::Module;
 use simc_library::{Cpu, Kind, Library, Name, Runtime};
 use simc_llvm::Target;
 use simc_syntax::Diagnostic;
 
+use crate::cli::backend::Code;
 use crate::cli::console;
 use crate::cli::session::{Failure, Outcome, Session};
 
 static RUNTIME: Runtime = Runtime { deflated_object: simc_bundle::runtime!(), header: simc_capi::HEADER };
 
-pub fn build(path: &Path, folder: &Path, kind: Kind, options: &Options, session: &mut Session) -> Outcome {
+pub fn build(path: &Path, folder: &Path, kind: Kind, code: &Code, session: &mut Session) -> Outcome {
+    let options = &code.options();
     let runs_here = |cpu: &str| Target::named(cpu).and_then(|target| target.check_runs_here()).is_ok();
     let cpus = Cpu::chosen(options.cpu.as_deref(), runs_here)?;
     let file = session.load_single(path)?;
@@ -29,10 +30,13 @@ pub fn build(path: &Path, folder: &Path, kind: Kind, options: &Options, session:
     let name = Name::of(path)?;
     spare_a_users_header(&folder.join(name.header()))?;
 
-    let module = pipeline::lower(&program, &package::entries(&program)?, options);
+    let entries = package::entries(&program)?;
+    code.explain(&program, &entries, &session.sources)?;
+    let module = pipeline::lower(&program, &entries, options);
     let module = module.map_err(|fault| Failure::of_fault(&fault, &program))?;
     let code = machine_code(&module, &cpus, options.verify)?;
-    let package = package::package(&program, &session.sources, module.manifest);
+    let mut package = package::package(&program, &session.sources, module.manifest);
+    package.legend.device = options.gpu.unwrap_or_default().device;
     publish(folder, &Library { name: &name, kind, runtime: RUNTIME, package: &package, code: &code }.files()?, kind)?;
 
     if !name.is_that_of(path) {

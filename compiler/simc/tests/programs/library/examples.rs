@@ -1,7 +1,9 @@
 //! The C and C++ examples, built as their first lines say, against `simc run` on the same data.
 
 use std::fs;
+use std::process::Command;
 
+use cuda_stand_in::{Event, Gpu, Settings, leaks};
 use serde_json::{Value, json};
 
 use super::{C, VALGRIND, assert_near, flattened, numbers, with_hosts};
@@ -33,6 +35,27 @@ fn the_beam_swings_as_in_a_run_and_is_clean_under_valgrind() {
     folder
         .sh(&format!("{C} misuse.c -I{library} -L{library} -lfem -Wl,-rpath,{library} && {VALGRIND} ./a.out"))
         .succeeds();
+}
+
+#[test]
+fn gpu_agrees_on_the_beam() {
+    let folder = Folder::with(&[]);
+    copy(&folder, "lang-examples/fem", &["fem.sim"]);
+    copy(&folder, "hosts/examples/c", &["beam.c"]);
+    for target in ["cpu", "cuda"] {
+        folder.simc(&format!("build lang-examples/fem/fem.sim --target {target} -o {target}")).succeeds();
+        let library = format!("-I{target} -L{target} -lfem -Wl,-rpath,{target}");
+        folder.sh(&format!("{C} hosts/examples/c/beam.c {library} -o {target}/beam")).succeeds();
+    }
+    let run = |gpu: &Gpu| folder.execute(gpu.attach(&mut Command::new(folder.path("cuda/beam"))));
+    let gpu = Gpu::chosen(1);
+    assert_near(&numbers(&run(&gpu).succeeds().stdout), &numbers(&folder.sh("cpu/beam").succeeds().stdout), 1e-9);
+    let events = gpu.events();
+    assert!(gpu.is_real() || events.iter().any(|event| matches!(event, Event::Launch { .. })));
+    assert_eq!(leaks(&events), [""; 0]);
+
+    folder.simc("build lang-examples/fem/fem.sim --target cuda --device 3 -o cuda").succeeds();
+    run(&Gpu::stand_in(Settings::default())).fails_with("device 3");
 }
 
 fn beam() -> Value {

@@ -1,6 +1,7 @@
 //! The `simc` crate as a Rust host uses it. The tests of the C ABI cover the rest, which they share.
 
 mod changes;
+mod gpu;
 #[allow(dead_code)]
 #[path = "../../../../../hosts/examples/rust/pond.rs"]
 mod pond;
