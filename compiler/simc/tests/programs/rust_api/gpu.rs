@@ -40,7 +40,7 @@ fn history(target: Target) -> simc::Result<Vec<Vec<f64>>> {
             _ => {}
         }
         seen.extend([simulation.read("points.x")?, simulation.read("springs.k")?]);
-        seen.push(simulation.read_matrix("K")?.values().to_vec());
+        seen.push(simulation.read_matrix("K")?.values);
     }
     simulation.write("springs.k", &[1.0, -1.0, 1.0])?;
     assert_eq!(simulation.call("step", &[1.0.into()]).unwrap_err().element(), Some(("springs", 1)));
