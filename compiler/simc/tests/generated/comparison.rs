@@ -3,10 +3,13 @@
 use std::fmt::Debug;
 use std::panic::{self, AssertUnwindSafe};
 
-use simc::pipeline::{self, Options};
+use simc::pipeline::{self, Compiled, Gpu, Options};
 use simc_model::{Schema, State, Values};
+use simc_types::typed::Program;
 
 use crate::case::{Case, Data, Engine, Outcome};
+
+pub type Comparison = fn(&Case) -> Result<(), Failure>;
 
 pub struct Failure {
     pub kind: FailureKind,
@@ -20,36 +23,44 @@ pub enum FailureKind {
     NotCompiled,
     Panicked,
     DiffersFromInterpreter,
+    /// Or on the order of a GPU's blocks.
     DependsOnThreads(Data),
+    MisusesGpu(Data),
 }
 
 impl FailureKind {
     /// The data that shows the failure.
     pub fn data(self) -> Data {
-        if let Self::DependsOnThreads(data) = self { data } else { Data::Whole }
+        if let Self::DependsOnThreads(data) | Self::MisusesGpu(data) = self { data } else { Data::Whole }
     }
 
-    fn with(self, detail: String) -> Failure {
+    pub fn with(self, detail: String) -> Failure {
         Failure { kind: self, detail }
     }
 }
 
-pub fn compare_engines(case: &Case) -> Result<(), Failure> {
-    panic::catch_unwind(AssertUnwindSafe(|| run_and_compare(case))).unwrap_or_else(|payload| {
-        let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
-        Err(FailureKind::Panicked.with(message.unwrap_or_default().into()))
-    })
+impl Case {
+    pub fn compared(&self, comparison: Comparison) -> Result<(), Failure> {
+        panic::catch_unwind(AssertUnwindSafe(|| comparison(self))).unwrap_or_else(|payload| {
+            let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
+            Err(FailureKind::Panicked.with(message.unwrap_or_default().into()))
+        })
+    }
+
+    pub fn compile(&self, gpu: Option<Gpu>) -> Result<(Program, Compiled), Failure> {
+        let program = self.check().map_err(|errors| FailureKind::Unsound.with(errors))?;
+        let options = Options { precision: self.precision, verify: true, gpu, ..Options::default() };
+        let code = pipeline::compile(&program, &program.exports, &options);
+        Ok((program, code.map_err(|fault| FailureKind::NotCompiled.with(fault.message))?))
+    }
 }
 
-fn run_and_compare(case: &Case) -> Result<(), Failure> {
-    let program = case.check().map_err(|errors| FailureKind::Unsound.with(errors))?;
-    let options = Options { precision: case.precision, verify: true, ..Options::default() };
-    let code = pipeline::compile(&program, &program.exports, &options);
-    let code = &code.map_err(|fault| FailureKind::NotCompiled.with(fault.message))?;
+pub fn compare_engines(case: &Case) -> Result<(), Failure> {
+    let (program, code) = &case.compile(None)?;
     for data in [Data::Whole, Data::Rough] {
-        let [serial, threaded] = [1, 3].map(|threads| case.run(&program, Engine::Compiled { code, threads }, data));
+        let [serial, threaded] = [1, 3].map(|threads| case.run(program, Engine::Compiled { code, threads }, data));
         if data == Data::Whole {
-            let reference = case.run(&program, Engine::Interpreter(case.precision), data);
+            let reference = case.run(program, Engine::Interpreter(case.precision), data);
             if let Some(fault) = reference.fault.as_ref().filter(|_| !case.may_fault) {
                 return Err(FailureKind::Unsound.with(fault.message.clone()));
             }
@@ -67,7 +78,7 @@ pub fn same_numbers(schema: &Schema, wanted: &Outcome, found: &Outcome) -> Resul
     compare(schema, [wanted, found], |left, right| left == right, |word| if word == "-0" { "0" } else { word })
 }
 
-fn same_bits(schema: &Schema, wanted: &Outcome, found: &Outcome) -> Result<(), String> {
+pub fn same_bits(schema: &Schema, wanted: &Outcome, found: &Outcome) -> Result<(), String> {
     compare(schema, [wanted, found], |left, right| left.to_bits() == right.to_bits(), |word| word)
 }
 

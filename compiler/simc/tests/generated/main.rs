@@ -5,6 +5,7 @@
 
 mod case;
 mod comparison;
+mod gpu;
 mod program;
 mod shrink;
 mod world;
@@ -18,23 +19,28 @@ use std::{env, fs, io, thread};
 use simc_model::Precision;
 
 use case::{Case, Data, Engine};
-use comparison::{Failure, compare_engines, same_numbers};
+use comparison::{Comparison, Failure, compare_engines, same_numbers};
 
-const DEFAULT_PROGRAMS: u64 = 200;
+const DEFAULT_PROGRAMS: u64 = 300;
 /// Shrinking is slow, and a few failures are enough to work on.
 const MOST_FAILURES: usize = 3;
 
 #[test]
 fn compiled_programs_agree_with_the_interpreter() {
+    try_seeds(compare_engines, cores());
+}
+
+fn try_seeds(comparison: Comparison, threads: usize) {
     let folder = tempfile::Builder::new().prefix("simc-generated-").tempdir().unwrap();
     // Past the test harness's capture, which a crash would lose.
-    writeln!(io::stderr(), "generated programs are in {} while they run", folder.path().display()).unwrap();
+    _ = writeln!(io::stderr(), "generated programs are in {} while they run", folder.path().display());
     let (seeds, reports) = (Mutex::new(seeds()), Mutex::new(Vec::new()));
     let next_seed = || seeds.lock().unwrap().next().filter(|_| reports.lock().unwrap().len() < MOST_FAILURES);
     thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+        for _ in 0..threads {
             scope.spawn(|| {
-                for report in std::iter::from_fn(next_seed).filter_map(|seed| try_seed(seed, folder.path())) {
+                for report in std::iter::from_fn(next_seed).filter_map(|seed| try_seed(seed, comparison, folder.path()))
+                {
                     reports.lock().unwrap().push(report);
                 }
             });
@@ -63,6 +69,10 @@ fn generated_programs_are_exact_and_mostly_finish() {
     assert!(tried < 20 || finished * 10 >= tried * 8, "only {finished} of {tried} programs ran to the end");
 }
 
+fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}
+
 fn seeds() -> Range<u64> {
     let setting = |name, default| env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
     let first = setting("SIMC_SEED", 0);
@@ -70,14 +80,14 @@ fn seeds() -> Range<u64> {
 }
 
 /// Gives a report if the seed fails.
-fn try_seed(seed: u64, folder: &Path) -> Option<String> {
+fn try_seed(seed: u64, comparison: Comparison, folder: &Path) -> Option<String> {
     let (case, folder) = (Case::new(seed), folder.join(seed.to_string()));
     case.save_source(&folder).unwrap();
-    let Err(failure) = compare_engines(&case) else {
+    let Err(failure) = case.compared(comparison) else {
         fs::remove_dir_all(folder).unwrap();
         return None;
     };
-    let (shrunk, Failure { kind, detail }) = shrink::shrink(case, failure);
+    let (shrunk, Failure { kind, detail }) = shrink::shrink(case, failure, comparison);
     shrunk.save(&folder).unwrap();
     Some(format!(
         "SIMC_SEED={seed} SIMC_PROGRAMS=1 fails: {kind:?}: {detail}\n{}",

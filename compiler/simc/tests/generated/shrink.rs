@@ -3,16 +3,16 @@
 //! The generator keeps statements that need each other on one line, so what is left is still exact and still ends.
 
 use crate::case::Case;
-use crate::comparison::{Failure, FailureKind, compare_engines};
+use crate::comparison::{Comparison, Failure, FailureKind};
 
-pub fn shrink(mut case: Case, mut failure: Failure) -> (Case, Failure) {
+pub fn shrink(mut case: Case, mut failure: Failure, comparison: Comparison) -> (Case, Failure) {
     // Dropping a declaration makes a type error of its own, which would hide the first.
     let mut shrinking = failure.kind != FailureKind::Unsound;
     while std::mem::take(&mut shrinking) {
         for line in (0..case.text.lines().count()).rev() {
             let Some(text) = without_statement(&case.text, line) else { continue };
             let smaller = Case { text, ..case.clone() };
-            if let Some(same) = compare_engines(&smaller).err().filter(|found| found.kind == failure.kind) {
+            if let Some(same) = smaller.compared(comparison).err().filter(|found| found.kind == failure.kind) {
                 (case, failure, shrinking) = (smaller, same, true);
             }
         }

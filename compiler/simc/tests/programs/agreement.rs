@@ -1,6 +1,6 @@
 //! Written programs, for combinations of features that the generator lacks, must agree with the interpreter.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use fastrand::Rng;
@@ -11,11 +11,17 @@ use crate::support::{Folder, SIMC, Verdict, check_each, files_under};
 
 #[test]
 fn compiled_code_agrees_with_the_interpreter() {
-    let mut programs = files_under("tests/agreement");
-    programs.retain(|path| !path.ends_with("world.sim"));
-    // The larger graph has several chunks and colours. On the smaller, opposite offsets wrap to one point.
-    let graphs = [graph(7, [5, 2], [3, 2, 4]), graph(1601, [37, 45], [11, 12, 13])];
-    check_each(&programs, |path| graphs.iter().try_for_each(|graph| agrees(path, graph)));
+    let graphs = graphs();
+    check_each(&programs(), |path| graphs.iter().try_for_each(|graph| agrees(path, graph)));
+}
+
+pub fn programs() -> Vec<PathBuf> {
+    files_under("tests/agreement").into_iter().filter(|path| !path.ends_with("world.sim")).collect()
+}
+
+/// The larger graph has several chunks and colours. On the smaller, opposite offsets wrap to one point.
+pub fn graphs() -> [Value; 2] {
+    [graph(7, [5, 2], [3, 2, 4]), graph(1601, [37, 45], [11, 12, 13])]
 }
 
 fn agrees(path: &Path, graph: &Value) -> Verdict {

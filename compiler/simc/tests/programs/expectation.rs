@@ -4,13 +4,33 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use cuda_stand_in::Gpu;
 use simc_syntax::Sources;
 
 use crate::states;
 use crate::support::{Finished, Folder, SIMC, Verdict, files_under};
 
-/// Options that choose how a program runs.
-pub type Mode = &'static [&'static str];
+/// How a program runs.
+#[derive(Clone, Copy)]
+pub struct Mode<'a> {
+    pub options: &'a [&'a str],
+    pub gpu: Option<&'a Gpu>,
+}
+
+impl<'a> Mode<'a> {
+    pub const fn with(options: &'a [&'a str]) -> Self {
+        Self { options, gpu: None }
+    }
+
+    pub fn command(self, action: &str, path: &Path) -> Command {
+        let mut command = Command::new(SIMC);
+        command.arg(action).arg(path).args(self.options);
+        if let Some(gpu) = self.gpu {
+            gpu.attach(&mut command);
+        }
+        command
+    }
+}
 
 const FAULT: &str = "% Fault:";
 
@@ -36,7 +56,7 @@ pub fn read(path: &Path) -> String {
 }
 
 fn is_rejected(path: &Path) -> Verdict {
-    simc("check", path, &[]).with_status(1).map(drop)
+    simc("check", path, Mode::with(&[])).with_status(1).map(drop)
 }
 
 fn leaves_expected_state(path: &Path, modes: &[Mode]) -> Verdict {
@@ -50,14 +70,14 @@ fn leaves_expected_state(path: &Path, modes: &[Mode]) -> Verdict {
         states::compare(&folder.read("out.json"), &read(&path.with_extension("expected.json")))?;
         Ok(folder.read("out.json"))
     })?;
-    if outputs.iter().all(|output| *output == outputs[0]) { Ok(()) } else { Err(format!("{modes:?} give other bits")) }
+    if outputs.iter().all(|output| *output == outputs[0]) { Ok(()) } else { Err("the bits vary".to_owned()) }
 }
 
 fn stops_at_fault(path: &Path, mode: Mode) -> Verdict {
     let text = read(path);
     let marked = text.lines().zip(1..).find_map(|(line, number)| Some((&line[line.find(FAULT)?..], number)));
     let (comment, line) = marked.ok_or(format!("it has no `{FAULT}` comment"))?;
-    simc("check", path, &[]).with_status(0)?;
+    simc("check", path, Mode::with(&[])).with_status(0)?;
     let finished = if text.contains("%!") {
         simc("test", path, mode)
     } else {
@@ -96,16 +116,18 @@ fn each_case(path: &Path, check: impl Fn(&Path) -> Verdict) -> Verdict {
 }
 
 fn in_each<T>(modes: &[Mode], check: impl Fn(Mode) -> Verdict<T>) -> Verdict<Vec<T>> {
-    modes.iter().map(|mode| check(mode).map_err(|reason| format!("with {}: {reason}", mode.join(" ")))).collect()
+    modes
+        .iter()
+        .map(|&mode| check(mode).map_err(|reason| format!("with {}: {reason}", mode.options.join(" "))))
+        .collect()
 }
 
 fn simc(command: &str, path: &Path, mode: Mode) -> Finished {
-    Folder::with(&[]).execute(Command::new(SIMC).arg(command).arg(path).args(mode))
+    Folder::with(&[]).execute(&mut mode.command(command, path))
 }
 
 fn run_command(path: &Path, mode: Mode) -> Command {
-    let mut command = Command::new(SIMC);
-    command.arg("run").arg(path).args(mode);
+    let mut command = mode.command("run", path);
     if path.with_extension("json").exists() {
         command.arg("--data").arg(path.with_extension("json"));
     }

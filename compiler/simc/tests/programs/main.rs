@@ -6,6 +6,7 @@ mod agreement;
 mod cli;
 mod documents;
 mod expectation;
+mod gpu_agreement;
 mod gpu_device;
 mod length;
 mod ptx;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::expectation::{self, Mode};
 use crate::support::{check_each, files_under, has_extension};
 
-const INTERPRETED: &[Mode] = &[&["--interpret"]];
-const COMPILED: &[Mode] = &[&["--threads", "1"], &["--threads", "3"]];
+const INTERPRETED: &[Mode] = &[Mode::with(&["--interpret"])];
+const COMPILED: &[Mode] = &[Mode::with(&["--threads", "1"]), Mode::with(&["--threads", "3"])];
 
 #[test]
 fn conformance_interpreted() {
@@ -49,6 +49,6 @@ fn test_library(modes: &[Mode]) {
     check_each(&modules, |path| expectation::check(path, modes));
 }
 
-fn programs_under(folder: &str) -> Vec<PathBuf> {
+pub fn programs_under(folder: &str) -> Vec<PathBuf> {
     files_under(folder).into_iter().filter(|path| has_extension(path, "sim")).collect()
 }
