@@ -63,7 +63,11 @@ fn the_manual_gives_the_registers_and_spills_of_each_fem_kernel() {
     // The last column says what the kernel does.
     let stated = rows.map(|row| row.split_inclusive('|').take(2 + columns.len()).collect::<String>());
     let [stated, measured] = [stated.collect::<Vec<_>>(), measured.collect()].map(|rows| rows.join("\n"));
-    assert!(stated == measured, "the table in docs/gpu.md should start its rows so:\n{measured}");
+    // Another release of LLVM may need other registers, but must spill no more.
+    let is_same_llvm = section.contains(&format!("LLVM {}", simc_llvm::version().unwrap()));
+    let spills = |table: &str| table.split('|').filter_map(|cell| Some(cell.split_once('/')?.1)).collect::<String>();
+    let agrees = if is_same_llvm { stated == measured } else { spills(&stated) == spills(&measured) };
+    assert!(agrees, "the table in docs/gpu.md should start its rows so:\n{measured}");
 }
 
 /// An emulator has no caches, so it cannot show a stale load.
