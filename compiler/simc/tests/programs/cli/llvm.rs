@@ -68,7 +68,7 @@ fn a_missing_or_wrong_library_is_explained() {
         (("SIMC_LLVM", "part.so"), "part.so` lacks the function `LLVM"),
         (("LD_LIBRARY_PATH", "."), "libLLVM.so.19.1` is LLVM 20.1.2"),
     ] {
-        for command in ["run p.sim", "build p.sim --emit asm"] {
+        for command in ["run p.sim", "build p.sim", "build p.sim --emit asm"] {
             simc(&folder, &[("SIMC_LLVM", ""), setting], command).fails_with(cause).says("apt-get install libllvm19");
         }
     }
