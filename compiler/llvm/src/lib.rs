@@ -2,8 +2,10 @@
 
 mod code;
 mod functions;
+pub mod gpu;
 mod jit;
 mod math;
+mod platform;
 mod product;
 mod routine;
 mod shuffles;
@@ -18,6 +20,7 @@ use simc_engine::abi::Executable;
 use simc_engine::manifest::Manifest;
 use simc_ir::loops;
 
+pub use crate::platform::identity;
 pub use crate::target::Target;
 
 /// The loop IR arrives scalarised and vectorised, so LLVM need only tidy it.
@@ -45,22 +48,25 @@ impl Object {
 }
 
 pub fn compile(module: loops::Module, target: &Target, verify: bool) -> Result<Object, String> {
-    let code = with_llvm_module(&module, target, verify, |code, machine| emit(code, machine, FileType::Object))?;
-    Ok(Object { manifest: module.manifest, code })
+    Ok(Object { code: machine_code(&module, target, verify)?, manifest: module.manifest })
 }
 
-/// That of the library that was loaded.
-pub fn version() -> String {
+/// The bytes of an object file.
+pub fn machine_code(module: &loops::Module, target: &Target, verify: bool) -> Result<Vec<u8>, String> {
+    with_llvm_module(module, target, verify, |code, machine| emit(code, machine, FileType::Object))
+}
+
+/// That of the library, which this opens.
+pub fn version() -> Result<String, String> {
+    target::initialise()?;
     let (major, minor, patch) = inkwell::support::get_llvm_version();
-    format!("{major}.{minor}.{patch}")
+    Ok(format!("{major}.{minor}.{patch}"))
 }
 
 pub fn list(module: &loops::Module, target: &Target, listing: Listing) -> Result<String, String> {
     with_llvm_module(module, target, true, |code, machine| match listing {
         Listing::Llvm => Ok(code.to_string()),
-        Listing::Assembly => {
-            Ok(String::from_utf8_lossy(&emit(code, machine, FileType::Assembly)?).trim_end_matches('\0').to_owned())
-        }
+        Listing::Assembly => Ok(text_of(&emit(code, machine, FileType::Assembly)?)),
     })
 }
 
@@ -72,11 +78,26 @@ fn with_llvm_module<T>(
 ) -> Result<T, String> {
     let (context, machine) = (Context::create(), target.machine()?);
     let code = functions::define_all(&context, module, target, &machine);
+    optimise(&code, PASSES, &machine, verify)?;
+    finish(&code, &machine)
+}
+
+fn new_module<'c>(context: &'c Context, machine: &TargetMachine) -> Module<'c> {
+    let module = context.create_module("simc");
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    module
+}
+
+fn optimise(code: &Module, passes: &str, machine: &TargetMachine, verify: bool) -> Result<(), String> {
     if verify {
         code.verify().map_err(|error| format!("this is a fault in simc: LLVM rejects the code: {error}"))?;
     }
-    code.run_passes(PASSES, &machine, PassBuilderOptions::create()).map_err(|error| error.to_string())?;
-    finish(&code, &machine)
+    code.run_passes(passes, machine, PassBuilderOptions::create()).map_err(|error| error.to_string())
+}
+
+fn text_of(assembly: &[u8]) -> String {
+    String::from_utf8_lossy(assembly).trim_end_matches('\0').to_owned()
 }
 
 fn emit(code: &Module, machine: &TargetMachine, kind: FileType) -> Result<Vec<u8>, String> {

@@ -3,6 +3,7 @@
 
 use std::any::Any;
 use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::manifest::{KernelId, Manifest, RequestId};
 
@@ -45,11 +46,20 @@ pub fn kernel_symbol(kernel: usize) -> String {
     format!("simc_kernel_{kernel}")
 }
 
+/// What the processor's code defines: the entries, and then the kernels unless a GPU runs them.
+pub fn symbols(manifest: &Manifest) -> impl Iterator<Item = String> + use<> {
+    (0..manifest.entries.len()).map(entry_symbol).chain((0..cpu_kernel_count(manifest)).map(kernel_symbol))
+}
+
+fn cpu_kernel_count(manifest: &Manifest) -> usize {
+    if manifest.gpu.is_some() { 0 } else { manifest.kernels.len() }
+}
+
 impl Executable {
     /// # Safety
     ///
     /// `address_of` gives, for each symbol, code that was generated with `manifest` for this processor, and that
-    /// stays loaded while `code` lives.
+    /// stays loaded while `code` lives. Any PTX in `manifest` was generated with it too.
     pub unsafe fn new(
         manifest: Manifest,
         mut address_of: impl FnMut(&str) -> Result<usize, String>,
@@ -60,7 +70,7 @@ impl Executable {
             // SAFETY: the caller vouches that this is an entry.
             entries.push(unsafe { std::mem::transmute::<usize, EntryCode>(address_of(&entry_symbol(entry))?) });
         }
-        for kernel in 0..manifest.kernels.len() {
+        for kernel in 0..cpu_kernel_count(&manifest) {
             // SAFETY: the caller vouches that this is a kernel.
             kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
         }
@@ -75,9 +85,13 @@ impl Executable {
     pub(crate) fn call<E: Engine>(&self, entry: usize, engine: &mut E) -> Result<(), FailedCheck> {
         let mut failed = FailedCheck::default();
         let addresses = engine.addresses();
+        let mut served = Served { engine, panic: None };
         // SAFETY: the engine sizes each buffer as the manifest says, the code checks every index that a program
         // computes, and `engine` is used only through `perform` until the call returns.
-        let status = unsafe { self.entries[entry](addresses, &mut failed, perform::<E>, (&raw mut *engine).cast()) };
+        let status = unsafe { self.entries[entry](addresses, &mut failed, perform::<E>, (&raw mut served).cast()) };
+        if let Some(panic) = served.panic {
+            resume_unwind(panic);
+        }
         if status == 0 { Ok(()) } else { Err(failed) }
     }
 
@@ -96,8 +110,15 @@ impl Executable {
     }
 }
 
+/// A panic cannot unwind through generated code, so it waits here until that code has returned.
+struct Served<'a, E> {
+    engine: &'a mut E,
+    panic: Option<Box<dyn Any + Send>>,
+}
+
 unsafe extern "C" fn perform<E: Engine>(engine: *mut c_void, request: u32, first: i32, second: i32, at: i32) -> i32 {
     // SAFETY: this is the pointer that `call` passed, and host code runs on one thread.
-    let engine = unsafe { &mut *engine.cast::<E>() };
-    i32::from(!engine.perform(RequestId(request), [first, second], at))
+    let Served { engine, panic } = unsafe { &mut *engine.cast::<Served<E>>() };
+    let outcome = catch_unwind(AssertUnwindSafe(|| engine.perform(RequestId(request), [first, second], at)));
+    i32::from(!outcome.map_err(|payload| *panic = Some(payload)).unwrap_or(false))
 }

@@ -1,25 +1,33 @@
 //! `simc build`.
 
+mod library;
+
 use std::path::PathBuf;
 
 use simc::pipeline::{self, Emit};
-use simc_syntax::Diagnostic;
+use simc_library::Kind;
 
 use super::backend::Code;
 use super::session::{Failure, Outcome, Session};
 use super::{console, entries};
 
 #[derive(clap::Args)]
+#[command(
+    after_help = "Without --cpu, a library runs on any processor of this architecture, with the best code for it."
+)]
 pub struct Build {
     /// The Simit source file
     #[arg(value_name = "PROGRAM.sim")]
     program: PathBuf,
-    /// The stage to print on standard output
+    /// Print this stage on standard output, and make no library
     #[arg(long, value_enum, value_name = "STAGE")]
     emit: Option<Stage>,
-    /// The folder for a library (not available)
-    #[arg(short, value_name = "DIR", conflicts_with = "emit")]
-    output: Option<PathBuf>,
+    /// The folder for the library, its header, and its pkg-config and CMake files
+    #[arg(short, value_name = "DIR", default_value = ".", conflicts_with = "emit")]
+    output: PathBuf,
+    /// Make libNAME.a in place of libNAME.so
+    #[arg(long = "static", conflicts_with = "emit")]
+    is_static: bool,
     #[command(flatten)]
     code: Code,
 }
@@ -36,19 +44,16 @@ enum Stage {
     Llvm,
     /// The processor's assembly
     Asm,
-    /// Code for CUDA (not available)
+    /// The kernels for CUDA; it implies `--target cuda`
     Ptx,
 }
 
 impl Build {
-    pub fn execute(self, session: &mut Session) -> Outcome {
-        let unavailable = |what: &str| {
-            let hint = "`simc run` runs a program, and `--emit ast|ir|loops|llvm|asm` prints it";
-            Err(Diagnostic::error(format!("{what} is not available")).hint(hint).into())
-        };
+    pub fn execute(mut self, session: &mut Session) -> Outcome {
+        self.code.settle_target(matches!(self.emit, Some(Stage::Ptx)));
         let text = match self.emit {
-            None => unavailable("building a library"),
-            Some(Stage::Ptx) => unavailable("`--emit ptx`"),
+            None => return self.library(session),
+            Some(Stage::Ptx) => self.lowered(session, Emit::Ptx),
             Some(Stage::Ast) => self.syntax_tree(session),
             Some(Stage::Ir) => self.lowered(session, Emit::Ir),
             Some(Stage::Loops) => self.lowered(session, Emit::Loops),
@@ -58,19 +63,25 @@ impl Build {
         Ok(console::print(&format!("{}\n", text.trim_end()))?)
     }
 
+    fn library(&self, session: &mut Session) -> Outcome {
+        let kind = if self.is_static { Kind::Static } else { Kind::Shared };
+        library::build(&self.program, &self.output, kind, &self.code, session)
+    }
+
     fn syntax_tree(&self, session: &mut Session) -> Outcome<String> {
         let file = session.load_single(&self.program)?;
         simc_syntax::print_ast(&session.sources, file).map_err(Failure)
     }
 
     fn lowered(&self, session: &mut Session, stage: Emit) -> Outcome<String> {
-        let options = self.code.options()?;
+        let options = self.code.options();
         let file = session.load_single(&self.program)?;
         let program = session.check(file)?;
         let entries = if program.exports.is_empty() { entries::tested(&program) } else { program.exports.clone() };
         if entries.is_empty() {
             return Err(entries::nothing_exported());
         }
+        self.code.explain(&program, &entries, &session.sources)?;
         pipeline::emit(&program, &entries, &options, stage).map_err(|fault| Failure::of_fault(&fault, &program))
     }
 }

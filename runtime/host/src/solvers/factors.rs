@@ -5,12 +5,13 @@ use std::sync::Arc;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::SolveCore;
 use faer::sparse::linalg::LuError;
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
 use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::matrix::{Matrix, Structure};
 use super::scaling::{Scaling, equilibrate, scale};
+use super::substitution::substitute;
 
 /// An inverse of an equilibrated matrix that magnifies this much leaves no digit to trust.
 const SINGULAR_GROWTH: f64 = 1e14;
@@ -24,7 +25,7 @@ const NULL_NOISE: f64 = 1e-11;
 const SINGULAR: &str = "the matrix is singular";
 const TOO_LARGE: &str = "the factors of this matrix do not fit in memory";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     Lu,
     /// For a symmetric matrix. One that needs pivoting gets LU.
@@ -59,11 +60,11 @@ impl Factors {
         self.matrix_entries
     }
 
-    /// Replaces a right side by its solution.
-    pub fn solve(&self, unknowns: &mut [f64]) {
-        scale(unknowns, &self.scaling.rows);
-        self.numeric.solve(unknowns);
-        scale(unknowns, &self.scaling.columns);
+    /// Replaces right sides by their solutions. `unknowns` holds the `sides` values of each row in turn.
+    pub fn solve(&self, unknowns: &mut [f64], sides: usize) {
+        scale(unknowns, sides, &self.scaling.rows);
+        self.numeric.solve(unknowns, sides);
+        scale(unknowns, sides, &self.scaling.columns);
     }
 }
 
@@ -103,24 +104,21 @@ impl Numeric {
         Ok(Some(Self::Ldlt { symbolic, values }).filter(|factors| found_pivots && factors.is_stable(matrix)))
     }
 
-    fn solve(&self, unknowns: &mut [f64]) {
-        let size = unknowns.len();
-        let column = MatMut::from_column_major_slice_mut(unknowns, size, 1);
+    fn solve(&self, unknowns: &mut [f64], sides: usize) {
         match self {
             Self::Empty => {}
-            Self::Lu(factors) => factors.solve_in_place_with_conj(Conj::No, column),
-            Self::Ldlt { symbolic, values } => {
-                let mut scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-                let stack = MemStack::new(&mut scratch);
-                LdltRef::new(symbolic, values).solve_in_place_with_conj(Conj::No, column, Par::Seq, stack);
+            Self::Lu(factors) => {
+                let rows = unknowns.len() / sides;
+                factors.solve_in_place_with_conj(Conj::No, MatMut::from_row_major_slice_mut(unknowns, rows, sides));
             }
+            Self::Ldlt { symbolic, values } => substitute(symbolic, values, unknowns, sides),
         }
     }
 
     fn is_stable(&self, matrix: &Matrix) -> bool {
         let right = probe(matrix.size());
         let mut solution = right.clone();
-        self.solve(&mut solution);
+        self.solve(&mut solution, 1);
         let (products, magnitudes) = row_sums(matrix, &solution);
         let tolerance = STABLE_ERROR * largest(&magnitudes);
         tolerance.is_finite() && products.iter().zip(&right).all(|(found, wanted)| (found - wanted).abs() <= tolerance)
@@ -132,7 +130,7 @@ impl Numeric {
         let mut vector = probe(matrix.size());
         let mut growth = 0f64;
         for _ in 0..2 {
-            self.solve(&mut vector);
+            self.solve(&mut vector, 1);
             if !vector.iter().all(|value| value.is_finite()) {
                 return true;
             }

@@ -3,6 +3,8 @@
 //! Many programs factorise in every step and never free. No variable or field can hold a handle, so few are ever
 //! within reach, and a call that has made many forgets those of its own that were used longest ago.
 
+use std::sync::Arc;
+
 use simc_model::Span;
 
 use super::factors::Factors;
@@ -25,11 +27,11 @@ pub struct Handles {
 struct Held {
     number: u32,
     site: Span,
-    factors: Factors,
+    factors: Arc<Factors>,
 }
 
 impl Handles {
-    pub fn insert(&mut self, site: Span, factors: Factors) -> u32 {
+    pub fn insert(&mut self, site: Span, factors: Arc<Factors>) -> u32 {
         self.last_number = self.last_number % (FIRST_POINTER_HANDLE - 1) + 1;
         self.held.push(Held { number: self.last_number, site, factors });
         self.forget_excess(site);

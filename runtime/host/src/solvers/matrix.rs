@@ -44,7 +44,7 @@ impl Matrix {
 
     fn finite(name: &str, columns: usize, entries: Vec<Entry>) -> Result<Self, String> {
         match entries.iter().find(|(_, _, value)| !value.is_finite()) {
-            Some((row, column, value)) => Err(format!("{name} is not finite: row {row}, column {column} is {value}")),
+            Some(&entry) => Err(not_finite(name, entry)),
             None => Ok(Self::new(columns, &entries)),
         }
     }
@@ -79,12 +79,14 @@ impl Matrix {
     }
 
     /// Solves in place with a lower triangle whose diagonal is stored.
-    pub fn substitute_forward(&self, unknowns: &mut [f64]) {
+    pub fn substitute_forward(&self, unknowns: &mut [f64], sides: usize) {
         for (row, column, value) in self.entries() {
-            if row == column {
-                unknowns[row] /= value;
-            } else {
-                unknowns[row] -= value * unknowns[column];
+            for side in 0..sides {
+                if row == column {
+                    unknowns[row * sides + side] /= value;
+                } else {
+                    unknowns[row * sides + side] -= value * unknowns[column * sides + side];
+                }
             }
         }
     }
@@ -95,6 +97,10 @@ impl Matrix {
         let structure = SymbolicSparseColMatRef::new_checked(self.size(), self.size(), column_starts, None, rows);
         SparseColMatRef::new(structure, &self.values)
     }
+}
+
+pub fn not_finite(name: &str, (row, column, value): Entry) -> String {
+    format!("{name} is not finite: row {row}, column {column} is {value}")
 }
 
 fn square_size(tensor: &Tensor) -> Result<usize, String> {

@@ -19,14 +19,17 @@ pub fn equilibrate(matrix: &mut Matrix) -> Result<Scaling, String> {
             break;
         }
         matrix.values = matrix.entries().map(|(row, column, value)| value * rows[row] * columns[column]).collect();
-        scale(&mut total.rows, &rows);
-        scale(&mut total.columns, &columns);
+        scale(&mut total.rows, 1, &rows);
+        scale(&mut total.columns, 1, &columns);
     }
     Ok(total)
 }
 
-pub fn scale(values: &mut [f64], factors: &[f64]) {
-    values.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+/// Each factor applies to a row of `width` values.
+pub fn scale(values: &mut [f64], width: usize, factors: &[f64]) {
+    for (row, factor) in values.chunks_exact_mut(width).zip(factors) {
+        row.iter_mut().for_each(|value| *value *= factor);
+    }
 }
 
 fn next_round(matrix: &Matrix) -> Result<Scaling, String> {

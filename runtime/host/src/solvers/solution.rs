@@ -29,7 +29,7 @@ impl Solution {
 
     pub fn set(&mut self, row: usize, column: usize, value: f64) -> Result<(), String> {
         if !value.is_finite() {
-            return Err(format!("row {row} of the solution is too large for a float"));
+            return Err(too_large(row));
         }
         if value != 0.0 {
             let (height, width) = (self.block_height, self.block_width);
@@ -52,4 +52,8 @@ impl Solution {
         }
         solution.values = Values::Float(values);
     }
+}
+
+pub fn too_large(row: usize) -> String {
+    format!("row {row} of the solution is too large for a float")
 }

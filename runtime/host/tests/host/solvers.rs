@@ -148,3 +148,21 @@ fn a_handle_in_use_outlives_those_that_are_never_freed() {
     assert_fails(solve(&mut host, &used), "freed");
     assert_fails(solve(&mut host, &no_handle()), "did not come from");
 }
+
+/// The sizes give factors of single columns and of wide panels.
+#[test]
+fn several_right_sides_each_get_their_own_solution() {
+    for (side, sides) in [(3, 2), (20, 3), (70, 4), (70, 9)] {
+        let matrix = laplacian(side, 0.5);
+        let (pattern, size) = (matrix.pattern.as_ref().unwrap(), side * side);
+        let wanted: Vec<f64> = (0..size * sides).map(|at| 2.0 + (at as f64).cos()).collect();
+        let product = |at: usize| -> f64 {
+            let term = |entry| floats(&matrix)[entry] * wanted[pattern.columns[entry] as usize * sides + at % sides];
+            pattern.row(at / sides).map(term).sum()
+        };
+        let right = dense(&[&[size], &[sides]], &(0..size * sides).map(product).collect::<Vec<_>>());
+        for method in [Service::Lu, Service::Cholesky] {
+            assert_solution(solve_with(method, matrix.clone(), right.clone(), right.clone()), &wanted);
+        }
+    }
+}

@@ -3,11 +3,13 @@
 mod cache;
 mod commands;
 mod data;
+mod explain;
 mod export;
 mod fill;
 mod formats;
 mod inspect;
 mod lattices;
+mod llvm;
 mod output;
 mod recording;
 mod run;
