@@ -42,6 +42,12 @@ impl Arrangement {
             match axes {
                 [] => visit(host, base),
                 [last] => (host * last.len()..).zip(last).for_each(|(host, offset)| visit(host, base + offset)),
+                // The usual case, a block for each element, costs no call for each.
+                [blocks, last] => {
+                    for (block, start) in (host * blocks.len()..).zip(blocks) {
+                        (block * last.len()..).zip(last).for_each(|(host, offset)| visit(host, base + start + offset));
+                    }
+                }
                 [axis, rest @ ..] => {
                     (0..)
                         .zip(axis)
@@ -101,16 +107,17 @@ impl Instance {
             return Ok(tensor);
         };
         let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
-        let number_at = |entry: &usize| numbers[sparsity.columns[*entry] as usize];
+        // The host's column is in the high half, so that plain ints are sorted.
+        let keyed = |entry: usize| u64::from(numbers[sparsity.columns[entry] as usize]) << 32 | entry as u64;
         let (mut entries, mut row_starts) = (Vec::with_capacity(sparsity.columns.len()), vec![0]);
         for &row in self.topology.set(rows).positions.iter() {
             let start = entries.len();
-            entries.extend(sparsity.entries(row as usize));
-            entries[start..].sort_unstable_by_key(number_at);
+            entries.extend(sparsity.entries(row as usize).map(keyed));
+            entries[start..].sort_unstable();
             row_starts.push(entries.len() as u32);
         }
-        tensor.pattern = Some(Pattern { row_starts, columns: entries.iter().map(number_at).collect() });
-        let arrangement = Arrangement::sparse(ty, entries.into_iter());
+        tensor.pattern = Some(Pattern { row_starts, columns: entries.iter().map(|key| (key >> 32) as u32).collect() });
+        let arrangement = Arrangement::sparse(ty, entries.into_iter().map(|key| key as u32 as usize));
         tensor.values = Values::zeros(ty.scalar, arrangement.count());
         self.load(slot, &arrangement, &mut tensor.values);
         Ok(tensor)
@@ -165,5 +172,8 @@ impl Instance {
 }
 
 fn for_each_part(arrangement: &Arrangement, parts: usize, mut visit: impl FnMut(usize, usize)) {
+    if parts == 1 {
+        return arrangement.for_each(visit);
+    }
     arrangement.for_each(|host, own| (0..parts).for_each(|part| visit(host * parts + part, own * parts + part)));
 }

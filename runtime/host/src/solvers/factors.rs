@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::SolveCore;
-use faer::sparse::linalg::LuError;
-use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
+use faer::sparse::linalg::{LuError, SupernodalThreshold};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::matrix::{Matrix, Structure};
@@ -89,8 +91,12 @@ impl Numeric {
     fn ldlt(matrix: &Matrix, analyses: &mut Analyses) -> Result<Option<Self>, String> {
         let view = matrix.as_faer();
         let symbolic = analyses.ldlt.get(matrix, || {
-            let ordering = SymmetricOrdering::Amd;
-            factorize_symbolic_cholesky(view.symbolic(), Side::Lower, ordering, Default::default()).ok().map(Arc::new)
+            // Even narrow panels are quicker to solve with than single columns.
+            let panels = CholeskySymbolicParams {
+                supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+                ..Default::default()
+            };
+            factorize_symbolic_cholesky(view.symbolic(), Side::Lower, SymmetricOrdering::Amd, panels).ok().map(Arc::new)
         })?;
         let mut values = Vec::new();
         values.try_reserve_exact(symbolic.len_val()).map_err(|_| TOO_LARGE)?;

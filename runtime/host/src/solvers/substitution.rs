@@ -40,18 +40,7 @@ impl Factors<'_> {
         let side = |row, side| if side < count { unknowns[place(row) + side] } else { 0.0 };
         let mut x: Vec<[f64; N]> =
             (0..self.symbolic.nrows()).map(|row| std::array::from_fn(|at| side(row, at))).collect();
-        // Wider vectors change no result, since nothing here is fused or reordered.
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for panel in 0..self.panel_count() {
-                    self.panel(panel).forward(&mut x);
-                }
-                for panel in (0..self.panel_count()).rev() {
-                    self.panel(panel).backward(&mut x);
-                }
-            },
-        );
+        pulp::Arch::new().dispatch(Passes { factors: self, x: &mut x });
         for (row, solved) in x.iter().enumerate() {
             unknowns[place(row)..].iter_mut().zip(solved).take(count).for_each(|(unknown, &value)| *unknown = value);
         }
@@ -85,7 +74,27 @@ impl Factors<'_> {
     }
 }
 
-// Everything is inlined into the dispatch, which compiles it once for each width of vector.
+/// All that this runs is inlined, and so compiled once for each width of vector. That changes no result, since nothing
+/// is fused or reordered.
+struct Passes<'a, const N: usize> {
+    factors: &'a Factors<'a>,
+    x: &'a mut [[f64; N]],
+}
+
+impl<const N: usize> pulp::WithSimd for Passes<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        for panel in 0..self.factors.panel_count() {
+            self.factors.panel(panel).forward(self.x);
+        }
+        for panel in (0..self.factors.panel_count()).rev() {
+            self.factors.panel(panel).backward(self.x);
+        }
+    }
+}
+
 impl Panel<'_> {
     #[inline(always)]
     fn column(&self, column: usize) -> (&[f64], &[f64]) {

@@ -149,7 +149,7 @@ fn a_handle_in_use_outlives_those_that_are_never_freed() {
     assert_fails(solve(&mut host, &no_handle()), "did not come from");
 }
 
-/// The sizes give factors of single columns and of wide panels.
+/// The sizes give narrow and wide panels.
 #[test]
 fn several_right_sides_each_get_their_own_solution() {
     for (side, sides) in [(3, 2), (20, 3), (70, 4), (70, 9)] {
