@@ -53,6 +53,7 @@ libsimc: toolchain
 dist: toolchain
 	@scripts/install-python maturin
 	cargo build --locked --release -p simc -p simc-shared
+	$(PYTHON) scripts/third_party.py > LICENSE-THIRD-PARTY
 	scripts/dist
 	$(dir $(PYTHON))maturin build --locked --release --out dist
 
