@@ -44,7 +44,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
-    run.pass("parallelise", |module| parallelise(module, settings.most_private_words()))?;
+    run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), false))?;
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
         run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;

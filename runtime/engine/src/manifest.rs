@@ -132,6 +132,8 @@ pub struct Kernel {
     /// Each task leaves its share in its record, at the given byte offset.
     pub reductions: Vec<Reduction>,
     pub record_bytes: usize,
+    /// Those of `writes` that it only updates, at points that it computes, so that any two elements may meet.
+    pub scatters: Vec<Scatter>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -139,6 +141,13 @@ pub struct Reduction {
     pub buffer: BufferId,
     pub combine: Combine,
     pub offset: usize,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Scatter {
+    pub buffer: BufferId,
+    pub lattice: SetId,
+    pub combine: Combine,
 }
 
 /// Bools are the ints 0 and 1, so `Min` is `and` and `Max` is `or`.

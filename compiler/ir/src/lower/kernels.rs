@@ -20,7 +20,8 @@ impl Lowering<'_, '_> {
 
         let (reductions, record_bytes) = self.reductions(&footprint);
         let (set, coloured) = (sweep.map(|sweep| self.set_of(sweep.element)), footprint.writes_endpoints());
-        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes };
+        let scatters = self.scatters(&footprint);
+        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes, scatters };
         self.shared.buffers.manifest.kernels.push(kernel);
         self.shared.kernels.push(stages);
         KernelId::new(self.shared.kernels.len() - 1)

@@ -6,6 +6,7 @@ mod buffers;
 mod kernels;
 mod lattices;
 mod scalars;
+mod scatters;
 mod sparse;
 mod statements;
 mod unrolling;

@@ -17,8 +17,10 @@ const REGISTER_WORDS: usize = 16;
 /// The product stage keeps a block's rows in registers.
 const LARGEST_BLOCK_SIDE: usize = 8;
 
-pub fn parallelise(module: &mut Module, most_private_words: usize) {
-    let parallelise = Parallelise { mentions: Mentions::in_module(module), names: &module.names, most_private_words };
+/// `scatters` is whether a kernel can update a lattice at the points that it computes.
+pub fn parallelise(module: &mut Module, most_private_words: usize, scatters: bool) {
+    let parallelise =
+        Parallelise { mentions: Mentions::in_module(module), names: &module.names, most_private_words, scatters };
     module.entries.iter_mut().for_each(|entry| parallelise.block(&mut entry.body));
 }
 
@@ -26,6 +28,7 @@ struct Parallelise<'a> {
     names: &'a Names,
     mentions: Mentions,
     most_private_words: usize,
+    scatters: bool,
 }
 
 impl Parallelise<'_> {
@@ -98,7 +101,7 @@ impl Parallelise<'_> {
                 private_words += if block_words(ty) > REGISTER_WORDS { block_words(ty) } else { 0 };
                 return !ty.is_system();
             }
-            is_order_free(variable, usage, self.names)
+            is_order_free(variable, usage, self.names) || self.scatters && usage.scatter(variable, self.names).is_some()
         });
         all_safe && private_words <= self.most_private_words
     }

@@ -168,6 +168,15 @@ impl Names {
         self.variable(variable).ty.sparse_sets().is_some()
     }
 
+    /// The lattice, if a variable has one block for each of its points.
+    pub fn lattice_of(&self, variable: VariableId) -> Option<SetId> {
+        let mut sets = self.variable(variable).ty.axes().filter(|dim| matches!(dim, Dim::Set(_)));
+        match (sets.next(), sets.next()) {
+            (Some(Dim::Set(set)), None) if self.schema.set(set).is_lattice() => Some(set),
+            _ => None,
+        }
+    }
+
     pub fn is_temporary(&self, variable: VariableId) -> bool {
         matches!(self.variable(variable).role, Role::Temporary | Role::Symmetric)
     }

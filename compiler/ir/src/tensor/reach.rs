@@ -1,12 +1,15 @@
 //! How far from its own element a loop over a set reaches into each variable.
 
 use indexmap::IndexMap;
-use simc_engine::manifest::Corners;
-use simc_model::Dim;
+use simc_engine::manifest::{Corners, block_words};
+use simc_model::{Dim, Scalar};
 use simc_types::typed::Reduction;
 
 use super::uses::{Mode, Place, Use};
 use super::{Expr, IndexId, Names, Operator, Sweep, VariableId};
+
+/// Each task keeps such a block for hundreds of points at a time.
+const MOST_SCATTERED_WORDS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reach {
@@ -34,6 +37,15 @@ impl Usage {
     /// The operator, if the loop only combines values into the variable.
     pub fn update(self) -> Option<Reduction> {
         if let Mode::Update(operator) = self.mode { Some(operator) } else { None }
+    }
+
+    /// The operator, if the loop only combines values into a vector over a lattice, at points that it computes.
+    pub fn scatter(self, variable: VariableId, names: &Names) -> Option<Reduction> {
+        let ty = &names.variable(variable).ty;
+        let fits = names.lattice_of(variable).is_some() && block_words(ty) <= MOST_SCATTERED_WORDS;
+        // The parts of a complex product cannot be combined one at a time.
+        let update = self.update().filter(|&update| (update, ty.scalar) != (Reduction::Multiply, Scalar::Complex));
+        update.filter(|_| fits && self.reach == Reach::Anywhere)
     }
 }
 
