@@ -67,7 +67,8 @@ impl Explainer<'_> {
         let inside = Mentions::of(body);
         let ordered = footprint.0.iter().find(|&(&variable, &usage)| {
             let is_local = self.names.is_temporary(variable) && inside.count(variable) == self.all.count(variable);
-            !is_local && !is_order_free(variable, usage, self.names)
+            let is_scattered = !self.gpu && usage.scatter(variable, self.names).is_some();
+            !is_local && !is_scattered && !is_order_free(variable, usage, self.names)
         });
         reason.unwrap_or_else(|| match ordered {
             Some((&variable, _)) => format!("{} could depend on the order", self.name(variable)),

@@ -44,7 +44,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
-    run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), false))?;
+    run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), !settings.gpu))?;
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
         run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;
@@ -60,11 +60,13 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
 }
 
 pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Module, Fault> {
-    let mut run = Runner { ir: lower::lower(module), settings, verify: loops::Module::verify };
+    let mut run = Runner { ir: lower::lower(module, settings.gpu), settings, verify: loops::Module::verify };
     run.pass("lower", |_| {})?;
     run.optimisation("merge stores", loops::merge_stores)?;
+    run.pass("place tiles", loops::place_tiles)?;
     run.pass("sweep away", loops::remove_unused)?;
     run.pass("declare accesses", loops::declare_accesses)?;
+    run.optimisation("declare tracked", loops::declare_tracked)?;
     if settings.gpu {
         run.pass("fetch", loops::insert_fetches)?;
     }

@@ -7,10 +7,13 @@ pub mod gpu;
 mod instance;
 pub mod manifest;
 mod memory;
+mod occupied;
 mod pool;
+mod scatter;
 mod sparsity;
 mod strings;
 mod tables;
+pub mod tiling;
 mod topology;
 
 pub use instance::Instance;

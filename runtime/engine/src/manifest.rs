@@ -5,6 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use simc_model::{Dim, ExternId, Precision, Query, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
 
+use crate::tiling::{Tiling, TilingId};
+
 id!(
     #[derive(Serialize, Deserialize)]
     BufferId
@@ -31,6 +33,9 @@ pub struct Manifest {
     pub requests: Vec<Request>,
     pub checks: Vec<Check>,
     pub entries: Vec<Entry>,
+    pub tilings: Vec<Tiling>,
+    /// The vectors over lattices whose occupied points the engine keeps track of. Host code stores to none of them.
+    pub tracked: Vec<BufferId>,
     /// With this, every kernel runs on a GPU and the machine code holds only host code.
     pub gpu: Option<crate::gpu::abi::GpuCode>,
 }
@@ -134,6 +139,9 @@ pub struct Kernel {
     pub record_bytes: usize,
     /// Those of `writes` that it only updates, at points that it computes, so that any two elements may meet.
     pub scatters: Vec<Scatter>,
+    /// On the CPU, the tiles through which those updates go.
+    pub tilings: Vec<TilingId>,
+    pub quiet: Option<Quiet>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -148,6 +156,25 @@ pub struct Scatter {
     pub buffer: BufferId,
     pub lattice: SetId,
     pub combine: Combine,
+}
+
+/// A promise about a kernel over a lattice, at each point where the bits of all `inputs` are zero: it does not fault,
+/// it leaves `cleared` zero, and it changes nothing else.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Quiet {
+    pub inputs: Vec<BufferId>,
+    pub cleared: Vec<BufferId>,
+    /// The promise holds only while these do.
+    pub factors: Vec<Factor>,
+}
+
+/// No float of a small tensor is further from zero than 2 to the `exponent`, and none is below the inverse of that
+/// if it must be positive.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Factor {
+    pub buffer: BufferId,
+    pub is_positive: bool,
+    pub exponent: u32,
 }
 
 /// Bools are the ints 0 and 1, so `Min` is `and` and `Max` is `or`.

@@ -48,6 +48,16 @@ impl Memory {
         Ok(Self::Mapped { map, skip })
     }
 
+    /// For an array of which little is ever touched. Huge pages would make all of it cost memory.
+    pub fn scarcely_used(bytes: usize, stagger: usize) -> Result<Self, String> {
+        let memory = Self::zeroed(bytes, stagger)?;
+        #[cfg(target_os = "linux")]
+        if let Self::Mapped { map, .. } = &memory {
+            let _ = map.advise(memmap2::Advice::NoHugePage);
+        }
+        Ok(memory)
+    }
+
     pub fn words<T: Pod>(&self) -> &[T] {
         match self {
             Self::Heap(lines) => bytemuck::cast_slice(lines),

@@ -59,6 +59,10 @@ impl Pool {
         Ok(pool)
     }
 
+    pub fn threads(&self) -> usize {
+        self.shared.shares.len()
+    }
+
     /// Calls `task` once for each number below `count`. `backwards` is the order in which a thread takes its share.
     pub fn run(&mut self, count: usize, backwards: bool, task: Task) {
         if count <= 1 || self.workers.is_empty() {

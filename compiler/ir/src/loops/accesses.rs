@@ -11,7 +11,8 @@ pub fn declare_accesses(module: &mut Module) {
     let mut named = HashSet::new();
     for (kernel, stages) in module.manifest.kernels.iter_mut().zip(&module.kernels) {
         kernel.reads = reads_of(stages).into_iter().collect();
-        kernel.writes = writes_of(stages).into_iter().collect();
+        let tiled = kernel.scatters.iter().filter(|_| !kernel.tilings.is_empty()).map(|scatter| scatter.buffer);
+        kernel.writes = writes_of(stages).into_iter().chain(tiled).collect();
         named.extend(
             kernel.reads.iter().chain(&kernel.writes).copied().chain(kernel.reductions.iter().map(|each| each.buffer)),
         );

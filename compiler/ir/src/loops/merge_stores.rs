@@ -35,7 +35,7 @@ fn merge_in(block: &mut Block, routine: &mut Routine) {
     for mut instruction in std::mem::take(block) {
         instruction.blocks_mut().for_each(|inner| merge_in(inner, routine));
         let store = match instruction {
-            Instruction::Store(store) if matches!(store.address.memory, Memory::Buffer(_)) => store,
+            Instruction::Store(store) if matches!(store.address.memory, Memory::Buffer(_) | Memory::Tile(_)) => store,
             _ => {
                 instruction.walk(&mut |inner| movable.retain(|target, _| can_pass(target, inner, routine)));
                 items.push(Item::Instruction(instruction));

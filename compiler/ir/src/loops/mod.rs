@@ -8,17 +8,22 @@ pub(crate) mod builder;
 mod fetches;
 pub(crate) mod fold;
 mod merge_stores;
+mod place_tiles;
 mod print;
+mod tracking;
 mod unused;
 mod verify;
 
 use simc_engine::manifest::{BufferId, CheckId, Combine, Manifest, RequestId};
+use simc_engine::tiling::{MOST_AXES, TilingId};
 use simc_model::id;
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
 pub(crate) use self::accesses::declare_accesses;
 pub(crate) use self::fetches::insert_fetches;
 pub(crate) use self::merge_stores::{merge_stores, runs};
+pub(crate) use self::place_tiles::place_tiles;
+pub(crate) use self::tracking::declare_tracked;
 pub(crate) use self::unused::remove_unused;
 
 id!(ValueId);
@@ -114,6 +119,8 @@ pub enum Op {
     Unary(Unary, ValueId),
     Binary(Binary, ValueId, ValueId),
     Select(ValueId, ValueId, ValueId),
+    /// A point of a lattice, by its coordinates before the edge rule. None is left once tiles are placed.
+    Spot([ValueId; MOST_AXES]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -161,6 +168,9 @@ pub enum Memory {
     Buffer(BufferId),
     /// The task's share of a reduction into a buffer. It is only updated.
     Total(BufferId),
+    /// The task's own tiles, which are only updated. An address's element is a spot until tiles are placed. Then it
+    /// is the tile's number, and a store of no words comes first, to find the tile for the others.
+    Tile(TilingId),
 }
 
 #[derive(Clone, Debug)]
@@ -257,6 +267,7 @@ impl Op {
             Self::Unary(_, operand) => vec![operand],
             Self::Binary(_, left, right) | Self::Find { row: left, column: right, .. } => vec![left, right],
             Self::Select(condition, then, otherwise) => vec![condition, then, otherwise],
+            Self::Spot(coordinates) => coordinates.to_vec(),
         }
     }
 

@@ -152,6 +152,7 @@ impl Printer<'_> {
         let memory = match address.memory {
             Memory::Private(private) => format!("private{}", private.0),
             Memory::Buffer(buffer) => name(self.manifest, buffer),
+            Memory::Tile(tiling) => format!("tiles{}", tiling.0),
             Memory::Total(buffer) => format!("total {}", name(self.manifest, buffer)),
         };
         let element = address.element.map(|element| format!("{}*{}", self.value(element), address.stride));

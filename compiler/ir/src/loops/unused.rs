@@ -86,6 +86,7 @@ impl Sweep<'_> {
     fn is_read(&self, Store { address, values, .. }: &Store) -> bool {
         match address.memory {
             Memory::Buffer(buffer) | Memory::Total(buffer) => !self.unread.contains(&buffer),
+            Memory::Tile(_) => true,
             Memory::Private(_) => self.loaded.get(&address.memory).is_some_and(|loaded| {
                 let mut stored = (address.displacement..).take(values.len()).map(Some).chain([None]);
                 !address.is_fixed() || stored.any(|word| loaded.contains(&word))

@@ -103,6 +103,11 @@ impl Verifier<'_> {
                 require(address.displacement + words <= private.words, "an address lies outside its array")
                     .map(|()| private.ty)
             }
+            Memory::Tile(tiling) => {
+                let tiling = &self.manifest.tilings[tiling.index()];
+                require(address.displacement + words <= tiling.tile_words(), "an address lies outside its array")
+                    .map(|()| if tiling.is_real { Type::Real } else { Type::Int })
+            }
             Memory::Buffer(buffer) | Memory::Total(buffer) => {
                 let holds_reals = self.manifest.tensor_type(buffer).is_some_and(|ty| is_real(ty.scalar));
                 Ok(if holds_reals { Type::Real } else { Type::Int })

@@ -18,7 +18,8 @@ impl Lowering<'_, '_> {
 
     /// The address and, for an entry of a matrix that may be absent, whether it is stored.
     pub(super) fn address(&mut self, access: &Access) -> (Address, Option<ValueId>) {
-        let start = Address::start(self.memory(access.variable));
+        let tiled = self.tiled(access.variable);
+        let start = tiled.unwrap_or(Address::start(self.memory(access.variable)));
         if let Some(kernel) = &self.kernel
             && kernel.by_component
             && access.indices.first().and_then(Expr::as_index) == Some(kernel.element)
@@ -30,7 +31,10 @@ impl Lowering<'_, '_> {
         let (mut element, is_stored) = if is_sparse { self.entry(access) } else { (None, None) };
         let (mut address, mut words) = (start, block_words(ty));
         for (index, dim) in access.indices.iter().zip(ty.axes()).skip(if is_sparse { 2 } else { 0 }) {
-            let index = self.word(index);
+            let index = match dim {
+                Dim::Set(lattice) if tiled.is_some() => self.spot(lattice, index),
+                _ => self.word(index),
+            };
             match (dim, element) {
                 (Dim::Range(extent), _) => {
                     words /= extent;
@@ -43,7 +47,7 @@ impl Lowering<'_, '_> {
                 }
             }
         }
-        let stride = if element.is_some() { block_words(ty) } else { 1 };
+        let stride = if element.is_some() && tiled.is_none() { block_words(ty) } else { 1 };
         (Address { element, stride, ..address }, is_stored)
     }
 

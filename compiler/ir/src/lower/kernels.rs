@@ -15,13 +15,25 @@ const RECORD_ALIGNMENT: usize = 64;
 impl Lowering<'_, '_> {
     pub(super) fn kernel(&mut self, sweep: Option<&Sweep>, once: Option<&Block>) -> KernelId {
         let footprint = sweep.map(|sweep| Footprint::of(sweep, self.names)).unwrap_or_default();
+        let scatters = self.scatters(&footprint);
+        let tilings = self.plan_tilings(&scatters);
         let mut stages = sweep.map(|sweep| self.stages(sweep, &footprint)).unwrap_or_default();
         stages.extend(once.map(|body| loops::Stage::Once(self.subroutine(body, None))));
 
         let (reductions, record_bytes) = self.reductions(&footprint);
         let (set, coloured) = (sweep.map(|sweep| self.set_of(sweep.element)), footprint.writes_endpoints());
-        let scatters = self.scatters(&footprint);
-        let kernel = Kernel { set, coloured, reads: Vec::new(), writes: Vec::new(), reductions, record_bytes, scatters };
+        let quiet = sweep.and_then(|sweep| self.quiet(sweep, &footprint));
+        let kernel = Kernel {
+            set,
+            coloured,
+            reads: Vec::new(),
+            writes: Vec::new(),
+            reductions,
+            record_bytes,
+            scatters,
+            tilings,
+            quiet,
+        };
         self.shared.buffers.manifest.kernels.push(kernel);
         self.shared.kernels.push(stages);
         KernelId::new(self.shared.kernels.len() - 1)

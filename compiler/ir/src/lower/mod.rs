@@ -5,16 +5,18 @@ mod assignments;
 mod buffers;
 mod kernels;
 mod lattices;
+mod quiet;
 mod scalars;
 mod scatters;
 mod sparse;
 mod statements;
 mod unrolling;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 use simc_engine::manifest::{self, BufferId};
+use simc_engine::tiling::TilingId;
 use simc_model::SetId;
 
 use self::buffers::Buffers;
@@ -23,8 +25,9 @@ use crate::loops::{self, Memory, ValueId};
 use crate::tensor::reach::Footprint;
 use crate::tensor::{self, IndexId, Names, VariableId};
 
-pub fn lower(module: &tensor::Module) -> loops::Module {
-    let mut shared = Shared { buffers: Buffers::plan(module), kernels: Vec::new(), pieces: Vec::new() };
+pub fn lower(module: &tensor::Module, gpu: bool) -> loops::Module {
+    let (buffers, scarce) = (Buffers::plan(module), if gpu { HashSet::new() } else { quiet::scarce_vectors(module) });
+    let mut shared = Shared { buffers, kernels: Vec::new(), pieces: Vec::new(), gpu, scarce, tiled: HashMap::new() };
     let mut entries = Vec::new();
     for entry in &module.entries {
         let mut routine = Lowering::new(&module.names, &mut shared, None);
@@ -41,6 +44,11 @@ struct Shared<'a> {
     buffers: Buffers<'a>,
     kernels: Vec<Vec<loops::Stage>>,
     pieces: Vec<loops::Routine>,
+    gpu: bool,
+    /// The vectors over lattices that may well be zero at most points.
+    scarce: HashSet<VariableId>,
+    /// Where the kernel being lowered updates each vector: a tiling, and the first word in each of its points.
+    tiled: HashMap<BufferId, (TilingId, usize)>,
 }
 
 /// The state of one routine: an entry's host code, a piece of it, or a stage of a kernel.

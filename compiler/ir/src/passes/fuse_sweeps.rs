@@ -95,11 +95,12 @@ fn can_join(first: &Sweep, second: &Sweep, names: &Names, most_words: usize) -> 
     }
     let is_coloured = earlier.writes_endpoints() || later.writes_endpoints();
     let independent = later.0.iter().all(|(variable, &usage)| {
-        earlier
-            .0
-            .get(variable)
-            .map(|other| other.join(usage))
-            .is_none_or(|both| both.mode == Mode::Read || both.reach == Reach::Own || both.update().is_some())
+        earlier.0.get(variable).is_none_or(|other| {
+            // An update at the element's own place must not become one at a computed point.
+            let (both, is_alike) = (other.join(usage), other.reach == usage.reach);
+            let combines = both.update().is_some() && (is_alike || both.reach != Reach::Anywhere);
+            both.mode == Mode::Read || both.reach == Reach::Own || combines
+        })
     });
     // A product needs the set's chunks, and colours cut it differently.
     independent && !(is_coloured && stages().any(|stage| stage.body().is_none()))

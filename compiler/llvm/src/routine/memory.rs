@@ -55,6 +55,9 @@ impl<'c> Translator<'_, 'c> {
             let mask = self.active(self.value(guard));
             return self.with_mask(mask, true, |translator| translator.store(&Store { guard: None, ..store.clone() }));
         }
+        if let Memory::Tile(tiling) = store.address.memory {
+            return self.update_tile(tiling, store);
+        }
         let (code, address) = (self.code, store.address);
         let values: Vec<Value> = store.values.iter().map(|&value| self.value(value)).collect();
         let Memory::Buffer(buffer) = address.memory else {
@@ -124,6 +127,7 @@ impl<'c> Translator<'_, 'c> {
             Memory::Buffer(buffer) | Memory::Total(buffer) => {
                 self.frame.manifest.tensor_type(buffer).map_or(1, block_words)
             }
+            Memory::Tile(_) => unreachable!("tiles are the engine's"),
         };
         let ty =
             if self.width > 1 { vector_of(self.scalar_type(memory), self.width) } else { self.scalar_type(memory) };
@@ -177,6 +181,7 @@ impl<'c> Translator<'_, 'c> {
         match memory {
             Memory::Private(private) => self.routine.privates[private.index()].ty,
             Memory::Buffer(buffer) | Memory::Total(buffer) => self.frame.word_type(buffer),
+            Memory::Tile(_) => unreachable!("tiles are updated apart"),
         }
     }
 

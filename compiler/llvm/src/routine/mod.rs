@@ -7,6 +7,7 @@ mod control;
 mod memory;
 mod operations;
 mod search;
+mod tiles;
 mod totals;
 
 use std::collections::HashMap;
@@ -96,6 +97,8 @@ struct Translator<'a, 'c> {
     gathered: HashMap<Address, Value<'c>>,
     /// The start of each lane's block, for addresses with no displacement.
     lane_pointers: HashMap<Address, Vec<Pointer<'c>>>,
+    /// What each store of no words to a tile has found.
+    corners: HashMap<Address, tiles::Corners<'c>>,
     /// Where a failed check leads, if not out of the function.
     on_failure: Option<BasicBlock<'c>>,
 }
@@ -124,6 +127,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             loops: Vec::new(),
             gathered: HashMap::new(),
             lane_pointers: HashMap::new(),
+            corners: HashMap::new(),
             on_failure: None,
         }
     }

@@ -51,6 +51,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Select(condition, then, otherwise) => {
                 self.code.select(self.value(condition), self.value(then), self.value(otherwise))
             }
+            Op::Spot(_) => unreachable!("tiles are placed"),
             Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Lane | Op::Counter => unreachable!("these have no `Define`"),
         }
     }

@@ -8,6 +8,7 @@ use super::Instance;
 use crate::abi::SPARE_BLOCKS;
 use crate::manifest::{BufferId, Contents, Corners, GraphRule, Role, Table, block_words};
 use crate::memory::{Indices, Memory};
+use crate::occupied::Occupied;
 use crate::sparsity::Sparsity;
 
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub struct Slot {
     pub table: Option<Arc<Indices>>,
     /// The patterns that `table` was made from.
     pub made_from: Option<[u64; 2]>,
+    /// For a vector over a lattice, the points that may not be zero.
+    pub occupied: Occupied,
 }
 
 impl Slot {
@@ -31,6 +34,7 @@ impl Slot {
     }
 
     pub fn contents_mut(&mut self) -> &mut [u8] {
+        self.occupied.forget();
         &mut self.memory.words_mut()[self.lead..][..self.bytes]
     }
 
@@ -39,6 +43,7 @@ impl Slot {
     }
 
     pub fn words_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
+        self.occupied.forget();
         &mut self.memory.words_mut()[self.lead / size_of::<T>()..]
     }
 }
@@ -119,7 +124,9 @@ impl Instance {
             slot.bytes = blocks * block_bytes;
             return Ok(None);
         }
-        let grown = Memory::zeroed(bytes.max(slot.memory.len() * 3 / 2), id.index())?;
+        let is_tracked = self.executable.manifest().tracked.contains(&id);
+        let allocate = if is_tracked { Memory::scarcely_used } else { Memory::zeroed };
+        let grown = allocate(bytes.max(slot.memory.len() * 3 / 2), id.index())?;
         let old = std::mem::replace(&mut slot.memory, grown);
         (slot.lead, slot.bytes) = (lead, blocks * block_bytes);
         self.addresses[id.index()] = slot.memory.address() + lead;

@@ -13,7 +13,7 @@ use crate::topology::{Schedule, Topology};
 
 pub struct KernelState {
     /// One record for each task.
-    records: Memory,
+    pub records: Memory,
     /// Launches alternate in direction, so that each starts on what the last one left in the cache.
     backwards: bool,
 }
@@ -25,7 +25,7 @@ impl KernelState {
     }
 }
 
-fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
+pub(super) fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
     let set = topology.set(kernel.set.expect("a kernel of the CPU has a set"));
     if kernel.coloured { &set.colours } else { &set.chunks }
 }
@@ -42,25 +42,18 @@ impl Instance {
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
-        let Schedule { tasks, groups } = schedule(kernel, &self.topology);
-        let state = &mut self.kernels[id.index()];
-        state.backwards = !state.backwards && !kernel.coloured;
-        let (records, addresses) = (state.records.address(), &self.addresses);
-        // The whole group runs and its first failure counts, so the report is the same at any thread count.
-        let first_failed = AtomicUsize::new(usize::MAX);
-        for group in groups {
-            self.pool.run(group.len(), state.backwards, &|number| {
-                let task = group.start + number;
-                if !executable.run(id, addresses, records + task * kernel.record_bytes, tasks[task].clone()) {
-                    first_failed.fetch_min(task, Ordering::Relaxed);
-                }
-            });
-            if let Some(record) = first_failed.load(Ordering::Relaxed).checked_mul(kernel.record_bytes) {
-                let failed = state.records.words::<FailedCheck>()[record / size_of::<FailedCheck>()];
-                return Err(self.explain(failed));
-            }
+        let first_failed = if self.plan_visits(kernel) {
+            self.run_visits(executable, id)
+        } else {
+            self.work += kernel.set.map_or(0, |set| self.topology.size(set));
+            if kernel.tilings.is_empty() { self.run_all(executable, id) } else { self.run_scattering(executable, id)? }
+        };
+        if let Some(task) = first_failed {
+            self.forget_occupied(kernel);
+            let records = self.kernels[id.index()].records.words::<FailedCheck>();
+            return Err(self.explain(records[task * kernel.record_bytes / size_of::<FailedCheck>()]));
         }
-        let task_count = tasks.len();
+        let task_count = schedule(kernel, &self.topology).tasks.len();
         for reduction in &kernel.reductions {
             match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
                 (false, _) => self.reduce::<i32>(id, task_count, kernel.record_bytes, reduction),
@@ -69,6 +62,26 @@ impl Instance {
             }
         }
         Ok(())
+    }
+
+    /// Gives the first task that failed.
+    fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
+        let kernel = &executable.manifest().kernels[id.index()];
+        let Schedule { tasks, groups } = schedule(kernel, &self.topology);
+        let state = &mut self.kernels[id.index()];
+        state.backwards = !state.backwards && !kernel.coloured;
+        let (records, addresses) = (state.records.address(), &self.addresses);
+        // The whole group runs and its first failure counts, so the report is the same at any thread count.
+        let first_failed = AtomicUsize::new(usize::MAX);
+        groups.iter().find_map(|group| {
+            self.pool.run(group.len(), state.backwards, &|number| {
+                let task = group.start + number;
+                if !executable.run(id, addresses, records + task * kernel.record_bytes, tasks[task].clone()) {
+                    first_failed.fetch_min(task, Ordering::Relaxed);
+                }
+            });
+            Some(first_failed.load(Ordering::Relaxed)).filter(|&task| task < tasks.len())
+        })
     }
 
     fn reduce<T: Word>(&mut self, kernel: KernelId, tasks: usize, record_bytes: usize, reduction: &Reduction) {

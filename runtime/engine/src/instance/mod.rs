@@ -7,8 +7,11 @@ mod embedding;
 mod launch;
 mod matrices;
 mod requests;
+mod scatter;
 mod transfer;
+mod visits;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use simc_host::Host;
@@ -16,9 +19,12 @@ use simc_model::{Fault, State, Tensor};
 
 use self::buffers::Slot;
 use self::launch::KernelState;
+use self::visits::Visits;
 use crate::abi::Executable;
 use crate::gpu::Gpu;
+use crate::manifest::KernelId;
 use crate::pool::Pool;
+use crate::scatter::Scatterer;
 use crate::sparsity::Patterns;
 use crate::strings::Strings;
 use crate::tables::Tables;
@@ -30,6 +36,9 @@ pub struct Instance {
     slots: Vec<Slot>,
     addresses: Box<[usize]>,
     kernels: Vec<KernelState>,
+    scatterers: HashMap<KernelId, Scatterer>,
+    visits: Visits,
+    work: usize,
     patterns: Patterns,
     tables: Tables,
     strings: Strings,
@@ -64,6 +73,9 @@ impl Instance {
             slots: manifest.buffers.iter().map(|_| Slot::default()).collect(),
             addresses: vec![0; manifest.buffers.len()].into(),
             kernels: kernels.collect::<Result<_, _>>().map_err(Fault::new)?,
+            scatterers: HashMap::new(),
+            visits: Visits::default(),
+            work: 0,
             patterns: Patterns::default(),
             tables: Tables::default(),
             strings: Strings::default(),
@@ -75,6 +87,7 @@ impl Instance {
             host,
         };
         instance.create_buffers().map_err(Fault::new)?;
+        instance.start_tracking(manifest);
         Ok(instance)
     }
 

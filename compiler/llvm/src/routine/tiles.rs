@@ -1,0 +1,83 @@
+//! Updates of a task's tiles. Lanes take turns, so those that share a point add up correctly.
+
+use simc_engine::tiling::{Link, SCRAP_TILES, TilingId};
+use simc_ir::loops::{Address, Store, Type};
+use simc_types::typed::Comparison;
+
+use super::Translator;
+use super::operations::binary;
+use crate::code::{Pointer, Value, built};
+use crate::shuffles::pieces;
+
+/// Wider updates would span points, and so cache lines.
+const UPDATED_TOGETHER: usize = 4;
+
+/// Each lane's place in its tile. Lanes outside `mask` have a scrap.
+#[derive(Clone, Copy)]
+pub struct Corners<'c> {
+    places: Pointer<'c>,
+    mask: Option<Value<'c>>,
+}
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn update_tile(&mut self, id: TilingId, store: &Store) {
+        let (code, tiling) = (self.code, &self.frame.manifest.tilings[id.index()]);
+        let (ty, identity) = match tiling.is_real {
+            true => (Type::Real, code.real(tiling.combine.real_identity())),
+            false => (Type::Int, code.int(tiling.combine.int_identity())),
+        };
+        // The store of no words comes before the others, and in a block around them.
+        let base = store.address.base();
+        let Corners { places, mask } = match self.corners.get(&base) {
+            Some(&corners) if !store.values.is_empty() => corners,
+            _ => self.find_corners(id, base, ty),
+        };
+        if store.values.is_empty() {
+            self.corners.insert(base, Corners { places, mask });
+        }
+        let words = store.values.iter().map(|&value| code.splat(self.value(value), self.width));
+        let words: Vec<_> = words.map(|it| if mask == self.mask { it } else { self.or_else(it, identity) }).collect();
+        for (start, count) in pieces(words.len(), UPDATED_TOGETHER.min(self.width)) {
+            for (lane, words) in code.by_lane(&words[start..start + count]).into_iter().enumerate() {
+                let corner = code.load(code.pointer_type(), code.step(places, code.pointer_type(), code.long(lane)));
+                let word = code.long(store.address.displacement + start);
+                let place = code.step(corner.into_pointer_value(), code.scalar_type(ty), word);
+                code.store(place, binary(code, tiling.combine.into(), code.load(words.get_type(), place), words));
+            }
+        }
+    }
+
+    /// Looks each lane's tile up, and asks the engine for one that the task has not touched yet.
+    fn find_corners(&self, id: TilingId, Address { element, offset, .. }: Address, ty: Type) -> Corners<'c> {
+        let (code, pointer, int) = (self.code, self.code.pointer_type(), self.code.scalar_type(Type::Int));
+        let link = |link: Link| {
+            let position = code.long(link.position(self.frame.manifest, id));
+            code.in_prologue(|| {
+                code.load(pointer, code.step(code.parameter(0).into_pointer_value(), pointer, position))
+            })
+        };
+        let [directory, claim, owner] = [Link::Directory, Link::Claim, Link::Owner].map(link);
+        let [tiles, words] = [(element, SCRAP_TILES as i32), (offset, 0)].map(|(value, first)| {
+            let value = code.add(self.value(value.expect("tiles are placed")), code.int(first));
+            let spill = code.local(int, self.width);
+            code.store(spill, code.splat(self.or_else(value, code.int(0)), self.width));
+            spill
+        });
+        let places = code.local(pointer, self.width);
+        code.count([code.long(0), code.long(self.width)], code.long(1), |lane| {
+            let [tile, word] = [tiles, words].map(|spill| code.load(int, code.step(spill, int, lane)));
+            let entry = code.step(directory.into_pointer_value(), pointer, code.to_long(tile));
+            let start = || code.load(pointer, entry).into_pointer_value();
+            let is_absent = code.compare(Comparison::Equal, code.to_number(start()), code.long(0));
+            let is_absent = code.lanewise("llvm.expect", [is_absent, code.bool(false)]);
+            code.when(is_absent, || {
+                let signature = code.context.void_type().fn_type(&[pointer.into(), int.into()], false);
+                let arguments = [owner.into(), tile.into()];
+                built(code.builder.build_indirect_call(signature, claim.into_pointer_value(), &arguments, ""));
+            });
+            let corner = code.step(start(), code.scalar_type(ty), code.to_long(word));
+            code.store(code.step(places, pointer, lane), corner.into());
+        });
+        Corners { places, mask: self.mask }
+    }
+}

@@ -1,0 +1,187 @@
+//! Adds up the tiles of a launch: first the tasks' shares of each tile, and then the tiles into the vectors.
+//!
+//! Invariant: each word takes its shares in the order of tasks, and then in the order of tiles.
+
+use bytemuck::Pod;
+use simc_model::Precision;
+
+use super::layout::{Layout, Strip};
+use super::pile::{Pile, Tile};
+use crate::manifest::{Combine, Manifest};
+use crate::occupied::Occupied;
+use crate::pool::Pool;
+use crate::tiling::Tiling;
+
+const BYTES_PER_JOB: usize = 32 << 10;
+const SLABS: usize = 64;
+
+pub struct Sum {
+    tiling: Tiling,
+    layout: Layout,
+    blank: Vec<u8>,
+    total: Pile,
+    arithmetic: Box<dyn Arithmetic>,
+}
+
+impl Sum {
+    pub fn new(manifest: &Manifest, tiling: &Tiling, shape: &[usize]) -> Result<Self, String> {
+        let layout = Layout::new(tiling, shape, manifest.schema.set(tiling.lattice).boundaries())?;
+        let (combine, real) = (tiling.combine, tiling.combine.real_identity());
+        macro_rules! arithmetic {
+            ($type:ty, $identity:expr, $add:expr, $multiply:expr) => {
+                match combine {
+                    Combine::Add => Box::new(Operator($identity, $add)) as Box<dyn Arithmetic>,
+                    Combine::Multiply => Box::new(Operator($identity, $multiply)),
+                    Combine::Min => Box::new(Operator($identity, <$type>::min)),
+                    Combine::Max => Box::new(Operator($identity, <$type>::max)),
+                }
+            };
+        }
+        let arithmetic = match (tiling.is_real, manifest.precision) {
+            (false, _) => arithmetic!(i32, combine.int_identity(), i32::wrapping_add, i32::wrapping_mul),
+            (true, Precision::F32) => arithmetic!(f32, real as f32, std::ops::Add::add, std::ops::Mul::mul),
+            (true, Precision::F64) => arithmetic!(f64, real, std::ops::Add::add, std::ops::Mul::mul),
+        };
+        let blank = arithmetic.identity().repeat(tiling.tile_words());
+        Ok(Self { tiling: tiling.clone(), total: Pile::new(layout.tiles, &blank)?, layout, blank, arithmetic })
+    }
+
+    pub fn new_pile(&self) -> Result<Pile, String> {
+        Pile::new(self.layout.tiles, &self.blank)
+    }
+
+    pub fn clear(&mut self) {
+        self.total.clear();
+    }
+
+    pub fn bytes_of(&self, pile: &Pile) -> usize {
+        pile.tiles().len() * self.blank.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes_of(&self.total)
+    }
+
+    pub fn points(&self) -> usize {
+        self.total.tiles().len() * self.tiling.tile_words() / self.tiling.point_words()
+    }
+
+    /// Adds the shares of the next tasks.
+    pub fn add<'a>(
+        &mut self,
+        piles: impl Iterator<Item = &'a Pile> + Clone + Sync,
+        pool: &mut Pool,
+    ) -> Result<(), String> {
+        let (known, bytes) = (self.total.tiles().len(), self.blank.len());
+        for pile in piles.clone() {
+            pile.failure().cloned().map_or(Ok(()), Err)?;
+            for tile in pile.tiles() {
+                if self.total.get(tile.position).is_none() {
+                    self.total.take(tile.position)?;
+                }
+            }
+        }
+        pool.for_each_piece(self.total.tiles_mut(), BYTES_PER_JOB.div_ceil(bytes), |first, tiles| {
+            for (rank, Tile { position, memory }) in (first..).zip(tiles) {
+                let mut shares = piles.clone().filter_map(|pile| Some(&pile.get(*position)?.memory.words()[..bytes]));
+                let total = &mut memory.words_mut()[..bytes];
+                if rank >= known {
+                    total.copy_from_slice(shares.next().expect("some task has touched a new tile"));
+                }
+                shares.for_each(|share| self.arithmetic.combine(total, share));
+            }
+        });
+        Ok(())
+    }
+
+    /// Puts the tiles in the lattice's order. No more shares can be added.
+    pub fn finish(&mut self) {
+        self.total.tiles_mut().sort_unstable_by_key(|tile| tile.position);
+    }
+
+    /// Combines the tiles into one of the tiling's vectors. Each job owns a slab of the lattice.
+    pub fn spread(&self, member: usize, vector: &mut [u8], pool: &mut Pool) {
+        let Self { tiling, layout, arithmetic, .. } = self;
+        let first = tiling.members[..member].iter().map(|&(_, words)| words).sum();
+        let part = Part { first, words: tiling.members[member].1, point_words: tiling.point_words() };
+        let block_bytes = part.words * arithmetic.identity().len();
+        let slabs = if self.bytes() > BYTES_PER_JOB { SLABS } else { 1 };
+        pool.for_each_piece(vector, layout.slab_points(slabs) * block_bytes, |start, blocks| {
+            let (slab, mut rest) = (start / block_bytes..(start + blocks.len()) / block_bytes, self.total.tiles());
+            while let Some(layer) = rest.first().map(|tile| layout.layer(tile.position)) {
+                let tiles;
+                (tiles, rest) = rest.split_at(rest.partition_point(|tile| layout.layer(tile.position) == layer));
+                if layout.layer_meets(layer, &slab) {
+                    tiles.iter().for_each(|tile| arithmetic.spread(layout, tile, part, slab.start, blocks));
+                }
+            }
+        });
+    }
+
+    pub fn mark(&self, occupied: &mut Occupied) {
+        for tile in self.total.tiles() {
+            self.layout.for_each_strip(tile.position, &(0..usize::MAX), |strip| occupied.insert(strip.points));
+        }
+    }
+}
+
+/// The words of each point of a tile that belong to one vector.
+#[derive(Clone, Copy)]
+struct Part {
+    first: usize,
+    words: usize,
+    point_words: usize,
+}
+
+/// The loops for one operator on one type of word.
+trait Arithmetic: Send + Sync {
+    fn identity(&self) -> &[u8];
+    fn combine(&self, total: &mut [u8], share: &[u8]);
+    /// `blocks` are those of a slab that begins at the point `start`.
+    fn spread(&self, layout: &Layout, tile: &Tile, part: Part, start: usize, blocks: &mut [u8]);
+}
+
+struct Operator<T, F>(T, F);
+
+impl<T: Pod + Send + Sync, F: Fn(T, T) -> T + Send + Sync> Arithmetic for Operator<T, F> {
+    fn identity(&self) -> &[u8] {
+        bytemuck::bytes_of(&self.0)
+    }
+
+    fn combine(&self, total: &mut [u8], share: &[u8]) {
+        self.update(bytemuck::cast_slice_mut(total), bytemuck::cast_slice(share));
+    }
+
+    fn spread(&self, layout: &Layout, tile: &Tile, part: Part, start: usize, blocks: &mut [u8]) {
+        let (blocks, source) = (bytemuck::cast_slice_mut::<_, T>(blocks), &tile.memory.words::<T>()[part.first..]);
+        let slab = start..start + blocks.len() / part.words;
+        layout.for_each_strip(tile.position, &slab, |Strip { points, first_in_tile }| {
+            let blocks = &mut blocks[(points.start - start) * part.words..(points.end - start) * part.words];
+            let source = &source[first_in_tile * part.point_words..];
+            // A literal length lets the loop along a block be written out.
+            match part.words {
+                1 => self.update_blocks(blocks, 1, source, part.point_words),
+                2 => self.update_blocks(blocks, 2, source, part.point_words),
+                3 => self.update_blocks(blocks, 3, source, part.point_words),
+                4 => self.update_blocks(blocks, 4, source, part.point_words),
+                words => self.update_blocks(blocks, words, source, part.point_words),
+            }
+        });
+    }
+}
+
+impl<T: Copy, F: Fn(T, T) -> T> Operator<T, F> {
+    #[inline(always)]
+    fn update_blocks(&self, blocks: &mut [T], words: usize, source: &[T], stride: usize) {
+        for (point, block) in blocks.chunks_exact_mut(words).enumerate() {
+            self.update(block, &source[point * stride..][..words]);
+        }
+    }
+
+    #[inline(always)]
+    fn update(&self, total: &mut [T], share: &[T]) {
+        for (total, &share) in total.iter_mut().zip(share) {
+            *total = self.1(*total, share);
+        }
+    }
+}
