@@ -35,6 +35,7 @@ impl Explainer<'_> {
             let subject = match &statement.kind {
                 Kind::Sweep(_) | Kind::Once(_) => continue,
                 Kind::Service { service, .. } => service_name(service).map(|name| format!("{name} runs on the host")),
+                Kind::Query { query, .. } if self.gpu => Some(format!("`{}` runs on the host", query.name())),
                 Kind::Each { element, body } => {
                     let set = self.names.set_of(*element).map_or("", |set| &self.names.schema.set(set).name);
                     let reason = self.obstacle(*element, body);

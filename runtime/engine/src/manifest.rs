@@ -343,6 +343,33 @@ pub fn block_words(ty: &TensorType) -> usize {
     block_components(ty) * scalar_words(ty.scalar)
 }
 
+impl Table {
+    /// The set whose elements it describes, unless it follows from patterns alone.
+    pub fn set(&self) -> Option<SetId> {
+        match *self {
+            Self::Size(set) | Self::Numbers(set) | Self::Positions(set) | Self::Extent { lattice: set, .. } => {
+                Some(set)
+            }
+            Self::Corners { set, .. } | Self::Slots { set, .. } => Some(set),
+            Self::RowStarts(_) | Self::Columns(_) | Self::Alignment { .. } => None,
+        }
+    }
+}
+
+impl GraphRule {
+    /// Whether the pattern changes with the edges of a `var` set.
+    pub fn follows(&self, set: SetId) -> bool {
+        match *self {
+            Self::Empty { rows, columns } | Self::Full { rows, columns } => [rows, columns].contains(&set),
+            Self::Diagonal(own) => own == set,
+            Self::Through { edges, rows, columns } | Self::Around { edges, rows, columns } => {
+                [edges, rows, columns].contains(&set)
+            }
+            Self::Stencil { .. } | Self::LatticeStencil { .. } => false,
+        }
+    }
+}
+
 impl Corners {
     pub fn count(&self, set: SetId, schema: &Schema) -> usize {
         match self {

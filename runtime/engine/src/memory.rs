@@ -97,6 +97,10 @@ impl Indices {
         Self { padded: indices, len }
     }
 
+    pub fn zeros(elements: usize, stride: usize) -> Self {
+        Self { padded: vec![0; (elements + crate::abi::SPARE_BLOCKS) * stride], len: elements * stride }
+    }
+
     pub fn insert(&mut self, position: usize, index: u32) {
         self.padded.insert(position, index);
         self.len += 1;

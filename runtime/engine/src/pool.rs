@@ -48,15 +48,24 @@ struct Padded<T>(T);
 impl Pool {
     /// The calling thread is one of `threads`.
     pub fn new(threads: usize) -> Result<Self, String> {
-        let shares = (0..threads.max(1)).map(|_| Padded::default()).collect();
-        let shared = Arc::new(Shared { shares, ..Shared::default() });
-        let mut pool = Self { shared, workers: Vec::new(), process: std::process::id() };
+        let mut pool = Self::with_seats(threads.max(1));
         for seat in 1..threads {
             let shared = Arc::clone(&pool.shared);
             let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || shared.serve(seat));
             pool.workers.push(worker.map_err(|error| format!("cannot start {threads} threads: {error}"))?);
         }
         Ok(pool)
+    }
+
+    /// Only the calling thread.
+    pub fn alone() -> Self {
+        Self::with_seats(1)
+    }
+
+    fn with_seats(seats: usize) -> Self {
+        let shares = (0..seats).map(|_| Padded::default()).collect();
+        let shared = Arc::new(Shared { shares, ..Shared::default() });
+        Self { shared, workers: Vec::new(), process: std::process::id() }
     }
 
     pub fn threads(&self) -> usize {
@@ -95,6 +104,25 @@ impl Pool {
                 unsafe { std::slice::from_raw_parts_mut(first.load(Relaxed).add(start), piece.min(len - start)) };
             task(start, items);
         });
+    }
+
+    /// The result of `task` for each item, in their order.
+    pub fn map<T: Send, R: Send>(&mut self, items: Vec<T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
+        let mut jobs: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
+        self.for_each_piece(&mut jobs, 1, |_, job| job[0].1 = job[0].0.take().map(&task));
+        jobs.into_iter().filter_map(|(_, result)| result).collect()
+    }
+
+    /// As `for_each_piece`, with parts of the given lengths, and the result of each.
+    pub fn map_parts<T: Send, R: Send>(
+        &mut self,
+        mut items: &mut [T],
+        lengths: impl Iterator<Item = usize>,
+        task: impl Fn(usize, &mut [T]) -> R + Sync,
+    ) -> Vec<R> {
+        let all = items.len();
+        let parts = lengths.map_while(|length| Some((all - items.len(), items.split_off_mut(..length)?)));
+        self.map(parts.collect(), |(start, part)| task(start, part))
     }
 }
 

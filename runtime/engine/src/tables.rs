@@ -1,6 +1,6 @@
 //! The index tables that kernels read in place of searching.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use simc_model::{Schema, SetId};
@@ -68,6 +68,14 @@ impl Tables {
             let find = |(row, column)| if transposed { source.find(column, row) } else { source.find(row, column) };
             Indices::new(target.places().map(find).collect(), 1)
         })
+    }
+
+    /// Drops the tables of a set's old edges, and those of all patterns but the `live` ones.
+    pub fn forget(&mut self, set: SetId, live: &HashSet<u64>) {
+        self.made.retain(|recipe, _| match recipe {
+            Recipe::Slots { pattern, corners, .. } => corners.set != set && live.contains(pattern),
+            Recipe::Alignment { target, source, .. } => live.contains(target) && live.contains(source),
+        });
     }
 
     fn make(&mut self, recipe: Recipe, build: impl FnOnce() -> Indices) -> Arc<Indices> {

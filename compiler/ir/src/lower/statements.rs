@@ -64,7 +64,9 @@ impl Lowering<'_, '_> {
                 let action = Action::Service { service: service.clone(), arguments, inout: inout.clone(), results };
                 self.request(statement, action, &[]);
             }
-            &Kind::Query { set, query, ref arguments, .. } => {
+            &Kind::Query { set, query, ref arguments, ref fields } => {
+                // The engine resizes and zeroes the fields that have buffers, so all must have one.
+                self.shared.buffers.of_all(fields);
                 let arguments = self.shared.buffers.of_all(arguments);
                 self.request(statement, Action::Query { set, query, arguments }, &[]);
             }

@@ -15,6 +15,7 @@ const MOST_SCATTERED_WORDS: usize = 256;
 pub enum Reach {
     /// No other element touches these components.
     Own,
+    /// Its endpoints, or theirs.
     Endpoints,
     /// The variable has no set dimension.
     Shared,
@@ -80,7 +81,12 @@ fn reach(used: Use, element: IndexId, names: &Names) -> Reach {
         Place::Whole => return Reach::Anywhere,
     };
     let own_column = ty.sparse_sets().is_some() && indices[1].as_index() == Some(element);
-    match corners(&indices[axis], element) {
+    // Colours keep the endpoints of endpoints apart too.
+    let edge = match &indices[axis] {
+        Expr::Apply(Operator::Endpoint(_), operands) => corners(&operands[0], element),
+        _ => None,
+    };
+    match corners(&indices[axis], element).or(edge.filter(|edge| *edge == Corners::Endpoints)) {
         Some(Corners::Own) => Reach::Own,
         Some(Corners::Endpoints) if own_column => Reach::Own,
         Some(Corners::Endpoints) => Reach::Endpoints,

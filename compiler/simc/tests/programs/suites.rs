@@ -29,11 +29,6 @@ fn programs_compiled() {
 }
 
 #[test]
-fn queries_interpreted() {
-    meet_expectations("tests/queries", INTERPRETED);
-}
-
-#[test]
 fn library_interpreted() {
     test_library(INTERPRETED);
 }

@@ -88,6 +88,12 @@ impl Gpu {
         Ok(())
     }
 
+    /// A set has new edges.
+    pub fn forget_colours(&mut self, set: SetId) -> Result<(), String> {
+        let mut stale = self.launcher.tilings.extract_if(|&(own, _), _| own == set).collect::<Vec<_>>().into_iter();
+        stale.try_for_each(|(_, (starts, _))| self.device.free(starts))
+    }
+
     /// Queues the kernel that was bound last.
     pub fn launch(&mut self, id: KernelId, Sweep { size, colours }: Sweep) -> Result<(), String> {
         let (device, Launcher { kernels, tilings, records, parameters }) = (&mut self.device, &mut self.launcher);

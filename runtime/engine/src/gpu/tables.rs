@@ -19,28 +19,23 @@ pub struct Tables(HashMap<(usize, Layout), DeviceTable>);
 
 struct DeviceTable {
     allocation: Allocation,
-    owner: Option<Owner>,
+    owner: Owner,
 }
 
 pub struct HostTable<'a> {
     indices: &'a [u32],
-    owner: Option<Owner>,
+    owner: Owner,
 }
 
 impl<'a> HostTable<'a> {
-    /// One that lasts, unchanged, as long as the instance.
-    pub fn fixed(indices: &'a [u32]) -> Self {
-        Self { indices, owner: None }
-    }
-
     pub fn within<T: Any + Send + Sync>(owner: &Arc<T>, indices: &'a [u32]) -> Self {
-        Self { indices, owner: Some(Arc::<T>::downgrade(owner)) }
+        Self { indices, owner: Arc::<T>::downgrade(owner) }
     }
 }
 
 impl DeviceTable {
     fn is_orphan(&self) -> bool {
-        self.owner.as_ref().is_some_and(|owner| owner.strong_count() == 0)
+        self.owner.strong_count() == 0
     }
 }
 

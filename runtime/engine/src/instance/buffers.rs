@@ -66,7 +66,7 @@ impl Instance {
     }
 
     /// Tables of a matrix come later, with its pattern or with the launch that reads them.
-    fn create_table(&mut self, id: BufferId, table: &Table) {
+    pub(super) fn create_table(&mut self, id: BufferId, table: &Table) {
         let topology = &self.topology;
         let mut own = |indices| self.slots[id.index()].table.insert(Arc::new(Indices::new(indices, 1))).address();
         self.addresses[id.index()] = match table {
@@ -89,8 +89,7 @@ impl Instance {
             let empty = self.patterns.of_graph(&GraphRule::Empty { rows, columns }, &self.topology)?;
             self.set_pattern(id, empty)?;
         } else {
-            let size = |dim| if let Dim::Set(set) = dim { self.topology.size(set) } else { 1 };
-            self.reserve(id, ty.axes().map(size).fold(1, usize::saturating_mul))?;
+            self.reserve(id, self.dense_blocks(ty))?;
         }
         let taken = || Values::zeros(Scalar::Int, 0);
         match role {
@@ -106,6 +105,11 @@ impl Instance {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn dense_blocks(&self, ty: &TensorType) -> usize {
+        let size = |dim| if let Dim::Set(set) = dim { self.topology.size(set) } else { 1 };
+        ty.axes().map(size).fold(1, usize::saturating_mul)
     }
 
     /// Makes room for `blocks`. If the memory must grow, the old slot's memory is returned and the new is zero.

@@ -95,9 +95,9 @@ pub fn assembled_sets(manifest: &Manifest) -> Vec<SetId> {
 fn host_table<'a>(id: BufferId, table: &Table, slots: &'a [Slot], topology: &'a Topology) -> HostTable<'a> {
     let pattern = |matrix: &BufferId| slots[matrix.index()].pattern.as_ref().expect("the compiler names a matrix here");
     match table {
-        Table::Numbers(set) => HostTable::fixed(&topology.set(*set).numbers),
-        Table::Positions(set) => HostTable::fixed(&topology.set(*set).positions),
-        Table::Corners { set, corners: Corners::Endpoints } => HostTable::fixed(&topology.set(*set).endpoints),
+        Table::Numbers(set) => HostTable::within(topology.shared(*set), &topology.set(*set).numbers),
+        Table::Positions(set) => HostTable::within(topology.shared(*set), &topology.set(*set).positions),
+        Table::Corners { set, corners: Corners::Endpoints } => HostTable::within(topology.shared(*set), &topology.set(*set).endpoints),
         Table::RowStarts(matrix) => HostTable::within(pattern(matrix), &pattern(matrix).row_starts),
         Table::Columns(matrix) => HostTable::within(pattern(matrix), &pattern(matrix).columns),
         Table::Size(_)

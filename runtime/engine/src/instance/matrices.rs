@@ -20,11 +20,17 @@ impl Instance {
             pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
         }
         self.set_pattern(matrix, pattern)?;
-        if zeroed && !self.discard(matrix) {
-            let values = self.slots[matrix.index()].contents_mut();
-            self.pool.for_each_piece(values, BYTES_CLEARED_PER_TASK, |_, piece| piece.fill(0));
+        if zeroed {
+            self.zero(matrix);
         }
         Ok(())
+    }
+
+    pub(super) fn zero(&mut self, tensor: BufferId) {
+        if !self.discard(tensor) {
+            let values = self.slots[tensor.index()].contents_mut();
+            self.pool.for_each_piece(values, BYTES_CLEARED_PER_TASK, |_, piece| piece.fill(0));
+        }
     }
 
     /// The values are unspecified afterwards.
@@ -79,7 +85,7 @@ impl Instance {
     }
 
     /// Makes room for `blocks`, keeping those that there are.
-    fn grow(&mut self, matrix: BufferId, blocks: usize) -> Result<(), String> {
+    pub(super) fn grow(&mut self, matrix: BufferId, blocks: usize) -> Result<(), String> {
         if let Some(old) = self.reserve(matrix, blocks)? {
             self.slots[matrix.index()].memory.words_mut::<u8>()[..old.len()].copy_from_slice(old.words());
         }

@@ -6,6 +6,7 @@ mod device;
 mod embedding;
 mod launch;
 mod matrices;
+mod queries;
 mod requests;
 mod scatter;
 mod transfer;
@@ -19,6 +20,7 @@ use simc_model::{Fault, State, Tensor};
 
 use self::buffers::Slot;
 use self::launch::KernelState;
+use self::queries::Queries;
 use self::visits::Visits;
 use crate::abi::Executable;
 use crate::gpu::Gpu;
@@ -41,6 +43,7 @@ pub struct Instance {
     work: usize,
     patterns: Patterns,
     tables: Tables,
+    queries: Queries,
     strings: Strings,
     pool: Pool,
     gpu: Option<Box<Gpu>>,
@@ -78,6 +81,7 @@ impl Instance {
             work: 0,
             patterns: Patterns::default(),
             tables: Tables::default(),
+            queries: Queries::default(),
             strings: Strings::default(),
             pool: Pool::new(threads).map_err(Fault::new)?,
             gpu: gpu.map(Box::new),

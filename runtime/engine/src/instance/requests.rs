@@ -44,8 +44,10 @@ impl Instance {
                 }
                 other => other.map(drop),
             },
-            Action::Query { query, .. } => {
-                Err(format!("compiled code cannot run `{}` yet: use --interpret", query.name()))
+            Action::Query { set, query, arguments } => {
+                let outcome = self.query(executable.manifest(), (*set, *query, arguments), request.span);
+                let around = request.within.map(|set| (set, self.number(set, element)));
+                return outcome.map_err(|fault| Fault { element: fault.element.or(around), ..fault });
             }
             Action::Service { service, arguments, inout, results } => {
                 // Nothing may be printed or called after a kernel has failed.

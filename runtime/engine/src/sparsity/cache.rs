@@ -1,7 +1,9 @@
 //! Remembers patterns, so that a step which repeats itself builds none.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use simc_model::SetId;
 
 use super::{Sparsity, algebra, graph};
 use crate::manifest::{BufferId, GraphRule, Pairing, Rule};
@@ -60,6 +62,26 @@ impl Patterns {
 
     pub fn half(&mut self, pattern: &Sparsity, chunk_size: usize) -> Found {
         self.derive(Derivation::Half(pattern.id), || algebra::half(pattern, chunk_size))
+    }
+
+    /// Drops the patterns of a set's old edges, and all that can no longer be derived from the rest or from `live`.
+    /// It gives the ids of the patterns that can still come up.
+    pub fn forget(&mut self, set: SetId, mut live: HashSet<u64>) -> HashSet<u64> {
+        self.of_graph.retain(|rule, _| !rule.follows(set));
+        live.extend(self.of_graph.values().map(|pattern| pattern.id));
+        let mut doubtful = std::mem::take(&mut self.derived);
+        loop {
+            let is_derivable = |derivation: &Derivation, _: &mut _| match derivation {
+                Derivation::Pair(_, left, right) => live.contains(left) && live.contains(right),
+                Derivation::Transpose(source) | Derivation::Half(source) => live.contains(source),
+            };
+            let kept: Vec<_> = doubtful.extract_if(is_derivable).collect();
+            if kept.is_empty() {
+                return live;
+            }
+            live.extend(kept.iter().map(|(_, pattern)| pattern.id));
+            self.derived.extend(kept);
+        }
     }
 
     fn derive(&mut self, derivation: Derivation, build: impl FnOnce() -> Result<Sparsity, String>) -> Found {

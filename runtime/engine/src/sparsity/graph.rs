@@ -16,11 +16,11 @@ pub fn build(rule: &GraphRule, topology: &Topology) -> Result<Sparsity, String> 
         }
         GraphRule::Diagonal(set) => Sparsity::from_rows(size(set), size(set), |own, row| row.add([own as u32])),
         GraphRule::Through { edges, rows, columns } => {
-            through(topology, *edges, [*rows, *columns], |edge| touched(topology, *edges, edge))
+            through(topology, *edges, [*rows, *columns], |edge| topology.reached(*edges, edge))
         }
         GraphRule::Around { edges, rows, columns } => through(topology, *edges, [*rows, *columns], |edge| {
             let ends = topology.corners(*edges, edge as usize, &Corners::Endpoints);
-            ends.flat_map(|(set, end)| touched(topology, set, end)).chain([(*edges, edge)])
+            ends.flat_map(|(set, end)| topology.reached(set, end)).chain([(*edges, edge)])
         }),
         GraphRule::LatticeStencil { lattice, offsets } => lattice_stencil(topology, *lattice, offsets),
         GraphRule::Stencil { grid, offsets } => {
@@ -32,11 +32,6 @@ pub fn build(rule: &GraphRule, topology: &Topology) -> Result<Sparsity, String> 
             })
         }
     }
-}
-
-/// An element and its endpoints.
-fn touched(topology: &Topology, set: SetId, element: u32) -> impl Iterator<Item = (SetId, u32)> {
-    topology.corners(set, element as usize, &Corners::Endpoints).chain([(set, element)])
 }
 
 fn through<Members: Iterator<Item = (SetId, u32)>>(

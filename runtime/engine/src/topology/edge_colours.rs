@@ -1,6 +1,6 @@
 //! Colours edges one by one and sorts them by colour, for a GPU, whose threads each take an edge.
 //!
-//! Invariant: edges of one colour share no endpoint, and keep their order.
+//! Invariant: edges of one colour share no endpoint and no endpoint of an endpoint, and keep their order.
 
 use simc_model::SetId;
 
@@ -9,18 +9,20 @@ use super::{Lists, Schedule, Topology};
 /// Each round offers the edges that are left 64 more colours.
 const ROUNDS: u32 = 16;
 
-/// Reorders what `edge_order::order` gave. Each colour is a group of one task.
+/// Reorders what `edge_order` or `pair_order` gave. Each colour is a group of one task.
 pub fn sort(topology: &Topology, sets: &[SetId], numbers: &[u32], endpoints: &[u32]) -> (Vec<u32>, Vec<u32>, Schedule) {
     let (mut first_vertex, mut vertices) = (vec![None; topology.sets.len()], 0);
-    let mut first_of = |set: &SetId| {
-        *first_vertex[set.index()].get_or_insert_with(|| {
-            vertices += topology.size(*set);
-            vertices - topology.size(*set)
-        })
-    };
-    let firsts: Vec<usize> = sets.iter().map(&mut first_of).collect();
+    for set in topology.reached_sets(sets) {
+        first_vertex[set.index()].get_or_insert_with(|| {
+            vertices += topology.size(set);
+            vertices - topology.size(set)
+        });
+    }
     let edge = |position: usize| &endpoints[position * sets.len()..][..sets.len()];
-    let ends = |position: usize| edge(position).iter().zip(&firsts).map(|(&end, first)| first + end as usize);
+    let ends = |position: usize| {
+        let reached = sets.iter().zip(edge(position)).flat_map(|(&set, &end)| topology.reached(set, end));
+        reached.map(|(set, end)| first_vertex[set.index()].unwrap_or_default() + end as usize)
+    };
     let colours = colour(numbers.len(), vertices, ends);
 
     let count = colours.iter().max().map_or(0, |&last| last as usize + 1);

@@ -18,10 +18,10 @@ pub fn order(topology: &Topology, sets: &[SetId], host_endpoints: &[u32]) -> (Ve
     let tasks = tasks(topology, sets, host_endpoints.len() / sets.len(), edge);
 
     let mut taken: Vec<Vec<u64>> = vec![Vec::new(); topology.sets.len()];
-    sets.iter().for_each(|&set| taken[set.index()].resize(topology.size(set), 0));
+    topology.reached_sets(sets).for_each(|set| taken[set.index()].resize(topology.size(set), 0));
     let mut colours = vec![Vec::new(); COLOURS];
     for task in (0..tasks.count()).map(|task| tasks.list(task)).filter(|task| !task.is_empty()) {
-        let ends = || task.iter().flat_map(|&number| edge(number));
+        let ends = || task.iter().flat_map(|&number| edge(number).flat_map(|(set, end)| topology.reached(set, end)));
         let colour = ends().fold(0, |all, (set, end)| all | taken[set.index()][end as usize]).trailing_ones() as usize;
         if colour < COLOURS {
             ends().for_each(|(set, end)| taken[set.index()][end as usize] |= 1 << colour);

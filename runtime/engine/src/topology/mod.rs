@@ -5,18 +5,25 @@
 mod edge_colours;
 mod edge_order;
 mod lists;
+mod pair_order;
+mod ranking;
 mod vertex_order;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use simc_model::{Schema, SetId, SetKind, SetState};
 
 pub use self::lists::Lists;
+pub use self::ranking::Ranking;
 use crate::manifest::Corners;
 use crate::memory::Indices;
+use crate::pool::Pool;
 
 pub struct Topology {
-    sets: Vec<OrderedSet>,
+    /// A GPU keeps its copies of a set's tables while the set lives.
+    sets: Vec<Arc<OrderedSet>>,
+    assembled_on_gpu: Vec<SetId>,
 }
 
 pub struct OrderedSet {
@@ -31,7 +38,7 @@ pub struct OrderedSet {
     pub chunk_size: usize,
     /// Consecutive ranges of `chunk_size` elements, all in one colour.
     pub chunks: Schedule,
-    /// Ranges of edges. Two of one colour share no endpoint.
+    /// Ranges of edges. Two of one colour share no endpoint, and no endpoint of an endpoint.
     pub colours: Schedule,
 }
 
@@ -45,38 +52,70 @@ pub struct Schedule {
 impl Topology {
     /// The edges of the sets in `assembled_on_gpu` are coloured one by one.
     pub fn new(schema: &Schema, states: &[SetState], assembled_on_gpu: &[SetId]) -> Self {
-        let mut topology = Self { sets: Vec::new() };
+        let mut topology = Self { sets: Vec::new(), assembled_on_gpu: assembled_on_gpu.to_vec() };
         for (id, state) in schema.set_ids().zip(states) {
             let kind = schema.set(id).kind.clone();
-            let chunk_size = chunk_size(state.size);
-            let (numbers, endpoints, colours) = match &kind {
-                SetKind::Edges(sets) if assembled_on_gpu.contains(&id) => {
-                    let (numbers, endpoints, _) = edge_order::order(&topology, sets, &state.endpoints);
-                    edge_colours::sort(&topology, sets, &numbers, &endpoints)
+            let set = match &kind {
+                SetKind::Edges(sets) if schema.set(id).computed => {
+                    topology.pairs(id, [sets[0], sets[1]], &state.endpoints, &mut Pool::alone())
                 }
-                SetKind::Edges(sets) => edge_order::order(&topology, sets, &state.endpoints),
+                SetKind::Edges(sets) => {
+                    let (numbers, endpoints, colours) = edge_order::order(&topology, sets, &state.endpoints);
+                    let order = match assembled_on_gpu.contains(&id) {
+                        true => edge_colours::sort(&topology, sets, &numbers, &endpoints),
+                        false => (numbers, endpoints, colours),
+                    };
+                    OrderedSet::new(kind, order)
+                }
                 SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => {
-                    (vertex_order::order(schema, states, id, chunk_size), Vec::new(), Schedule::default())
+                    let numbers = vertex_order::order(schema, states, id, chunk_size(state.size));
+                    OrderedSet::new(kind, (numbers, Vec::new(), Schedule::default()))
                 }
             };
-            let mut positions = vec![0; numbers.len()];
-            (0..).zip(&numbers).for_each(|(position, &number)| positions[number as usize] = position);
-            topology.sets.push(OrderedSet {
-                numbers: Indices::new(numbers, 1),
-                positions: Indices::new(positions, 1),
-                endpoints: Indices::new(endpoints, schema.set(id).endpoints().len()),
-                grid: state.grid.clone(),
-                chunks: Schedule::chunks(state.size, chunk_size),
-                kind,
-                chunk_size,
-                colours,
-            });
+            topology.sets.push(Arc::new(OrderedSet { grid: state.grid.clone(), ..set }));
         }
         topology
     }
 
+    /// What a `var` set would be with these endpoints, which are in the host's order.
+    pub fn arrange_pairs(&self, id: SetId, endpoints: &[u32], pool: &mut Pool) -> Arc<OrderedSet> {
+        let sets = self.set(id).endpoint_sets();
+        Arc::new(self.pairs(id, [sets[0], sets[1]], endpoints, pool))
+    }
+
+    /// Gives the former set.
+    pub fn replace(&mut self, id: SetId, set: Arc<OrderedSet>) -> Arc<OrderedSet> {
+        std::mem::replace(&mut self.sets[id.index()], set)
+    }
+
+    fn pairs(&self, id: SetId, sets: [SetId; 2], endpoints: &[u32], pool: &mut Pool) -> OrderedSet {
+        let (Ranking { numbers, positions, .. }, endpoints, colours) = pair_order::order(self, sets, endpoints, pool);
+        let kind = SetKind::Edges(sets.into());
+        if self.assembled_on_gpu.contains(&id) {
+            return OrderedSet::new(kind, edge_colours::sort(self, &sets, &numbers, &endpoints));
+        }
+        OrderedSet::with_positions(kind, [numbers, positions, endpoints], colours)
+    }
+
     pub fn set(&self, id: SetId) -> &OrderedSet {
         &self.sets[id.index()]
+    }
+
+    pub fn shared(&self, id: SetId) -> &Arc<OrderedSet> {
+        &self.sets[id.index()]
+    }
+
+    /// The set of each endpoint, and of each of its own endpoints.
+    fn reached_sets<'a>(&'a self, sets: &'a [SetId]) -> impl Iterator<Item = SetId> {
+        sets.iter().flat_map(|set| self.set(*set).endpoint_sets().iter().chain([set])).copied()
+    }
+
+    /// All that an assembly may add to through one endpoint: that element's own endpoints, and itself.
+    #[inline]
+    pub fn reached(&self, set: SetId, position: u32) -> impl Iterator<Item = (SetId, u32)> {
+        let homes = self.set(set).endpoint_sets();
+        let endpoints = &self.set(set).endpoints[position as usize * homes.len()..];
+        homes.iter().copied().zip(endpoints.iter().copied()).chain([(set, position)])
     }
 
     pub fn size(&self, id: SetId) -> usize {
@@ -124,6 +163,19 @@ impl Topology {
 }
 
 impl OrderedSet {
+    fn new(kind: SetKind, (numbers, endpoints, colours): (Vec<u32>, Vec<u32>, Schedule)) -> Self {
+        let mut positions = Indices::zeros(numbers.len(), 1);
+        (0..).zip(&numbers).for_each(|(position, &number)| positions[number as usize] = position);
+        let arity = if let SetKind::Edges(sets) = &kind { sets.len() } else { 0 };
+        Self::with_positions(kind, [Indices::new(numbers, 1), positions, Indices::new(endpoints, arity)], colours)
+    }
+
+    fn with_positions(kind: SetKind, [numbers, positions, endpoints]: [Indices; 3], colours: Schedule) -> Self {
+        let chunk_size = chunk_size(numbers.len());
+        let chunks = Schedule::chunks(numbers.len(), chunk_size);
+        Self { kind, numbers, positions, endpoints, grid: Vec::new(), chunk_size, chunks, colours }
+    }
+
     pub fn endpoint_sets(&self) -> &[SetId] {
         if let SetKind::Edges(sets) = &self.kind { sets } else { &[] }
     }

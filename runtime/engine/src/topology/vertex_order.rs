@@ -29,7 +29,8 @@ pub fn order(schema: &Schema, states: &[SetState], set: SetId, chunk_size: usize
 
 fn neighbours(schema: &Schema, states: &[SetState], set: SetId) -> Lists {
     let mut links = Vec::new();
-    for (edges, state) in schema.sets.iter().zip(states) {
+    // What a `var` set holds at the start is only the last query's result, which a resumed run must not feel.
+    for (edges, state) in schema.sets.iter().zip(states).filter(|(edges, _)| !edges.computed) {
         let arity = edges.endpoints().len();
         let ends: Vec<usize> = (0..arity).filter(|&position| edges.endpoints()[position] == set).collect();
         for (rank, &from) in ends.iter().enumerate() {
