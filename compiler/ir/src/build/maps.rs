@@ -7,7 +7,7 @@ use simc_types::typed::{self, Reduction, Type};
 
 use super::lattices::OldFields;
 use super::{Binding, Builder, Built, Element};
-use crate::tensor::reach::corners;
+use crate::tensor::reach::{corners, is_endpoint_of_endpoint};
 use crate::tensor::{Access, Constant, Expr, IndexId, Kind, VariableId};
 
 /// A system matrix that a map is assembling.
@@ -102,7 +102,10 @@ impl<'a> Builder<'a> {
         if matches!(open.rule, GraphRule::LatticeStencil { .. }) {
             return true;
         }
-        let [Some(row), Some(column)] = [0, 1].map(|axis| corners(&entry.indices[axis], open.element)) else {
+        let is_around = matches!(open.rule, GraphRule::Around { .. });
+        let further = |index| (is_around && is_endpoint_of_endpoint(index, open.element)).then_some(Corners::Endpoints);
+        let corner = |index| corners(index, open.element).or_else(|| further(index));
+        let [Some(row), Some(column)] = [0, 1].map(|axis| corner(&entry.indices[axis])) else {
             return false;
         };
         if let GraphRule::Stencil { grid, .. } = open.rule {

@@ -82,16 +82,18 @@ fn reach(used: Use, element: IndexId, names: &Names) -> Reach {
     };
     let own_column = ty.sparse_sets().is_some() && indices[1].as_index() == Some(element);
     // Colours keep the endpoints of endpoints apart too.
-    let edge = match &indices[axis] {
-        Expr::Apply(Operator::Endpoint(_), operands) => corners(&operands[0], element),
-        _ => None,
-    };
-    match corners(&indices[axis], element).or(edge.filter(|edge| *edge == Corners::Endpoints)) {
+    let further = is_endpoint_of_endpoint(&indices[axis], element).then_some(Corners::Endpoints);
+    match corners(&indices[axis], element).or(further) {
         Some(Corners::Own) => Reach::Own,
         Some(Corners::Endpoints) if own_column => Reach::Own,
         Some(Corners::Endpoints) => Reach::Endpoints,
         Some(Corners::Neighbour { .. }) | None => Reach::Anywhere,
     }
+}
+
+pub fn is_endpoint_of_endpoint(index: &Expr, element: IndexId) -> bool {
+    let Expr::Apply(Operator::Endpoint(_), operands) = index else { return false };
+    corners(&operands[0], element) == Some(Corners::Endpoints)
 }
 
 /// Which of the elements around `element` an index names, if any.
