@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use simc_model::{Service, Span};
 
-use crate::passes::is_order_free;
+use crate::passes::{can_scatter, is_order_free};
 use crate::tensor::reach::Footprint;
 use crate::tensor::uses::{Effects, Mentions};
 use crate::tensor::{Block, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
@@ -68,7 +68,7 @@ impl Explainer<'_> {
         let inside = Mentions::of(body);
         let ordered = footprint.0.iter().find(|&(&variable, &usage)| {
             let is_local = self.names.is_temporary(variable) && inside.count(variable) == self.all.count(variable);
-            let is_scattered = !self.gpu && usage.scatter(variable, self.names).is_some();
+            let is_scattered = can_scatter(variable, usage, self.names, self.gpu);
             !is_local && !is_scattered && !is_order_free(variable, usage, self.names)
         });
         reason.unwrap_or_else(|| match ordered {

@@ -44,7 +44,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
-    run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), !settings.gpu))?;
+    run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), settings.gpu))?;
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
         run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;
@@ -64,6 +64,10 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
     run.pass("lower", |_| {})?;
     run.optimisation("merge stores", loops::merge_stores)?;
     run.pass("place tiles", loops::place_tiles)?;
+    if !settings.gpu {
+        run.optimisation("hoist checks", loops::hoist_checks)?;
+        run.optimisation("share gathers", loops::share_gathers)?;
+    }
     run.pass("sweep away", loops::remove_unused)?;
     run.pass("declare accesses", loops::declare_accesses)?;
     run.optimisation("declare tracked", loops::declare_tracked)?;

@@ -10,7 +10,7 @@ use inkwell::targets::TargetMachine;
 use inkwell::types::BasicMetadataTypeEnum;
 use simc_engine::abi::{entry_symbol, kernel_symbol};
 use simc_engine::gpu::abi::Layout;
-use simc_engine::manifest::{BufferId, Kernel, Manifest, is_real};
+use simc_engine::manifest::{BufferId, Kernel, Manifest, Scatter, is_real};
 use simc_ir::loops::{self, Stage, Type};
 
 use crate::code::{Code, Pointer};
@@ -29,7 +29,7 @@ pub fn define_all<'c>(
         let function = module.add_function(&symbol, int.fn_type(&[pointer, pointer, last, last], false), None);
         let code = Code::begin(context, &module, function, manifest.precision);
         let record = code.parameter(1).into_pointer_value();
-        write(&Frame { code: &code, manifest, kernel, buffers: RefCell::default(), layouts: &[], record });
+        write(&Frame { code: &code, manifest, kernel, scatters: &[], buffers: RefCell::default(), layouts: &[], record });
         code.finish_with(0);
     };
     // A piece comes after those that it calls.
@@ -88,6 +88,8 @@ pub struct Frame<'a, 'c> {
     pub manifest: &'a Manifest,
     /// Only for a kernel on the CPU, where a task runs many elements.
     pub kernel: Option<&'a Kernel>,
+    /// Only for a thread of a GPU.
+    pub scatters: &'a [Scatter],
     buffers: RefCell<HashMap<BufferId, Pointer<'c>>>,
     /// Empty on the CPU.
     layouts: &'a [Layout],
@@ -99,11 +101,12 @@ impl<'a, 'c> Frame<'a, 'c> {
     pub fn of_thread(
         code: &'a Code<'a, 'c>,
         manifest: &'a Manifest,
+        scatters: &'a [Scatter],
         buffers: HashMap<BufferId, Pointer<'c>>,
         layouts: &'a [Layout],
         record: Pointer<'c>,
     ) -> Self {
-        Self { code, manifest, kernel: None, buffers: buffers.into(), layouts, record }
+        Self { code, manifest, kernel: None, scatters, buffers: buffers.into(), layouts, record }
     }
 
     /// Buffers stay where they are during a kernel, but any request of host code may move them.

@@ -76,6 +76,16 @@ impl Device {
         Ok(())
     }
 
+    /// Queues a copy of the first `bytes` of one allocation to another.
+    pub fn copy(&self, target: &Allocation, source: &Allocation, bytes: usize) -> Result<(), String> {
+        let (target, source) = (target.part(0, bytes)?, source.part(0, bytes)?);
+        if bytes > 0 {
+            // SAFETY: the bytes are within both allocations.
+            self.context.within(|driver| unsafe { driver.cuMemcpyDtoDAsync_v2(target, source, bytes, self.stream) })?;
+        }
+        Ok(())
+    }
+
     /// Queues a copy. It waits only when the staging memory is full.
     pub fn upload(&self, target: &Allocation, offset: usize, source: &[u8]) -> Result<(), String> {
         let (address, mut staging) = (target.part(offset, source.len())?, self.staging());

@@ -370,6 +370,18 @@ impl GraphRule {
     }
 }
 
+impl Kernel {
+    pub fn changes(&self, buffer: BufferId) -> bool {
+        self.writes.contains(&buffer) || self.reductions.iter().any(|reduction| reduction.buffer == buffer)
+    }
+}
+
+impl Scatter {
+    pub fn is_real(&self, manifest: &Manifest) -> bool {
+        manifest.tensor_type(self.buffer).is_some_and(|ty| is_real(ty.scalar))
+    }
+}
+
 impl Corners {
     pub fn count(&self, set: SetId, schema: &Schema) -> usize {
         match self {

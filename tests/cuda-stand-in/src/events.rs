@@ -20,6 +20,10 @@ pub enum Event {
     Download {
         bytes: usize,
     },
+    /// From one place on the device to another.
+    Copy {
+        bytes: usize,
+    },
     Fill {
         bytes: usize,
     },

@@ -21,7 +21,7 @@ pub use fuse_assemblies::fuse_assemblies;
 pub use fuse_sweeps::fuse_sweeps;
 pub use offload::offload_scalars;
 pub use outline::outline;
-pub use parallelise::{is_order_free, parallelise};
+pub use parallelise::{can_scatter, is_order_free, parallelise};
 pub use patterns::resolve_patterns;
 pub use symmetry::halve_symmetric_matrices;
 pub use unit_blocks::drop_unit_blocks;

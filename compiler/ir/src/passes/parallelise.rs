@@ -17,10 +17,9 @@ const REGISTER_WORDS: usize = 16;
 /// The product stage keeps a block's rows in registers.
 const LARGEST_BLOCK_SIDE: usize = 8;
 
-/// `scatters` is whether a kernel can update a lattice at the points that it computes.
-pub fn parallelise(module: &mut Module, most_private_words: usize, scatters: bool) {
+pub fn parallelise(module: &mut Module, most_private_words: usize, gpu: bool) {
     let parallelise =
-        Parallelise { mentions: Mentions::in_module(module), names: &module.names, most_private_words, scatters };
+        Parallelise { mentions: Mentions::in_module(module), names: &module.names, most_private_words, gpu };
     module.entries.iter_mut().for_each(|entry| parallelise.block(&mut entry.body));
 }
 
@@ -28,7 +27,7 @@ struct Parallelise<'a> {
     names: &'a Names,
     mentions: Mentions,
     most_private_words: usize,
-    scatters: bool,
+    gpu: bool,
 }
 
 impl Parallelise<'_> {
@@ -101,7 +100,7 @@ impl Parallelise<'_> {
                 private_words += if block_words(ty) > REGISTER_WORDS { block_words(ty) } else { 0 };
                 return !ty.is_system();
             }
-            is_order_free(variable, usage, self.names) || self.scatters && usage.scatter(variable, self.names).is_some()
+            is_order_free(variable, usage, self.names) || can_scatter(variable, usage, self.names, self.gpu)
         });
         all_safe && private_words <= self.most_private_words
     }
@@ -185,6 +184,11 @@ pub fn is_order_free(variable: VariableId, usage: Usage, names: &Names) -> bool 
             Reach::Shared => combines && block_words(ty) <= MOST_REDUCED_WORDS,
             Reach::Anywhere => false,
         }
+}
+
+/// Whether a kernel can make these updates at the lattice points that it computes. A GPU has no atomic product.
+pub fn can_scatter(variable: VariableId, usage: Usage, names: &Names, gpu: bool) -> bool {
+    usage.scatter(variable, names).is_some_and(|update| !gpu || update != Reduction::Multiply)
 }
 
 fn is_componentwise(expr: &Expr, axes: &[IndexId], is_flat: &impl Fn(VariableId) -> bool) -> bool {

@@ -44,7 +44,7 @@ pub fn define<'c>(
     code.only_if(code.not(code.is_nonzero(code.load_uncached(int, parameters.status))), exit);
 
     let addresses = parameters.addresses(code, kernel);
-    let frame = &Frame::of_thread(code, manifest, addresses, layouts, code.local(int, FAILURE_WORDS));
+    let frame = &Frame::of_thread(code, manifest, &kernel.scatters, addresses, layouts, code.local(int, FAILURE_WORDS));
     let mut writer = Writer { code, frame, kernel, stages, shape, parameters, totals: HashMap::new(), exit };
     if !stages.is_empty() {
         writer.start_totals();

@@ -16,6 +16,9 @@ pub fn choose(module: &Module) -> Vec<Layout> {
         let choice = &mut choices[buffer.index()];
         *choice = Some(if choice.is_none_or(|chosen| chosen == wanted) { wanted } else { Layout::Blocks });
     };
+    for scatter in module.manifest.kernels.iter().flat_map(|kernel| &kernel.scatters) {
+        ask(scatter.buffer, Layout::Blocks);
+    }
     for stage in module.kernels.iter().flatten() {
         match stage {
             Stage::Product(product) => {

@@ -7,6 +7,7 @@ mod kernel;
 mod layouts;
 mod product;
 mod records;
+pub mod scatter;
 mod signature;
 mod threads;
 
@@ -54,6 +55,7 @@ fn define_all<'c>(
     let module = new_module(context, machine);
     let define = |number| kernel::define(context, &module, source, number, layouts);
     let kernels = (0..source.kernels.len()).map(define).collect();
+    scatter::define_settling(context, &module, &source.manifest);
     optimise(&module, PASSES, machine, verify).map_err(Fault::new)?;
     for number in 0..source.kernels.len() {
         let bytes = module.get_function(&kernel_symbol(number)).map_or(0, |kernel| local_bytes(kernel, machine));

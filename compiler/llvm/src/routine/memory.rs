@@ -28,6 +28,9 @@ impl<'c> Translator<'_, 'c> {
         if let Some(&value) = self.gathered.get(&address) {
             return value;
         }
+        if let Some(shift) = address.shift {
+            return self.load_near(buffer, address, shift);
+        }
         let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width);
         let first = address.displacement / count * count;
         let count = count.min((address.stride.max(first + 1) - first).next_power_of_two());
@@ -65,6 +68,12 @@ impl<'c> Translator<'_, 'c> {
                 .zip(values)
                 .for_each(|(word, value)| self.store_to_array(address.displaced(word), value, store.update));
         };
+        if let Some(scatter) = self.frame.scatters.iter().find(|scatter| scatter.buffer == buffer) {
+            return values.into_iter().enumerate().for_each(|(word, value)| {
+                let word = self.word_index(address.displaced(word));
+                crate::gpu::scatter::update(code, self.frame.buffer(buffer), word, scatter.combine, value);
+            });
+        }
         if self.width == 1 {
             // All loads come first, so that a GPU waits for memory once.
             let places: Vec<_> = (0..values.len()).map(|it| self.place(buffer, address.displaced(it), None)).collect();
@@ -221,8 +230,8 @@ impl<'c> Translator<'_, 'c> {
             return self.interleaved(self.value(element), words, word);
         }
         let block = address.element.map(|element| code.multiply(self.value(element), code.int(address.stride as i32)));
-        let computed =
-            block.into_iter().chain(address.offset.map(|offset| self.value(offset))).reduce(|a, b| code.add(a, b));
+        let further = address.offset.into_iter().chain(address.shift).map(|words| self.value(words));
+        let computed = block.into_iter().chain(further).reduce(|a, b| code.add(a, b));
         computed.map_or(code.long(address.displacement), |words| {
             code.add(code.to_long(words), code.long(address.displacement))
         })

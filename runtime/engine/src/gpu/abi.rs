@@ -12,6 +12,7 @@
 //! | `begin`, `end` | `i32` | The tiles of this launch. |
 //! | `size` | `i32` | The number of elements in the kernel's set. |
 //! | `is_last` | `i32` | 1 in the last launch of the kernel, which runs its final scalar stage, and otherwise 0. |
+//! | `is_measuring` | `i32` | 1 in a measuring run, and otherwise 0. |
 //! | the rest | `u64` | The addresses of the first [`MOST_ADDRESS_PARAMETERS`] of the kernel's [`buffers`]. |
 //!
 //! Block `b` takes the tiles `begin + b`, `begin + b + blocks` and so on, below `end`. Tile `t` is the elements from
@@ -21,10 +22,17 @@
 //!
 //! Every launch combines what it reduced with what the reduction's buffer holds. A kernel with an empty set, or
 //! none, is one block with no tiles.
+//!
+//! For each of its `scatters` that holds floats, a kernel is given zeroed accumulators in place of the vector. Word `w`
+//! has [`limbs`] of `i64` from `w * limbs`, and the `i32` at `-1 - w`. If one is a sum, all the kernel's launches run
+//! twice. The first run only measures the terms: `is_last` is 0, and whatever else it changes is a copy. Afterwards the
+//! entry named [`settle_symbol`] combines the accumulators into the vector and zeroes them, whatever the status. Its
+//! parameters are those two addresses and the number of words, as a `u64`.
 
 use serde::{Deserialize, Serialize};
+use simc_model::Precision;
 
-use crate::manifest::{BufferId, Kernel};
+use crate::manifest::{BufferId, Combine, Kernel};
 
 /// The status block starts with a [`FailedCheck`](crate::abi::FailedCheck). A launch that finds its first word set
 /// does nothing. The engine zeroes the whole block at the start, and after each failure or halt.
@@ -38,6 +46,8 @@ pub const MOST_ADDRESS_PARAMETERS: usize = 256;
 
 /// No grid is larger. A grid's size depends on the program and the graph, and never on the GPU.
 pub const MOST_BLOCKS: usize = 2048;
+
+pub const SETTLING_THREADS: usize = 128;
 
 /// The elements that [`Layout::Interleaved`] stores together: one for each thread of a warp.
 pub const INTERLEAVED_ELEMENTS: usize = 32;
@@ -71,6 +81,19 @@ pub enum Layout {
     /// Word `w` of element `e` is at `(e / 32 * words + w) * 32 + e % 32`, so that a warp's loads coalesce.
     /// `words` are those of one element. It is not for matrices.
     Interleaved { words: usize },
+}
+
+pub fn limbs(precision: Precision) -> usize {
+    if precision == Precision::F32 { 1 } else { 2 }
+}
+
+pub fn settle_symbol(combine: Combine) -> &'static str {
+    match combine {
+        Combine::Add => "simc_settle_sum",
+        Combine::Multiply => "simc_settle_product",
+        Combine::Min => "simc_settle_min",
+        Combine::Max => "simc_settle_max",
+    }
 }
 
 /// The buffers whose addresses a kernel is given, in order.

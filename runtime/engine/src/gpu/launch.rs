@@ -9,6 +9,7 @@ use simc_cuda::{Allocation, Device, Function};
 use simc_model::SetId;
 
 use super::abi::{self, GpuCode, GpuKernel, MOST_ADDRESS_PARAMETERS, MOST_BLOCKS};
+use super::accumulators::{Accumulators, Plan};
 use super::tiles::{self, Launch};
 use super::{Gpu, copy_of, reserve};
 use crate::abi::kernel_symbol;
@@ -23,7 +24,10 @@ pub struct Launcher {
     tilings: HashMap<(SetId, usize), (Allocation, Vec<Launch>)>,
     /// Launches run in order, so all share one.
     records: Option<Allocation>,
+    accumulators: Accumulators,
     parameters: Vec<u64>,
+    /// The addresses of a measuring run.
+    measuring: Vec<u64>,
 }
 
 struct Loaded {
@@ -31,9 +35,15 @@ struct Loaded {
     shape: GpuKernel,
     buffers: Vec<BufferId>,
     addresses: Vec<u64>,
-    /// The addresses that are not parameters, and whether they are those in `addresses`.
-    more: Option<Allocation>,
-    is_more_current: bool,
+    more: More,
+    plan: Plan,
+}
+
+/// The addresses that are not parameters.
+#[derive(Default)]
+struct More {
+    allocation: Option<Allocation>,
+    uploaded: Vec<u64>,
 }
 
 /// The elements that a kernel visits.
@@ -48,25 +58,35 @@ impl Launcher {
         let mut kernels = Vec::new();
         for (number, (kernel, &shape)) in manifest.kernels.iter().zip(&code.kernels).enumerate() {
             let (function, buffers) = (device.function(&kernel_symbol(number))?, abi::buffers(kernel));
-            let addresses = vec![0; buffers.len()];
-            kernels.push(Loaded { function, shape, buffers, addresses, more: None, is_more_current: false });
+            let (addresses, plan) = (vec![0; buffers.len()], Plan::new(kernel, &buffers, manifest));
+            kernels.push(Loaded { function, shape, buffers, addresses, more: More::default(), plan });
         }
-        Ok(Self { kernels, tilings: HashMap::new(), records: None, parameters: Vec::new() })
+        let accumulators = Accumulators::new(device, manifest)?;
+        Ok(Self {
+            kernels,
+            tilings: HashMap::new(),
+            records: None,
+            accumulators,
+            parameters: Vec::new(),
+            measuring: Vec::new(),
+        })
+    }
+}
+
+impl More {
+    fn address(&mut self, device: &mut Device, addresses: &[u64]) -> Result<u64, String> {
+        let Some(more @ [_, ..]) = addresses.get(MOST_ADDRESS_PARAMETERS..) else { return Ok(0) };
+        let allocation = reserve(device, &mut self.allocation, size_of_val(more))?;
+        if self.uploaded != more {
+            self.uploaded.clear();
+            device.upload(allocation, 0, bytemuck::cast_slice(more))?;
+            self.uploaded.extend(more);
+        }
+        Ok(allocation.address())
     }
 }
 
 impl Loaded {
-    /// The address of the addresses that are not parameters.
-    fn more(&mut self, device: &mut Device) -> Result<u64, String> {
-        let Some(more @ [_, ..]) = self.addresses.get(MOST_ADDRESS_PARAMETERS..) else { return Ok(0) };
-        let allocation = reserve(device, &mut self.more, size_of_val(more))?;
-        if !self.is_more_current {
-            device.upload(allocation, 0, bytemuck::cast_slice(more))?;
-            self.is_more_current = true;
-        }
-        Ok(allocation.address())
-    }
-
     fn blocks(&self, launch: &Launch) -> usize {
         let most = (MOST_RECORD_BYTES / self.shape.record_bytes.max(1)).clamp(1, MOST_BLOCKS);
         if launch.is_serial { 1 } else { launch.tiles.len().clamp(1, most) }
@@ -82,8 +102,7 @@ impl Gpu {
     ) -> Result<(), String> {
         for position in 0..self.launcher.kernels[id.index()].buffers.len() {
             let address = locate(self, self.launcher.kernels[id.index()].buffers[position])?;
-            let kernel = &mut self.launcher.kernels[id.index()];
-            kernel.is_more_current &= std::mem::replace(&mut kernel.addresses[position], address) == address;
+            self.launcher.kernels[id.index()].addresses[position] = address;
         }
         Ok(())
     }
@@ -96,7 +115,8 @@ impl Gpu {
 
     /// Queues the kernel that was bound last.
     pub fn launch(&mut self, id: KernelId, Sweep { size, colours }: Sweep) -> Result<(), String> {
-        let (device, Launcher { kernels, tilings, records, parameters }) = (&mut self.device, &mut self.launcher);
+        let Self { device, mirrors, launcher, .. } = self;
+        let Launcher { kernels, tilings, records, accumulators, parameters, measuring } = launcher;
         let kernel = &mut kernels[id.index()];
         let tile_elements = kernel.shape.tile_elements.max(1);
         let whole = [Launch { tiles: 0..size.div_ceil(tile_elements), is_serial: false }];
@@ -115,18 +135,26 @@ impl Gpu {
         };
         let most_blocks = launches.iter().map(|launch| kernel.blocks(launch)).max().unwrap_or_default();
         let records = reserve(device, records, most_blocks * kernel.shape.record_bytes)?.address();
-        let more = kernel.more(device)?;
-        for (number, launch) in launches.iter().enumerate() {
-            let is_last = usize::from(number + 1 == launches.len());
-            parameters.clear();
-            parameters.extend([self.status.for_launch(device)?, records, tile_starts, more]);
-            parameters.extend([launch.tiles.start, launch.tiles.end, size, is_last].map(|value| value as u64));
-            parameters.extend(kernel.addresses.iter().take(MOST_ADDRESS_PARAMETERS));
-            let (blocks, threads) = (kernel.blocks(launch) as u32, kernel.shape.threads as u32);
-            // SAFETY: the PTX was generated with the manifest and takes these parameters. Each buffer has the size
-            // that the manifest says, and the code checks every index that a program computes.
-            unsafe { device.launch(kernel.function, blocks, threads, parameters)? };
+        let bytes_at = |position: usize| mirrors.on_device(kernel.buffers[position]).1;
+        accumulators.open(device, &kernel.plan, bytes_at, &mut kernel.addresses)?;
+        let written = (&kernel.plan, &*mirrors, &kernel.buffers[..]);
+        let measures = accumulators.prepare_measuring(device, written, &kernel.addresses, measuring)?;
+        for is_measuring in measures.then_some(true).into_iter().chain([false]) {
+            let addresses = if is_measuring { &*measuring } else { &kernel.addresses };
+            let more = kernel.more.address(device, addresses)?;
+            for (number, launch) in launches.iter().enumerate() {
+                let flags = [number + 1 == launches.len() && !is_measuring, is_measuring];
+                parameters.clear();
+                parameters.extend([self.status.for_launch(device)?, records, tile_starts, more]);
+                parameters.extend([launch.tiles.start, launch.tiles.end, size].map(|value| value as u64));
+                parameters.extend(flags.map(u64::from));
+                parameters.extend(addresses.iter().take(MOST_ADDRESS_PARAMETERS));
+                let (blocks, threads) = (kernel.blocks(launch) as u32, kernel.shape.threads as u32);
+                // SAFETY: the PTX was generated with the manifest and takes these parameters. Each buffer has the size
+                // that the manifest says, and the code checks every index that a program computes.
+                unsafe { device.launch(kernel.function, blocks, threads, parameters)? };
+            }
         }
-        Ok(())
+        accumulators.settle(device)
     }
 }

@@ -4,6 +4,7 @@
 //! What is launched depends on the program and the graph alone, so results have the same bits on any GPU.
 
 pub mod abi;
+mod accumulators;
 mod launch;
 mod layout;
 mod residence;

@@ -21,6 +21,8 @@ struct Mirror {
     format: Format,
     /// The zeros before the first block.
     lead: usize,
+    /// Those of the allocation that are in use.
+    bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,10 +54,17 @@ impl Mirrors {
                     allocation: None,
                     format,
                     lead: lead.next_multiple_of(ALIGNMENT),
+                    bytes: 0,
                 }
             });
         }
         Self(mirrors)
+    }
+
+    /// The memory of a tensor that has been brought to the device, and how many of its bytes are in use.
+    pub fn on_device(&self, id: BufferId) -> (&Allocation, usize) {
+        let place = self.0[id.index()].as_ref().and_then(|mirror| Some((mirror.allocation.as_ref()?, mirror.bytes)));
+        place.expect("a kernel is bound before its launch")
     }
 
     fn residence(&self, id: BufferId) -> Residence {
@@ -100,7 +109,7 @@ impl Gpu {
     /// Fills `target` with a tensor, unless the host's copy is current.
     pub fn read(&self, id: BufferId, target: &mut [u8]) -> Result<(), String> {
         match &self.mirrors.0[id.index()] {
-            Some(Mirror { residence: Residence::Device, allocation: Some(allocation), format, lead }) => {
+            Some(Mirror { residence: Residence::Device, allocation: Some(allocation), format, lead, .. }) => {
                 format.fill_host(target, |bytes| self.device.download(allocation, *lead, bytes))?;
             }
             Some(Mirror { residence: Residence::Nowhere, .. }) => target.fill(0),
@@ -111,14 +120,14 @@ impl Gpu {
 
     /// Makes the device's copy of a tensor current, and gives its address. `host` is the host's copy.
     pub fn bring_to_device(&mut self, id: BufferId, host: &[u8]) -> Result<u64, String> {
-        let Mirror { residence, allocation, format, lead } =
+        let Mirror { residence, allocation, format, lead, bytes } =
             self.mirrors.0[id.index()].as_mut().expect("each tensor of a kernel has a mirror");
         // Only a new pattern changes the size, and it leaves no current copy on the device.
-        let bytes = *lead + format.device_bytes(host.len());
-        let allocation = reserve(&mut self.device, allocation, bytes)?;
+        *bytes = *lead + format.device_bytes(host.len());
+        let allocation = reserve(&mut self.device, allocation, *bytes)?;
         match residence {
             Residence::Nowhere => {
-                self.device.zero(allocation, 0, bytes)?;
+                self.device.zero(allocation, 0, *bytes)?;
                 *residence = Residence::Device;
             }
             Residence::Host => {

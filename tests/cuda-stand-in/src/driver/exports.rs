@@ -63,6 +63,9 @@ exports! {
     fn cuMemsetD8Async(address: u64, value: u8, bytes: usize, stream: u64) {
         driver.fill(address, value, bytes, stream)
     }
+    fn cuMemcpyDtoDAsync_v2(target: u64, source: u64, bytes: usize, stream: u64) {
+        driver.copy(target, source, bytes, stream)
+    }
     fn cuMemcpyHtoDAsync_v2(target: u64, source: *const u8, bytes: usize, stream: u64) {
         // SAFETY: the source has this length. It is kept past the call only if it is the driver's own memory.
         driver.upload(target, unsafe { HostBytes::new(source, bytes) }, stream)

@@ -60,6 +60,21 @@ impl Driver {
         Ok(())
     }
 
+    pub(super) fn copy(&mut self, target: u64, source: u64, bytes: usize, stream: u64) -> Answer {
+        let context = self.working()?;
+        context.stream(stream)?;
+        require(target.abs_diff(source) >= bytes as u64, Status::INVALID_VALUE, "a copy that overlaps its source")?;
+        // A kernel that faulted may not have written the source.
+        if context.fault.is_none() {
+            let (region, range) = context.machine.memory.find(source, bytes).map_err(invalid)?;
+            let contents = region.contents(range).map_err(invalid)?.to_vec();
+            let (region, range) = context.machine.memory.find(target, bytes).map_err(invalid)?;
+            region.overwrite(range).copy_from_slice(&contents);
+        }
+        self.log.add(Event::Copy { bytes });
+        Ok(())
+    }
+
     pub(super) fn upload(&mut self, address: u64, host: HostBytes, stream: u64) -> Answer {
         let context = self.working()?;
         let is_pinned = context.prepare_copy(host, stream)?;

@@ -43,6 +43,26 @@ fn sizes_and_handles_are_checked() {
 }
 
 #[test]
+fn a_copy_on_the_device_needs_a_written_source_and_room_apart_from_it() {
+    with_driver(|| {
+        let session = Session::open();
+        let (source, target, mut found) = (session.buffer(&[1, 2, 3]), session.buffer(&[7, 8, 9]), [0; 3]);
+        assert_eq!([session.copy(target, source + 8, 16), session.download(target, &mut found)], [0, 0]);
+        assert_eq!(found, [2, 3, 9]);
+        assert!(Gpu::own_events().unwrap().contains(&Event::Copy { bytes: 16 }));
+        for (target, source, cause) in [
+            (target + 16, source, "out of bounds"),
+            (target, source + 16, "out of bounds"),
+            (source + 8, source, "overlaps"),
+            (target, allocate(16).unwrap(), "uninitialised"),
+        ] {
+            assert_eq!(session.copy(target, source, 16), 1);
+            assert_violation(cause);
+        }
+    });
+}
+
+#[test]
 fn ptx_must_suit_the_driver_and_the_device() {
     with_settings(Settings { driver_version: 11020, capability: 75, ..Settings::default() }, || {
         let load =

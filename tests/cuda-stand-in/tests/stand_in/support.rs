@@ -95,6 +95,10 @@ impl Session {
         unsafe { sys::cuMemcpyDtoHAsync_v2(words.as_mut_ptr().cast(), address, size_of_val(words), self.stream) as u32 }
     }
 
+    pub fn copy(&self, target: u64, source: u64, bytes: usize) -> u32 {
+        unsafe { sys::cuMemcpyDtoDAsync_v2(target, source, bytes, self.stream) as u32 }
+    }
+
     pub fn load(&self, ptx: &str) -> Result<CUfunction, u32> {
         let (ptx, mut module, mut function): (_, CUmodule, _) = (CString::new(ptx).unwrap(), null_mut(), null_mut());
         unsafe {
