@@ -75,6 +75,12 @@ impl<'c> Code<'_, 'c> {
         self.compare(Comparison::NotEqual, bits, bits.get_type().const_zero())
     }
 
+    /// The number of the first lane that is set.
+    pub fn first_lane(&self, mask: Value<'c>) -> Value<'c> {
+        let bits = self.bits(mask);
+        self.intrinsic("llvm.cttz", &[bits.get_type()], &[bits, self.bool(false)]).expect("a count is a value")
+    }
+
     /// Combines the lanes by halves.
     pub fn fold_lanes(&self, mut vector: Value<'c>, combine: impl Fn(Value<'c>, Value<'c>) -> Value<'c>) -> Value<'c> {
         while let Some(half) = width_of(vector).map(|width| width / 2).filter(|&half| half > 0) {

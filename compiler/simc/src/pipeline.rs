@@ -181,6 +181,10 @@ impl Instance {
         self.engine.state()
     }
 
+    pub fn work(&self) -> usize {
+        self.engine.work()
+    }
+
     pub fn into_state(self) -> Result<State, String> {
         self.engine.into_state()
     }

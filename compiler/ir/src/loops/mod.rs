@@ -7,6 +7,8 @@ mod accesses;
 pub(crate) mod builder;
 mod fetches;
 pub(crate) mod fold;
+mod gathers;
+mod hoist_checks;
 mod merge_stores;
 mod place_tiles;
 mod print;
@@ -21,6 +23,8 @@ use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
 pub(crate) use self::accesses::declare_accesses;
 pub(crate) use self::fetches::insert_fetches;
+pub(crate) use self::gathers::share_gathers;
+pub(crate) use self::hoist_checks::hoist_checks;
 pub(crate) use self::merge_stores::{merge_stores, runs};
 pub(crate) use self::place_tiles::place_tiles;
 pub(crate) use self::tracking::declare_tracked;
@@ -152,13 +156,15 @@ pub enum Binary {
     Math(Math),
 }
 
-/// The word `element * stride + offset + displacement`.
+/// The word `element * stride + offset + shift + displacement`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
     pub memory: Memory,
     pub element: Option<ValueId>,
     pub stride: usize,
     pub offset: Option<ValueId>,
+    /// Only in a load with an element: words that lead to another block, and are the same in all lanes.
+    pub shift: Option<ValueId>,
     pub displacement: usize,
 }
 
@@ -283,7 +289,7 @@ impl Op {
 impl Address {
     /// The first word of an array.
     pub fn start(memory: Memory) -> Self {
-        Self { memory, element: None, stride: 1, offset: None, displacement: 0 }
+        Self { memory, element: None, stride: 1, offset: None, shift: None, displacement: 0 }
     }
 
     pub fn displaced(self, words: usize) -> Self {
@@ -300,7 +306,7 @@ impl Address {
     }
 
     fn operands(self) -> impl Iterator<Item = ValueId> {
-        self.element.into_iter().chain(self.offset)
+        self.element.into_iter().chain(self.offset).chain(self.shift)
     }
 }
 

@@ -17,6 +17,9 @@ use super::{Address, Binary, Block, Instruction, Memory, Module, Op, Routine, St
 /// Enough for quartic splines.
 const WIDEST_HALO: i64 = 4;
 
+const ADD: Binary = Binary::Arithmetic(Arithmetic::Add);
+const MULTIPLY: Binary = Binary::Arithmetic(Arithmetic::Multiply);
+
 pub fn place_tiles(module: &mut Module) {
     let Module { manifest, kernels, .. } = module;
     let routines = kernels.iter_mut().flatten().filter_map(Stage::routine_mut);
@@ -194,9 +197,6 @@ impl Placer<'_> {
         value
     }
 }
-
-const ADD: Binary = Binary::Arithmetic(Arithmetic::Add);
-const MULTIPLY: Binary = Binary::Arithmetic(Arithmetic::Multiply);
 
 impl Routine {
     /// An int as another plus a literal.

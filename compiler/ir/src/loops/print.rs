@@ -157,7 +157,8 @@ impl Printer<'_> {
         };
         let element = address.element.map(|element| format!("{}*{}", self.value(element), address.stride));
         let displacement = (address.displacement > 0 || address.is_fixed()).then(|| address.displacement.to_string());
-        let terms = [element, address.offset.map(|offset| self.value(offset)), displacement];
+        let [offset, shift] = [address.offset, address.shift].map(|words| words.map(|words| self.value(words)));
+        let terms = [element, offset, shift, displacement];
         format!("{memory}[{}]", terms.into_iter().flatten().collect::<Vec<_>>().join(" + "))
     }
 

@@ -14,7 +14,7 @@ const LARGEST_BLOCK_ALWAYS_RUN: usize = 24;
 impl<'c> Translator<'_, 'c> {
     pub(super) fn block(&mut self, block: &Block) {
         let (mask, gathered, lane_pointers) = (self.mask, self.gathered.clone(), self.lane_pointers.clone());
-        let mut end = None;
+        let (mut end, anchors) = (None, self.anchors.clone());
         for (position, instruction) in block.iter().enumerate() {
             self.instruction(instruction);
             if let Some(OpenLoop { live: Some(live), .. }) = self.loops.last().copied()
@@ -28,6 +28,7 @@ impl<'c> Translator<'_, 'c> {
         }
         end.into_iter().for_each(|end| self.code.continue_in(end));
         (self.mask, self.gathered, self.lane_pointers) = (mask, gathered, lane_pointers);
+        self.anchors = anchors;
         self.forget_written();
     }
 
@@ -152,9 +153,7 @@ impl<'c> Translator<'_, 'c> {
         let (code, fails) = (self.code, self.code.not(self.value(condition)));
         let (fails, passed) = (if self.width > 1 { self.active(fails) } else { fails }, code.block("passed"));
         code.only_if(code.any(fails), passed);
-        let bits = code.bits(fails);
-        let lane =
-            code.intrinsic("llvm.cttz", &[bits.get_type()], &[bits, code.bool(false)]).expect("a count is a value");
+        let lane = code.first_lane(fails);
         code.store(self.frame.record(0), code.int(check.0 as i32 + 1));
         for (position, detail) in (1..).zip(details) {
             code.store(self.frame.record(position * size_of::<i32>()), code.lane(self.value(detail), lane));

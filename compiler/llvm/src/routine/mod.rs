@@ -5,7 +5,9 @@
 
 mod control;
 mod memory;
+mod near;
 mod operations;
+mod prefetch;
 mod search;
 mod tiles;
 mod totals;
@@ -97,6 +99,8 @@ struct Translator<'a, 'c> {
     gathered: HashMap<Address, Value<'c>>,
     /// The start of each lane's block, for addresses with no displacement.
     lane_pointers: HashMap<Address, Vec<Pointer<'c>>>,
+    /// For addresses with a shift.
+    anchors: HashMap<Address, near::Anchor<'c>>,
     /// What each store of no words to a tile has found.
     corners: HashMap<Address, tiles::Corners<'c>>,
     /// Where a failed check leads, if not out of the function.
@@ -127,6 +131,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             loops: Vec::new(),
             gathered: HashMap::new(),
             lane_pointers: HashMap::new(),
+            anchors: HashMap::new(),
             corners: HashMap::new(),
             on_failure: None,
         }
@@ -134,6 +139,7 @@ impl<'a, 'c> Translator<'a, 'c> {
 
     fn vector(&mut self, first: Value<'c>, mask: Option<Value<'c>>) {
         (self.first, self.mask) = (first, mask);
+        self.prefetch();
         self.block(&self.routine.body);
     }
 }

@@ -9,7 +9,7 @@ use super::operations::binary;
 use crate::code::{Pointer, Value, built};
 use crate::shuffles::pieces;
 
-/// Wider updates would span points, and so cache lines.
+/// An update never spans points: where two of them overlap in part, the second waits long for the first.
 const UPDATED_TOGETHER: usize = 4;
 
 /// Each lane's place in its tile. Lanes outside `mask` have a scrap.

@@ -13,6 +13,7 @@ mod library;
 mod libsimc;
 mod ptx;
 mod rust_api;
+mod scatter;
 mod states;
 mod suites;
 mod support;
