@@ -3,12 +3,14 @@
 use std::fmt;
 
 use fastrand::Rng;
-use simc_model::{Dim, Scalar, Schema, SetState, State, Tensor, Values};
+use simc_model::{Boundary, Dim, Scalar, Schema, SetState, State, Tensor, Values};
 
 use crate::case::Data;
 
 /// No field or input starts out larger than this in magnitude.
 pub const SMALL: f64 = 3.0;
+/// The most pairs that a query finds for one element.
+const MOST_PAIRS: usize = 9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Set {
@@ -22,24 +24,54 @@ pub enum Set {
     Pins,
     /// The grid over `Cells`.
     Links,
+    /// The lattice.
+    Sites,
+    Rods,
+    /// Programs reach these only through `endpoints`.
+    Beams,
+    Hinges,
+    Pairs,
+    Touches,
 }
 
 impl Set {
-    pub const ALL: [Self; 9] = {
+    /// Those of `Item` that the host fills.
+    pub const ALL: [Self; 12] = {
         use Set::*;
-        [Nodes, Cells, Springs, Faces, Tets, Ties, Joints, Pins, Links]
+        [Nodes, Cells, Springs, Faces, Tets, Ties, Joints, Pins, Links, Sites, Rods, Hinges]
     };
+    /// Those that queries fill.
+    pub const FOUND: [Self; 2] = [Self::Pairs, Self::Touches];
+
+    /// In the order of their declarations.
+    fn declared() -> impl Iterator<Item = Self> {
+        let mut sets = [&Self::ALL[..], &Self::FOUND, &[Self::Beams]].concat();
+        sets.sort_by_key(|&set| set as usize);
+        sets.into_iter()
+    }
+
+    pub fn element(self) -> &'static str {
+        if self == Self::Beams { "Beam" } else { "Item" }
+    }
 
     pub fn endpoints(self) -> &'static [Self] {
         match self {
-            Self::Nodes | Self::Cells | Self::Links => &[],
-            Self::Springs => &[Self::Nodes; 2],
-            Self::Faces => &[Self::Nodes; 3],
+            Self::Nodes | Self::Cells | Self::Links | Self::Sites => &[],
+            Self::Springs | Self::Pairs => &[Self::Nodes; 2],
+            Self::Faces | Self::Beams => &[Self::Nodes; 3],
             Self::Tets => &[Self::Nodes; 4],
             Self::Ties => &[Self::Nodes, Self::Cells, Self::Nodes],
             Self::Joints => &[Self::Springs; 2],
             Self::Pins => &[Self::Cells],
+            Self::Rods => &[Self::Sites; 2],
+            Self::Hinges => &[Self::Beams; 2],
+            Self::Touches => &[Self::Nodes, Self::Beams],
         }
+    }
+
+    /// The endpoints, with each beam replaced by its own.
+    pub fn reached(self) -> Vec<Self> {
+        self.endpoints().iter().flat_map(|&set| if set == Self::Beams { set.reached() } else { vec![set] }).collect()
     }
 }
 
@@ -54,23 +86,51 @@ pub struct World {
     sets: Vec<SetState>,
     /// Whether the sets are large enough for the runtime to cut into several chunks.
     pub is_large: bool,
+    /// The edge rule of each axis of the lattice.
+    pub boundaries: Vec<Boundary>,
 }
 
 impl World {
     pub fn new(random: &mut Rng) -> Self {
-        let mut world = Self { sets: Vec::new(), is_large: random.u8(..8) == 0 };
+        let mut world = Self { sets: Vec::new(), is_large: random.u8(..8) == 0, boundaries: Vec::new() };
         let grid = world.random_grid(random);
         let cells: usize = grid.iter().product();
-        for set in Set::ALL {
+        for set in Set::declared() {
             let state = match set {
                 Set::Nodes => SetState { size: world.random_size(random), ..SetState::default() },
                 Set::Cells => SetState { size: cells, ..SetState::default() },
                 Set::Links => SetState { size: cells * grid.len(), grid: grid.clone(), ..SetState::default() },
+                Set::Pairs | Set::Touches => SetState::default(),
+                Set::Sites => world.random_lattice(random),
                 _ => world.random_edges(set, random),
             };
             world.sets.push(state);
         }
         world
+    }
+
+    /// Sides are near the widths of vectors and tiles, or too short for any stencil.
+    fn random_lattice(&mut self, random: &mut Rng) -> SetState {
+        let (axes, usual) = (random.usize(1..=3), *random.choice(&Boundary::ALL).unwrap());
+        self.boundaries =
+            (0..axes).map(|_| if random.u8(..4) > 0 { usual } else { Boundary::ALL[random.usize(..3)] }).collect();
+        let mut room = if self.is_large { 4000 } else { 80 };
+        let mut side = |axis| {
+            let side = match random.u8(..40) {
+                _ if self.is_large && axis + 1 == axes => room,
+                0 if !self.is_large => 0,
+                0..=12 => random.usize(1..=3),
+                _ => *random.choice(&[4, 5, 7, 8, 9, 15, 16, 17, 18, 31, 32, 33, 35, 48, 67]).unwrap(),
+            }
+            .min(room);
+            room /= side.max(1);
+            side
+        };
+        let mut grid: Vec<usize> = (0..axes).map(&mut side).collect();
+        if random.bool() {
+            random.shuffle(&mut grid);
+        }
+        SetState { size: grid.iter().product(), grid, ..SetState::default() }
     }
 
     fn random_size(&self, random: &mut Rng) -> usize {
@@ -105,17 +165,35 @@ impl World {
         SetState { size, endpoints, ..SetState::default() }
     }
 
+    /// For a set that queries fill, the most that it can have.
     pub fn size(&self, set: Set) -> usize {
-        self.sets[set as usize].size
+        if Set::FOUND.contains(&set) { MOST_PAIRS * self.size(Set::Nodes) } else { self.sets[set as usize].size }
+    }
+
+    pub fn longest_side(&self) -> usize {
+        self.sets[Set::Sites as usize].grid.iter().copied().max().unwrap_or_default()
     }
 
     pub fn axes(&self) -> usize {
         self.sets[Set::Links as usize].grid.len()
     }
 
-    /// The most times that one number appears among a set's endpoints, and at least one.
+    /// The most times that a map over a set reaches one element in one way, and at least one.
     pub fn degree(&self, set: Set) -> usize {
         let mut endpoints = self.sets[set as usize].endpoints.clone();
+        match set {
+            // An offset of two brings three points to a clamped edge.
+            Set::Sites => {
+                return self.boundaries.iter().map(|&it| if it == Boundary::Clamped { 3 } else { 1 }).product();
+            }
+            Set::Pairs => return 2 * MOST_PAIRS,
+            Set::Touches => return MOST_PAIRS * (1 + self.degree(Set::Beams)),
+            Set::Hinges => {
+                let ends = |&beam: &u32| &self.sets[Set::Beams as usize].endpoints[3 * beam as usize..][..3];
+                endpoints = endpoints.iter().flat_map(ends).copied().collect();
+            }
+            _ => {}
+        }
         endpoints.sort_unstable();
         endpoints.chunk_by(u32::eq).map(<[u32]>::len).max().unwrap_or(1)
     }
@@ -123,13 +201,18 @@ impl World {
     pub fn declarations(&self) -> String {
         let declare = |set: Set| match set.endpoints() {
             _ if set == Set::Links => format!("extern links : grid[{}]{{Item}}(cells);\n", self.axes()),
+            _ if set == Set::Sites => {
+                let rules: Vec<&str> = self.boundaries.iter().map(|rule| rule.word()).collect();
+                format!("extern sites : lattice[{}]{{Item}}({});\n", rules.len(), rules.join(", "))
+            }
             [] => format!("extern {set} : set{{Item}};\n"),
             homes => {
                 let homes: Vec<String> = homes.iter().map(Set::to_string).collect();
-                format!("extern {set} : set{{Item}}({});\n", homes.join(", "))
+                let keyword = if Set::FOUND.contains(&set) { "var" } else { "extern" };
+                format!("{keyword} {set} : set{{{}}}({});\n", set.element(), homes.join(", "))
             }
         };
-        include_str!("item.sim").to_string() + &Set::ALL.map(declare).concat()
+        include_str!("item.sim").to_string() + &Set::declared().map(declare).collect::<String>()
     }
 
     /// Every field and dense extern gets random values. The inputs come first, so shrinking does not change them.

@@ -3,6 +3,7 @@
 use super::kinds::Kind;
 use super::scope::{Access, Element, Scope, Variable};
 use super::{Generator, Term};
+use crate::world::Set;
 
 /// A function whose body is yet to be written, with the arguments of its call.
 pub struct Signature {
@@ -63,8 +64,9 @@ impl Generator<'_> {
     pub fn call(&mut self, kinds: &[Kind]) -> (String, Vec<Term>) {
         let Signature { mut scope, mut parameters, mut arguments } = self.signature(40);
         (scope.is_system, scope.may_write_externs) = (self.scope.is_system, self.scope.is_system);
-        if let Some(Element { text, set, is_writable }) = self.element(None) {
+        if let Some(Element { text, set, is_writable }) = self.element_or_point() {
             parameters.push(format!("{}e : Item", if is_writable { "inout " } else { "" }));
+            scope.is_at_site = set == Set::Sites;
             scope.elements.push(Element { text: "e".into(), set, is_writable });
             arguments.push(text);
         }

@@ -22,7 +22,7 @@ impl Generator<'_> {
 
     /// A field of an element, or its entry in a system tensor or in the result so far.
     fn element_value(&mut self, local: Local) -> Option<Term> {
-        let element = self.element(None).filter(|_| self.chance(90))?;
+        let element = self.element_or_point().filter(|_| self.chance(90))?;
         if let Some(entry) = self.entry(local, |_| true).filter(|_| self.chance(50)) {
             return Some(entry);
         }
@@ -51,11 +51,22 @@ impl Generator<'_> {
     pub fn system_indices(&mut self, kind: Kind) -> Option<String> {
         match kind {
             Kind::Local(_) => None,
+            Kind::Field(Set::Sites, _) => {
+                let own = self.element(Some(Set::Sites));
+                let point = own.clone().filter(|_| self.chance(70)).or_else(|| self.computed_point()).or(own)?;
+                Some(format!("({})", point.text))
+            }
             Kind::Field(set, _) => Some(format!("({})", self.element(Some(set))?.text)),
             Kind::Sparse(rows, columns, _) => {
                 Some(format!("({}, {})", self.element(Some(rows))?.text, self.element(Some(columns))?.text))
             }
         }
+    }
+
+    pub fn element_or_point(&mut self) -> Option<Element> {
+        let is_near = self.scope.is_at_site || !self.scope.points.is_empty();
+        let percent = if is_near { 25 } else { 2 + 6 * u8::from(self.home == Set::Sites) };
+        self.chance(percent).then(|| self.computed_point()).flatten().or_else(|| self.element(None))
     }
 
     pub fn element(&mut self, set: Option<Set>) -> Option<Element> {

@@ -15,6 +15,7 @@ impl Generator<'_> {
             Local::Float | Local::Complex | Local::Int if self.scope.is_system && self.chance(40) => {
                 self.inner_product(local, depth)
             }
+            Local::Int if self.home == Set::Sites && self.chance(40) => self.lattice_int(),
             Local::Int => self.int(depth),
             Local::Float if self.chance(50) => self.float_of_tensor(depth),
             Local::Float => self.float_of_scalar(depth),

@@ -25,7 +25,7 @@ impl Domain {
     }
 
     fn reaches(self, set: Set) -> bool {
-        self.set() == set || self.set().endpoints().contains(&set)
+        self.set() == set || self.set().reached().contains(&set)
     }
 
     /// The domains whose maps can write a matrix between two sets.
@@ -51,6 +51,10 @@ impl Generator<'_> {
 
     /// Favours the set used last, so that maps can be fused.
     pub fn domain_for(&mut self, kind: Kind) -> Domain {
+        if matches!(kind, Kind::Field(Set::Sites, _)) && self.world.size(Set::Sites) > 0 && self.chance(35) {
+            // Any map can assemble at the points that it computes.
+            return Domain::Set(self.pick(&Set::ALL));
+        }
         if !self.last_domain.can_give(kind) || self.chance(50) {
             self.last_domain = self.pick(&Domain::all().filter(|domain| domain.can_give(kind)).collect::<Vec<_>>());
         }
@@ -58,7 +62,12 @@ impl Generator<'_> {
     }
 
     pub fn mapped_value(&mut self, kind: Kind) -> Term {
-        let (domain, reduction) = (self.domain_for(kind), self.reduction_for(kind));
+        let domain = self.domain_for(kind);
+        self.mapped_over(domain, kind)
+    }
+
+    pub fn mapped_over(&mut self, domain: Domain, kind: Kind) -> Term {
+        let reduction = self.reduction_for(kind);
         let (map, results) = self.map(domain, &[kind], reduction);
         let result = results[0].with(format!("({map})"));
         let result = if reduction.is_extreme() { self.without_infinities(result) } else { result };
@@ -99,6 +108,12 @@ impl Generator<'_> {
         let writes_element = kinds.is_empty() || self.chance(10);
         self.add_element_parameters(&mut signature, domain, writes_element);
         let Signature { mut scope, parameters, arguments } = signature;
+        scope.is_at_site = domain.set() == Set::Sites;
+        // Only a sum may write to other rows than its own.
+        scope.has_stencil = scope.is_at_site && reduction == Reduction::Add;
+        if scope.has_stencil {
+            scope.elements.extend(self.stencil());
+        }
         let names = kinds.iter().map(|&kind| (self.name("r"), kind)).collect();
         scope.results = Some(Results::new(names, domain, reduction, self.chance(6)));
         scope.may_write_externs = self.chance(3);
@@ -113,6 +128,9 @@ impl Generator<'_> {
     fn mapped_body(&mut self, may_accumulate: bool) -> Vec<Term> {
         let length = self.random.usize(..=if self.can_add_function() { 3 } else { 1 });
         self.function_body(length);
+        if self.scope.results.as_ref().is_some_and(Results::involve_lattice) && self.chance(40) {
+            self.neighbourhood();
+        }
         let writable: Vec<Element> =
             self.scope.elements.iter().filter(|element| element.is_writable).cloned().collect();
         for element in writable {
@@ -148,12 +166,20 @@ impl Generator<'_> {
         let Some(&first) = endpoints.first() else { return };
         let (arity, is_named) = (endpoints.len(), endpoints.iter().any(|&set| set != first) || self.chance(15));
         let member = |position| if is_named { format!("p.n{position}") } else { format!("p({position})") };
-        let members = endpoints.iter().enumerate();
-        elements.extend(members.map(|(at, &set)| Element { text: member(at), set, is_writable: writes_endpoints }));
-        let named: Vec<String> = (0..arity).map(|position| format!("n{position} : Item")).collect();
-        let tuple = if is_named { named.join(", ") } else { format!("Item*{arity}") };
+        for (at, &set) in endpoints.iter().enumerate() {
+            if set == Set::Beams {
+                let corner = |corner| format!("endpoints({})({corner})", member(at));
+                let corners = ["0", "1", "2", "mod(abs(e.j), 3)"].map(corner);
+                elements.extend(corners.map(|text| Element { text, set: Set::Nodes, is_writable: false }));
+            } else {
+                elements.push(Element { text: member(at), set, is_writable: writes_endpoints });
+            }
+        }
+        let named: Vec<String> = (0..arity).map(|at| format!("n{at} : {}", endpoints[at].element())).collect();
+        let tuple = if is_named { named.join(", ") } else { format!("{}*{arity}", first.element()) };
         signature.parameters.push(format!("{}p : ({tuple})", keyword(writes_endpoints)));
-        signature.scope.tuple = (!is_named).then_some(Tuple { set: first, arity, is_writable: writes_endpoints });
+        signature.scope.tuple =
+            (!is_named && first != Set::Beams).then_some(Tuple { set: first, arity, is_writable: writes_endpoints });
     }
 
     /// A few nearby cells and links.

@@ -8,10 +8,12 @@ mod arithmetic;
 mod functions;
 mod idioms;
 mod kinds;
+mod lattices;
 mod leaves;
 mod locals;
 mod maps;
 mod observation;
+mod queries;
 mod results;
 mod scope;
 mod statements;
@@ -31,9 +33,13 @@ pub const PREAMBLE: &str = include_str!("preamble.sim");
 
 /// Past this many functions a program only finishes what it has begun.
 const FUNCTION_BUDGET: usize = 8;
+const HOMES: [Set; 8] = {
+    use Set::*;
+    [Nodes, Nodes, Nodes, Cells, Springs, Sites, Sites, Sites]
+};
 
 pub fn generate(mut random: Rng, world: &World, precision: Precision, may_fault: bool) -> String {
-    let home = *random.choice(&[Set::Nodes, Set::Nodes, Set::Nodes, Set::Cells, Set::Cells, Set::Springs]).unwrap();
+    let home = *random.choice(&HOMES).unwrap();
     let favourite = *random.choice(&[Local::Float, Local::Float, Local::Vector(3), Local::Vector(2)]).unwrap();
     let (definitions, scope) = (Vec::new(), Scope::main());
     let mut generator = Generator {

@@ -6,7 +6,7 @@ use super::arithmetic::tamed;
 use super::kinds::{FLOAT, INT, Kind, Local};
 use super::maps::Domain;
 use super::{Generator, Term};
-use crate::world::SMALL;
+use crate::world::{SMALL, Set};
 
 /// One write may use this share of a result's limit.
 const WRITE_SHARE: f64 = 1.0 / 256.0;
@@ -50,6 +50,10 @@ impl Results {
     pub fn new(names: Vec<(String, Kind)>, domain: Domain, reduction: Reduction, are_read: bool) -> Self {
         let terms = names.into_iter().map(|(name, kind)| Term::new(name, kind, 1.0)).collect();
         Self { terms, domain, reduction, are_read: are_read && !reduction.is_extreme() }
+    }
+
+    pub fn involve_lattice(&self) -> bool {
+        self.domain.set() == Set::Sites || self.terms.iter().any(|term| matches!(term.kind, Kind::Field(Set::Sites, _)))
     }
 }
 
@@ -104,7 +108,8 @@ impl Generator<'_> {
     /// Writes an entry that may be outside the pattern. Gives false if there is no system matrix to write.
     pub fn write_anywhere(&mut self) -> bool {
         let first = self.scope.results.as_ref().and_then(|results| results.terms.first()).cloned();
-        let Some(Term { text, kind: Kind::Sparse(rows, columns, block), .. }) = first.filter(|_| !self.world.is_large)
+        let Some(Term { text, kind: Kind::Sparse(rows, columns, block), .. }) =
+            first.filter(|_| !self.world.is_large && !self.scope.is_at_site)
         else {
             return false;
         };
@@ -127,7 +132,8 @@ impl Generator<'_> {
     /// How much one write to a result can add to its bound, for each unit of the value's.
     fn weight(&mut self, which: usize) -> f64 {
         let (kind, set) = (self.results().terms[which].kind, self.results().domain.set());
-        let calls = if let Kind::Local(_) = kind { self.world.size(set) } else { self.world.degree(set) };
+        let may_all_meet = matches!(kind, Kind::Local(_) | Kind::Field(Set::Sites, _));
+        let calls = if may_all_meet { self.world.size(set) } else { self.world.degree(set) };
         calls as f64 * self.scope.repeats() * if kind.is_sparse() { kind.block().span() } else { 1.0 }
     }
 
@@ -140,14 +146,19 @@ impl Generator<'_> {
     fn write(&mut self, which: usize, target: &str, value: &Term) {
         self.line(format!("{target} = {value};"));
         let (weight, domain, reduction) = (self.weight(which), self.results().domain, self.results().reduction);
-        let edge_width = self.world.degree(domain.set()) * domain.set().endpoints().len();
+        let edge_width = self.world.degree(domain.set()) * domain.set().reached().len();
+        let offsets = self.world.degree(Set::Sites) as f64 * self.scope.repeats().powi(2);
         let result = &mut self.results().terms[which];
         if matches!(reduction, Reduction::Add | Reduction::Replace) {
             result.bound += value.bound * weight;
         } else {
             result.bound = result.bound.max(value.bound);
         }
-        result.width = if domain == Domain::Grid { result.width + 1.0 } else { edge_width as f64 + 1.0 };
+        result.width = match domain {
+            Domain::Grid => result.width + 1.0,
+            Domain::Set(Set::Sites) => result.width + offsets,
+            Domain::Set(_) => edge_width as f64 + 1.0,
+        };
     }
 
     /// The assemblies that physics writes, and near misses that a proof of symmetry must not accept.

@@ -12,6 +12,12 @@ pub struct Scope {
     pub elements: Vec<Element>,
     /// The endpoints, if they are an unnamed tuple `p`.
     pub tuple: Option<Tuple>,
+    /// The names of lattice points, which cannot index a matrix that is being assembled.
+    pub points: Vec<String>,
+    /// Whether `e` is a point of the lattice, so that offsets can count from it.
+    pub is_at_site: bool,
+    /// Whether its neighbours can index the results.
+    pub has_stencil: bool,
     /// Those of a mapped function.
     pub results: Option<Results>,
     /// Whether the code runs a few times and not once for each element, so that it can use whole sets.

@@ -6,7 +6,7 @@ use super::maps::Domain;
 use super::results::Reduction;
 use super::scope::{Access, Element, Variable};
 use super::{Generator, Term};
-use crate::world::SMALL;
+use crate::world::{SMALL, Set};
 
 impl Generator<'_> {
     /// Writes some statements, and then observes most of what they declare.
@@ -34,6 +34,11 @@ impl Generator<'_> {
             33..=52 if is_system && self.may_map() => self.system_idiom(),
             53..=62 if is_system && self.may_map() => self.apply(),
             63..=75 if is_system => self.assign_system(),
+            79..=81 if is_system && self.may_map() => self.query_and_map(),
+            82..=89 if is_system && self.may_map() && self.home == Set::Sites => {
+                let gathered = self.transfer();
+                self.introduce(gathered, Access::Read);
+            }
             33..=52 if self.write_any_result() => {}
             53..=72 if !is_system => self.assign_local(),
             76..=78 => self.assign_local(),
@@ -208,6 +213,7 @@ impl Generator<'_> {
             format!("6 / ({int} + 3) < 9"),
             format!("mod(5, {int} - 2) < 9"),
             format!("int({float} * 1.0e9) != 1"),
+            self.risky_point(),
         ];
         let check = self.pick(&checks);
         self.line(format!("assert {check};"));
