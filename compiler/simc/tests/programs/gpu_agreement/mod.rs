@@ -1,6 +1,7 @@
 //! Programs must give on a GPU what they give on the CPU, and the same bits in any order of blocks.
 
 mod examples;
+mod scatters;
 mod special_values;
 
 use std::path::Path;
@@ -27,7 +28,8 @@ fn gpu_agrees_on_the_programs_with_sets() {
 
 fn meet_expectations(folders: &[&str]) {
     let mut programs: Vec<_> = folders.iter().flat_map(|folder| programs_under(folder)).collect();
-    programs.retain(|path| expectation::read(path).replace(' ', "").contains(":set{"));
+    let has_sets = |source: String| [":set{", ":lattice["].iter().any(|word| source.contains(word));
+    programs.retain(|path| has_sets(expectation::read(path).replace(' ', "")));
     let with_kernels = AtomicUsize::new(0);
     check_each(&programs, |path| {
         let ((), has_launched) = in_two_orders(|modes| expectation::check(path, &modes))?;

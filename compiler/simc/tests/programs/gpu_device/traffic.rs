@@ -48,6 +48,7 @@ struct Traffic {
     launches: usize,
     waits: usize,
     allocations: usize,
+    copies: usize,
     /// The bytes of each.
     uploads: Vec<usize>,
     downloads: Vec<usize>,
@@ -63,6 +64,7 @@ impl Traffic {
             launches: launches(&events),
             waits: count(|event| *event == Event::Wait),
             allocations: count(|event| matches!(event, Event::Acquire(Resource::Memory { .. }))),
+            copies: count(|event| matches!(event, Event::Copy { .. })),
             uploads: sizes(|event| if let Event::Upload { bytes } = event { Some(*bytes) } else { None }),
             downloads: sizes(|event| if let Event::Download { bytes } = event { Some(*bytes) } else { None }),
         }
@@ -79,6 +81,7 @@ impl Traffic {
             launches: more.launches - fewer.launches,
             waits: more.waits - fewer.waits,
             allocations: more.allocations - fewer.allocations,
+            copies: more.copies - fewer.copies,
             uploads: without(more.uploads, fewer.uploads),
             downloads: without(more.downloads, fewer.downloads),
         }
@@ -132,11 +135,31 @@ fn an_iteration_of_a_textbook_loop() {
 #[test]
 fn a_step_of_the_fem_example_moves_no_field_and_allocates_nothing() {
     let arguments = "p.sim --mesh beam:6x3x3 --set h=0.01 --set iterations=4 --steps ";
-    let Traffic { launches, waits, allocations, uploads, downloads } = Traffic::added(&fem(), arguments, [1, 2]);
+    let Traffic { launches, waits, allocations, uploads, downloads, .. } = Traffic::added(&fem(), arguments, [1, 2]);
     assert!(launches > 4 * 3);
     assert_eq!((allocations, uploads), (0, Vec::new()));
     // One for each iteration, and one at the end of the call.
     assert_eq!((waits, downloads), (5, vec![4; 5]));
+}
+
+/// What a second step adds for one of the programs with lattices.
+fn step_on_a_lattice(name: &str, options: &str) -> Traffic {
+    let path = root().join("tests/programs/lattices").join(name);
+    let files = ["sim", "json"].map(|extension| std::fs::read_to_string(path.with_extension(extension)).unwrap());
+    let noise = std::fs::read_to_string(path.with_file_name("noise.sim")).unwrap();
+    let folder = Folder::with(&[("p.sim", &files[0]), ("d.json", &files[1]), ("noise.sim", &noise)]);
+    Traffic::added(&folder, &format!("p.sim --data d.json {options} --steps "), [1, 2])
+}
+
+#[test]
+fn particles_stay_on_the_device_through_their_transfers_to_a_lattice_and_back() {
+    let added = step_on_a_lattice("mpm", "--set substeps=1");
+    // The host hands over `dx` and `dt`, and at the end of the call it reads the status.
+    assert!(added.launches >= 4 && added.uploads.iter().all(|&bytes| bytes <= 8), "{added:?}");
+    assert_eq!(
+        added,
+        Traffic { waits: 1, allocations: 0, copies: 0, downloads: vec![4], uploads: added.uploads.clone(), ..added }
+    );
 }
 
 #[test]

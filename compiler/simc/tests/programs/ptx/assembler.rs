@@ -33,7 +33,7 @@ pub fn assemble(program: &Path, architecture: &str, options: &str) -> Verdict<Ve
     command.args(["--verbose", "--warning-as-error", "--gpu-name", architecture, "in.ptx", "-o", "out.cubin"]);
     let report = Folder::with(&[("in.ptx", &ptx)]).execute(&mut command).with_status(0)?.stderr;
     let kernels: BTreeMap<usize, Usage> = report.split("entry function 'simc_kernel_").skip(1).map(usage).collect();
-    assert_eq!(kernels.len(), ptx.matches(".entry ").count(), "{report}");
+    assert_eq!(kernels.len(), ptx.matches(".entry simc_kernel_").count(), "{report}");
     Ok(kernels.into_values().collect())
 }
 

@@ -1,6 +1,6 @@
 //! The PTX that simc makes, as NVIDIA's assembler judges it.
 
-mod assembler;
+pub mod assembler;
 mod failures;
 mod limits;
 
@@ -22,6 +22,13 @@ fn every_example_assembles() {
 #[test]
 fn every_conformance_graph_case_assembles() {
     check_each(&programs_under("tests/conformance/graphs"), assembles_for_all);
+}
+
+#[test]
+fn programs_with_lattices_and_queries_assemble() {
+    let mut programs = ["tests/programs/lattices", "tests/programs/queries"].map(programs_under).concat();
+    programs.retain(|path| path.with_extension("expected.json").exists());
+    check_each(&programs, |program| assemble(program, "sm_70", "").map(drop));
 }
 
 #[test]
