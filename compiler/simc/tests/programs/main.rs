@@ -12,6 +12,7 @@ mod length;
 mod library;
 mod libsimc;
 mod ptx;
+mod queries;
 mod rust_api;
 mod scatter;
 mod states;

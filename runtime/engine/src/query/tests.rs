@@ -2,8 +2,11 @@ use fastrand::Rng;
 
 use super::*;
 
-/// Ways to scatter boxes, each hard on some part of a hierarchy.
-const SCATTERS: [fn(&mut Rng) -> (f64, f64); 8] = [
+/// A box's low coordinate and its side, along one axis.
+type Scatter = fn(&mut Rng) -> (f64, f64);
+
+/// Each is hard on some part of a hierarchy.
+const SCATTERS: [Scatter; 8] = [
     |rng| (rng.f64(), 0.05 * rng.f64()),
     // Boxes that only touch, points at exactly the radius, and many in one place.
     |rng| (f64::from(rng.i32(-6..6)), f64::from(rng.i32(0..2))),

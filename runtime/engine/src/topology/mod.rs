@@ -2,6 +2,8 @@
 //!
 //! Invariant: order, chunks and colours depend on the graph alone, so sums keep their order at any thread count.
 
+#[cfg(test)]
+mod colour_tests;
 mod edge_colours;
 mod edge_order;
 mod lists;
