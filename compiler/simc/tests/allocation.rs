@@ -74,7 +74,8 @@ fn check_particles() {
         [init, step, step, step].into_iter().for_each(|function| _ = instance.call(function, &[]).unwrap());
         running.change().allocations + running.change().reallocations
     };
-    assert!(matches!([(); 3].map(|()| allocations_of_run()), [1.., _, 0]));
+    let [first, _, last] = [(); 3].map(|()| allocations_of_run());
+    assert!(first > 0 && last == 0, "{first} allocations at first, and then {last}");
 }
 
 fn check(examples: &[(&str, &str)], options: &Options) {

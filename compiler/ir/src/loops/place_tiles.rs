@@ -16,6 +16,8 @@ use super::{Address, Binary, Block, Instruction, Memory, Module, Op, Routine, St
 
 /// Enough for quartic splines.
 const WIDEST_HALO: i64 = 4;
+/// The words of a row wait in registers.
+const LONGEST_ROW: usize = 16;
 
 const ADD: Binary = Binary::Arithmetic(Arithmetic::Add);
 const MULTIPLY: Binary = Binary::Arithmetic(Arithmetic::Multiply);
@@ -111,6 +113,9 @@ impl Placer<'_> {
                 self.redirect(store, member, found[&member.cluster]);
             }
             block.append(&mut self.block);
+            if let (Some(_), Instruction::Store(store)) = (spot_of(&instruction), &mut instruction) {
+                extend_row(block, store);
+            }
             instruction.blocks_mut().for_each(|inner| self.place_in(inner, found.clone()));
             block.push(instruction);
         }
@@ -195,6 +200,23 @@ impl Placer<'_> {
         let value = self.routine.add_value(op, ty);
         self.block.push(Instruction::Define(value));
         value
+    }
+}
+
+/// Joins the last update to this one if it ends where this starts, so that each lane visits a row once.
+fn extend_row(block: &mut Block, store: &mut Store) {
+    let can_pass = |instruction: &Instruction| match instruction {
+        Instruction::Store(store) => matches!(store.address.memory, Memory::Private(_)),
+        _ => matches!(instruction, Instruction::Define(_) | Instruction::Check { .. }),
+    };
+    if let Some(last) = block.iter().rposition(|instruction| !can_pass(instruction))
+        && let Instruction::Store(Store { address, values, .. }) = &mut block[last]
+        && address.displaced(values.len()) == store.address
+        && (1..=LONGEST_ROW.saturating_sub(store.values.len())).contains(&values.len())
+    {
+        store.address = *address;
+        store.values.splice(..0, values.drain(..));
+        block.remove(last);
     }
 }
 

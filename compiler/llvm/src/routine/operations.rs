@@ -1,6 +1,6 @@
 //! The operations that define values.
 
-use inkwell::values::InstructionOpcode;
+use inkwell::values::{BasicValue, InstructionOpcode};
 use simc_ir::loops::{Binary, Memory, Op, Type, Unary, ValueId};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
@@ -102,10 +102,13 @@ pub fn binary<'c>(code: &Code<'_, 'c>, operation: Binary, left: Value<'c>, right
     match operation {
         Binary::Arithmetic(Arithmetic::Divide) if !is_real(left) => {
             let negated = unary(code, Unary::Negate, left);
-            let quotient = code.binary(InstructionOpcode::SDiv, left, safe_divisor(code, right));
+            let quotient = quotient(code, left, safe_divisor(code, right));
             code.select(code.compare(Comparison::Equal, right, code.int(-1)), negated, quotient)
         }
-        Binary::Remainder => code.binary(InstructionOpcode::SRem, left, safe_divisor(code, right)),
+        Binary::Remainder => {
+            let divisor = safe_divisor(code, right);
+            code.arithmetic(Arithmetic::Subtract, left, code.multiply(quotient(code, left, divisor), divisor))
+        }
         Binary::Arithmetic(operator) => code.arithmetic(operator, left, right),
         Binary::Min if is_real(left) => extreme(code, Comparison::Less, left, right),
         Binary::Max if is_real(left) => extreme(code, Comparison::Greater, left, right),
@@ -123,6 +126,18 @@ pub fn binary<'c>(code: &Code<'_, 'c>, operation: Binary, left: Value<'c>, right
 fn extreme<'c>(code: &Code<'_, 'c>, beats: Comparison, left: Value<'c>, right: Value<'c>) -> Value<'c> {
     let winner = code.select(code.compare(beats, right, left), right, left);
     code.select(code.compare(Comparison::NotEqual, left, left), right, winner)
+}
+
+/// Processors divide ints one at a time, but doubles in vectors, and those are exact enough for any two ints.
+fn quotient<'c>(code: &Code<'_, 'c>, left: Value<'c>, right: Value<'c>) -> Value<'c> {
+    let is_literal = right.as_instruction_value().is_none();
+    if is_literal || width_of(left).or(width_of(right)).is_none() {
+        return code.binary(InstructionOpcode::SDiv, left, right);
+    }
+    let [left, right] =
+        [left, right].map(|it| code.cast(InstructionOpcode::SIToFP, it, code.context.f64_type().into()));
+    let exact = code.binary(InstructionOpcode::FDiv, left, right);
+    code.cast(InstructionOpcode::FPToSI, exact, code.scalar_type(Type::Int))
 }
 
 /// Dividing by 0 traps, and so does dividing the least int by -1. Both become 1.

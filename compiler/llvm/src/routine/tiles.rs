@@ -37,11 +37,17 @@ impl<'c> Translator<'_, 'c> {
         }
         let words = store.values.iter().map(|&value| code.splat(self.value(value), self.width));
         let words: Vec<_> = words.map(|it| if mask == self.mask { it } else { self.or_else(it, identity) }).collect();
-        for (start, count) in pieces(words.len(), UPDATED_TOGETHER.min(self.width)) {
-            for (lane, words) in code.by_lane(&words[start..start + count]).into_iter().enumerate() {
-                let corner = code.load(code.pointer_type(), code.step(places, code.pointer_type(), code.long(lane)));
+        let points = words.chunks(tiling.point_words()).zip((0..).step_by(tiling.point_words()));
+        let parts = points.flat_map(|(words, first)| {
+            let pieces = pieces(words.len(), UPDATED_TOGETHER.min(self.width));
+            pieces.map(move |(start, count)| (first + start, code.by_lane(&words[start..start + count])))
+        });
+        let parts: Vec<_> = parts.collect();
+        for lane in 0..self.width {
+            let corner = code.load(code.pointer_type(), code.step(places, code.pointer_type(), code.long(lane)));
+            for (start, lanes) in &parts {
                 let word = code.long(store.address.displacement + start);
-                let place = code.step(corner.into_pointer_value(), code.scalar_type(ty), word);
+                let (place, words) = (code.step(corner.into_pointer_value(), code.scalar_type(ty), word), lanes[lane]);
                 code.store(place, binary(code, tiling.combine.into(), code.load(words.get_type(), place), words));
             }
         }

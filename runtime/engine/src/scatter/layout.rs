@@ -22,12 +22,6 @@ struct Axis {
     strides: [usize; 2],
 }
 
-/// Points that follow each other both in the lattice and in a tile.
-pub struct Strip {
-    pub points: Range<usize>,
-    pub first_in_tile: usize,
-}
-
 impl Layout {
     pub fn new(tiling: &Tiling, shape: &[usize], boundaries: &[Boundary]) -> Result<Self, String> {
         let (mut axes, mut strides, mut tiles) = (Vec::with_capacity(MOST_AXES), [1, 1], 1usize);
@@ -50,37 +44,26 @@ impl Layout {
         (planes * last.strides[0]).max(1)
     }
 
-    /// Tiles of one layer have the same place along the last axis.
-    pub fn layer(&self, position: usize) -> usize {
-        (position - SCRAP_TILES) / (self.tiles / self.axes[self.axes.len() - 1].count)
-    }
-
-    pub fn layer_meets(&self, layer: usize, slab: &Range<usize>) -> bool {
-        let last = &self.axes[self.axes.len() - 1];
-        (0..last.side + last.halo).any(|step| last.point(layer, step).is_some_and(|first| slab.contains(&first)))
-    }
-
-    /// Visits the points of the tile at a position in the directory that lie in a slab.
-    pub fn for_each_strip(&self, position: usize, slab: &Range<usize>, mut visit: impl FnMut(Strip)) {
+    /// Visits the points of the tile at a position in the directory. Each visit is to points that follow each other
+    /// both in the lattice and in the tile, and is given their numbers and the first one's place in the tile.
+    pub fn for_each_strip(&self, position: usize, mut visit: impl FnMut(Range<usize>, usize)) {
         let (mut place, mut rest) = ([0; MOST_AXES], position - SCRAP_TILES);
         for (number, axis) in place.iter_mut().zip(&self.axes) {
             (*number, rest) = (rest % axis.count, rest / axis.count);
         }
-        self.descend(&place[..self.axes.len()], [0, 0], slab, &mut visit);
+        self.descend(&place[..self.axes.len()], [0, 0], &mut visit);
     }
 
-    fn descend(&self, place: &[usize], [point, word]: [usize; 2], slab: &Range<usize>, visit: &mut impl FnMut(Strip)) {
-        let Some((&number, faster)) = place.split_last() else {
-            return visit(Strip { points: point..point + 1, first_in_tile: word });
-        };
+    fn descend(&self, place: &[usize], [point, inside]: [usize; 2], visit: &mut impl FnMut(Range<usize>, usize)) {
+        let Some((&number, faster)) = place.split_last() else { return visit(point..point + 1, inside) };
         let axis = &self.axes[faster.len()];
         let (start, end) = (number * axis.side, (number + 1) * axis.side);
         if faster.is_empty() && start >= axis.halo && end <= axis.extent {
-            return visit(Strip { points: point + start - axis.halo..point + end, first_in_tile: word });
+            return visit(point + start - axis.halo..point + end, inside);
         }
         for step in 0..axis.side + axis.halo {
-            if let Some(further) = axis.point(number, step).filter(|further| slab.contains(&(point + further))) {
-                self.descend(faster, [point + further, word + step * axis.strides[1]], slab, visit);
+            if let Some(further) = axis.point(number, step) {
+                self.descend(faster, [point + further, inside + step * axis.strides[1]], visit);
             }
         }
     }

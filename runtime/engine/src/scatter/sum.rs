@@ -2,10 +2,12 @@
 //!
 //! Invariant: each word takes its shares in the order of tasks, and then in the order of tiles.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 use simc_model::Precision;
 
-use super::layout::{Layout, Strip};
+use super::layout::Layout;
 use super::pile::{Pile, Tile};
 use crate::manifest::{Combine, Manifest};
 use crate::occupied::Occupied;
@@ -20,7 +22,17 @@ pub struct Sum {
     layout: Layout,
     blank: Vec<u8>,
     total: Pile,
+    /// The strips of the total that lie in each slab of the lattice.
+    slabs: Vec<Vec<Strip>>,
     arithmetic: Box<dyn Arithmetic>,
+}
+
+/// Points that follow each other both in the lattice and in a tile.
+struct Strip {
+    /// Counted from the start of the slab.
+    points: Range<u32>,
+    tile: u32,
+    first_in_tile: u32,
 }
 
 impl Sum {
@@ -43,7 +55,8 @@ impl Sum {
             (true, Precision::F64) => arithmetic!(f64, real, std::ops::Add::add, std::ops::Mul::mul),
         };
         let blank = arithmetic.identity().repeat(tiling.tile_words());
-        Ok(Self { tiling: tiling.clone(), total: Pile::new(layout.tiles, &blank)?, layout, blank, arithmetic })
+        let (total, slabs) = (Pile::new(layout.tiles, &blank)?, (0..SLABS).map(|_| Vec::new()).collect());
+        Ok(Self { tiling: tiling.clone(), layout, blank, total, slabs, arithmetic })
     }
 
     pub fn new_pile(&self) -> Result<Pile, String> {
@@ -94,34 +107,41 @@ impl Sum {
         Ok(())
     }
 
-    /// Puts the tiles in the lattice's order. No more shares can be added.
+    /// Puts the tiles in the lattice's order and cuts them into strips. No more shares can be added.
     pub fn finish(&mut self) {
         self.total.tiles_mut().sort_unstable_by_key(|tile| tile.position);
+        self.slabs.iter_mut().for_each(Vec::clear);
+        let slab_points = self.slab_points() as u32;
+        for (tile, &Tile { position, .. }) in (0..).zip(self.total.tiles()) {
+            self.layout.for_each_strip(position, |points, first_in_tile| {
+                let (slab, start) = (points.start as u32 / slab_points, points.start as u32 % slab_points);
+                let points = start..start + points.len() as u32;
+                self.slabs[slab as usize].push(Strip { points, tile, first_in_tile: first_in_tile as u32 });
+            });
+        }
     }
 
     /// Combines the tiles into one of the tiling's vectors. Each job owns a slab of the lattice.
     pub fn spread(&self, member: usize, vector: &mut [u8], pool: &mut Pool) {
-        let Self { tiling, layout, arithmetic, .. } = self;
+        let Self { tiling, arithmetic, .. } = self;
         let first = tiling.members[..member].iter().map(|&(_, words)| words).sum();
         let part = Part { first, words: tiling.members[member].1, point_words: tiling.point_words() };
-        let block_bytes = part.words * arithmetic.identity().len();
-        let slabs = if self.bytes() > BYTES_PER_JOB { SLABS } else { 1 };
-        pool.for_each_piece(vector, layout.slab_points(slabs) * block_bytes, |start, blocks| {
-            let (slab, mut rest) = (start / block_bytes..(start + blocks.len()) / block_bytes, self.total.tiles());
-            while let Some(layer) = rest.first().map(|tile| layout.layer(tile.position)) {
-                let tiles;
-                (tiles, rest) = rest.split_at(rest.partition_point(|tile| layout.layer(tile.position) == layer));
-                if layout.layer_meets(layer, &slab) {
-                    tiles.iter().for_each(|tile| arithmetic.spread(layout, tile, part, slab.start, blocks));
-                }
-            }
+        let slab_bytes = self.slab_points() * part.words * arithmetic.identity().len();
+        pool.for_each_piece(vector, slab_bytes, |start, blocks| {
+            arithmetic.spread(&self.slabs[start / slab_bytes], self.total.tiles(), part, blocks);
         });
     }
 
     pub fn mark(&self, occupied: &mut Occupied) {
-        for tile in self.total.tiles() {
-            self.layout.for_each_strip(tile.position, &(0..usize::MAX), |strip| occupied.insert(strip.points));
+        for (first, strips) in (0..).step_by(self.slab_points()).zip(&self.slabs) {
+            strips
+                .iter()
+                .for_each(|it| occupied.insert(first + it.points.start as usize..first + it.points.end as usize));
         }
+    }
+
+    fn slab_points(&self) -> usize {
+        self.layout.slab_points(if self.bytes() > BYTES_PER_JOB { SLABS } else { 1 })
     }
 }
 
@@ -137,8 +157,7 @@ struct Part {
 trait Arithmetic: Send + Sync {
     fn identity(&self) -> &[u8];
     fn combine(&self, total: &mut [u8], share: &[u8]);
-    /// `blocks` are those of a slab that begins at the point `start`.
-    fn spread(&self, layout: &Layout, tile: &Tile, part: Part, start: usize, blocks: &mut [u8]);
+    fn spread(&self, strips: &[Strip], tiles: &[Tile], part: Part, slab: &mut [u8]);
 }
 
 struct Operator<T, F>(T, F);
@@ -152,12 +171,12 @@ impl<T: Pod + Send + Sync, F: Fn(T, T) -> T + Send + Sync> Arithmetic for Operat
         self.update(bytemuck::cast_slice_mut(total), bytemuck::cast_slice(share));
     }
 
-    fn spread(&self, layout: &Layout, tile: &Tile, part: Part, start: usize, blocks: &mut [u8]) {
-        let (blocks, source) = (bytemuck::cast_slice_mut::<_, T>(blocks), &tile.memory.words::<T>()[part.first..]);
-        let slab = start..start + blocks.len() / part.words;
-        layout.for_each_strip(tile.position, &slab, |Strip { points, first_in_tile }| {
-            let blocks = &mut blocks[(points.start - start) * part.words..(points.end - start) * part.words];
-            let source = &source[first_in_tile * part.point_words..];
+    fn spread(&self, strips: &[Strip], tiles: &[Tile], part: Part, slab: &mut [u8]) {
+        let slab = bytemuck::cast_slice_mut::<_, T>(slab);
+        for Strip { points, tile, first_in_tile } in strips {
+            let blocks = &mut slab[points.start as usize * part.words..points.end as usize * part.words];
+            let first = *first_in_tile as usize * part.point_words + part.first;
+            let source = &tiles[*tile as usize].memory.words::<T>()[first..];
             // A literal length lets the loop along a block be written out.
             match part.words {
                 1 => self.update_blocks(blocks, 1, source, part.point_words),
@@ -166,7 +185,7 @@ impl<T: Pod + Send + Sync, F: Fn(T, T) -> T + Send + Sync> Arithmetic for Operat
                 4 => self.update_blocks(blocks, 4, source, part.point_words),
                 words => self.update_blocks(blocks, words, source, part.point_words),
             }
-        });
+        }
     }
 }
 
