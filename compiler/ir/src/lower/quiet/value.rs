@@ -199,7 +199,8 @@ mod tests {
 
     #[test]
     fn what_is_known_holds_of_real_floats() {
-        let operators: [(_, fn(f32, f32) -> f32); 8] = [
+        type Compute = fn(f32, f32) -> f32;
+        let operators: [(_, Compute); 8] = [
             (Operator::Arithmetic(Arithmetic::Add), |a, b| a + b),
             (Operator::Arithmetic(Arithmetic::Subtract), |a, b| a - b),
             (Operator::Arithmetic(Arithmetic::Multiply), |a, b| a * b),
