@@ -41,7 +41,7 @@ test-gpu: toolchain
 
 # A binary that ARGS names with --simc is used as it is.
 bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
-	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS)),libeigen3-dev)
+	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS))$(SIMC_MESHES),libeigen3-dev)
 	@scripts/install-python numpy taichi $(if $(filter warp,$(ARGS)),warp-lang)
 	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
 
@@ -61,7 +61,7 @@ gallery: release
 	$(SIMC) run lang-examples/net --size 400x360 --out lang-examples/net/net.gif
 	for name in fem jelly; do \
 	  $(SIMC) run lang-examples/$$name --size 480x360 --out lang-examples/$$name/$$name.gif || exit; done
-	for name in fem-statics hex-fem laplace shells springs; do \
+	for name in cloth fem-statics gray-scott hex-fem laplace life mpm shells springs; do \
 	  $(SIMC) run lang-examples/$$name --size 360x270 --out lang-examples/$$name/$$name.png || exit; done
 
 release: toolchain

@@ -4,36 +4,38 @@ import argparse
 import os
 import sys
 
-from contenders import PEERS, SIMC, TARGETS, Case, chosen_cases, has_gpu, parser_for, run_simc, source_of
-from report import Rounds, print_report
+import grids
+from contenders import PEERS, SIMC, TARGETS, chosen_cases, has_gpu, parser_for
+from contests import GridContest, MeshContest
+from report import print_report
 from startup import print_start_times
 
 
 def main() -> int:
     options = parse_options()
-    cases = chosen_cases(options)
+    meshes, others = chosen_cases(options), grids.chosen_grid_cases(options, options.sizes)
+    if not meshes and not others:
+        raise SystemExit("these --workloads and --sizes leave nothing to run")
     ours = list(TARGETS) if has_gpu(options.simc) else [SIMC]
-    rounds: dict[Case, Rounds] = {case: {name: [] for name in ours} for case in cases}
-    for case, results in rounds.items():
-        results |= {peer: [] for peer in options.peers if source_of(peer, case.workload)}
-        if len(results) == len(ours):
-            raise SystemExit(f"none of these peers has {case.workload}: choose others, or other --workloads")
+    contests: list[MeshContest | GridContest] = [MeshContest(case, ours, options.peers) for case in meshes]
+    contests += [GridContest(case, ours, options.peers) for case in others]
     for number in range(options.rounds):
-        for case, results in rounds.items():
-            print(f"round {number + 1} of {options.rounds}: {case.name}", file=sys.stderr, flush=True)
-            run_round(case, results, number, options)
+        for contest in contests:
+            print(f"round {number + 1} of {options.rounds}: {contest.case.name}", file=sys.stderr, flush=True)
+            run_round(contest, number, options)
     print(f"Threads: {options.threads}. Rounds: {options.rounds}. Each figure is a median (least-greatest).")
-    print_report(rounds)
-    print_start_times(options.simc, options.rounds)
+    print_report({contest.case.name: contest.results for contest in contests}, meshes)
+    if meshes:
+        print_start_times(options.simc, options.rounds)
     print("\nResults\n")
-    verdicts = [check(case, results) for case, results in rounds.items()]
+    verdicts = [contest.check() for contest in contests]
     return 0 if all(verdicts) else 1
 
 
 def parse_options() -> argparse.Namespace:
-    parser = parser_for(__doc__)
-    parser.add_argument("--peers", nargs="+", choices=PEERS, default=["tuned", "taichi"])
-    parser.add_argument("--rounds", type=int, default=5)
+    parser = parser_for(__doc__, grids.WORKLOADS)
+    parser.add_argument("--peers", nargs="*", choices=PEERS, help="default: tuned and taichi, and eigen for pd")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     options = parser.parse_args()
     if options.rounds < 1 or options.threads < 1:
@@ -41,25 +43,12 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
-def run_round(case: Case, results: Rounds, number: int, options: argparse.Namespace) -> None:
+def run_round(contest: MeshContest | GridContest, number: int, options: argparse.Namespace) -> None:
     """The order turns from round to round, so that nobody always follows the same neighbour."""
-    names = list(results)
+    names = list(contest.results)
     first = number % len(names)
     for name in names[first:] + names[:first]:
-        if name in TARGETS:
-            results[name].append(run_simc(options.simc, case, options.threads, TARGETS[name]))
-        elif peer := source_of(name, case.workload):
-            results[name].append(case.run_peer(peer, options.threads))
-
-
-def check(case: Case, results: Rounds) -> bool:
-    reference = case.reference([result for name, runs in results.items() if name not in TARGETS for result in runs])
-    wrong = [name for name, runs in results.items() if not all(result.matches(reference) for result in runs)]
-    errors = ", ".join(f"{name} {max(run.error(reference) for run in runs):.0e}" for name, runs in results.items())
-    source = "expected.json" if case.expected else "the peers' median"
-    verdict = f"WRONG: {', '.join(wrong)}" if wrong else "ok"
-    print(f"- {case.name}: {verdict}; checksums differ from {source} by: {errors}")
-    return not wrong
+        contest.run(name, options)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,17 +17,18 @@ sys.path.append(str(ROOT / "benches" / "peers" / "mesh"))
 from prepare import SIZES, WORKLOADS
 from run import CACHE, PEERS, Case, Result, source_of
 
-__all__ = ["PEERS", "Case", "Result", "source_of"]
+__all__ = ["PEERS", "SIZES", "Case", "Result", "source_of"]
 
 SIMC = "simc"
 SIMC_ON_GPU = "simc cuda"
 TARGETS = {SIMC: "cpu", SIMC_ON_GPU: "cuda"}
 
 
-def parser_for(description: str | None) -> argparse.ArgumentParser:
+def parser_for(description: str | None, other_workloads: Iterable[str] = ()) -> argparse.ArgumentParser:
     """The options that choose the cases and the compiler."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=WORKLOADS)
+    workloads = [*WORKLOADS, *other_workloads]
+    parser.add_argument("--workloads", nargs="+", choices=workloads, default=workloads)
     parser.add_argument("--sizes", nargs="+", choices=SIZES, default=SIZES)
     parser.add_argument("--simc", type=Path, default=ROOT / "target" / "release" / "simc", help="the binary to run")
     parser.add_argument("--cache", type=Path, default=CACHE, help="the folder for inputs, builds and final states")
@@ -38,6 +41,7 @@ def chosen_cases(options: argparse.Namespace) -> list[Case]:
     return [
         Case(workload, size, options.cache)
         for workload in dict.fromkeys(options.workloads)
+        if workload in WORKLOADS
         for size in dict.fromkeys(options.sizes)
     ]
 
@@ -64,25 +68,23 @@ def state_file(case: Case) -> Path:
 
 
 def run_simc(binary: Path, case: Case, threads: int, target: str = "cpu") -> Result:
-    """Runs the example that users get. Its peak memory includes compiling, and reading and writing files."""
-    stats, peak = Path(f"{case.stem}-stats.json"), Path(f"{case.stem}-peak.txt")
-    options = {
-        "--mesh": mesh_of(case),
-        "--set": f"h={case.time_step}",
-        "--steps": case.steps,
-        "--threads": threads,
-        "--target": target,
-        "--out": state_file(case),
-        "--stats": stats,
-    }
+    """Runs the example that users get."""
+    arguments = [str(program_of(case)), f"--mesh={mesh_of(case)}", f"--set=h={case.time_step}"]
+    arguments += [f"--steps={case.steps}", f"--threads={threads}", f"--target={target}"]
+    report = measure_simc(binary, case.name, arguments, state_file(case))
+    fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]
+    x, v = (np.array(fields[name], dtype=np.float64) for name in ("x", "v"))
+    return case.result(report, x, v)
+
+
+def measure_simc(binary: Path, title: str, arguments: list[str], state: Path) -> dict[str, Any]:
+    """The `--stats` of `simc run`, and its peak memory, which includes compiling, and reading and writing files."""
+    stats, peak = state.with_suffix(".stats.json"), state.with_suffix(".peak")
     # A child of this process would inherit its peak memory; a child of `time` inherits next to nothing.
     command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
-    command.append(str(program_of(case)))
-    command += [f"{option}={value}" for option, value in options.items()]
+    command += [*arguments, f"--out={state}", f"--stats={stats}"]
     cold = os.environ | {"SIMC_CACHE": "off", "CUDA_CACHE_DISABLE": "1"}
     finished = subprocess.run(command, capture_output=True, text=True, check=False, env=cold)
     if finished.returncode != 0:
-        raise SystemExit(f"simc failed on {case.name} with status {finished.returncode}:\n{finished.stderr}")
-    fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]
-    x, v = (np.array(fields[name], dtype=np.float64) for name in ("x", "v"))
-    return case.result(json.loads(stats.read_text()) | {"peak_rss_kb": int(peak.read_text())}, x, v)
+        raise SystemExit(f"simc failed on {title} with status {finished.returncode}:\n{finished.stderr}")
+    return {**json.loads(stats.read_text()), "peak_rss_kb": int(peak.read_text())}

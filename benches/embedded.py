@@ -15,10 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from contenders import ROOT, Case, Result, chosen_cases, mesh_of, parser_for, program_of, run_simc
-from report import Rounds, figures, print_table, spread
+from report import figures, print_table, spread
 
 RUN, LIBRARY = "simc run", "library"
 SLOWEST = 1.05
+Rounds = dict[str, list[Result]]
 
 
 def main() -> int:

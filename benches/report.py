@@ -1,39 +1,41 @@
 """The tables of a comparison, in Markdown."""
 
+import math
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from contenders import SIMC, Case, Result
+from grids import GridResult
 
-Rounds = dict[str, list[Result]]  # for each contender, its result in each round
+Rounds = Mapping[str, Sequence[Result | GridResult]]  # for each contender, its result in each round
 Row = dict[str, str]  # cells by the headings of their columns
 SOLIDS = ("fem", "springs")
 
 
-def print_report(rounds: dict[Case, Rounds]) -> None:
-    solids = [results for case, results in rounds.items() if case.workload in SOLIDS]
+def print_report(rounds: Mapping[str, Rounds], meshes: list[Case]) -> None:
+    """`rounds` are by the name of the case."""
+    solids = [rounds[case.name] for case in meshes if case.workload in SOLIDS]
     groups = {f"geometric mean of the {len(solids)} fem and springs rows": solids}
-    if len(solids) < len(rounds):
-        groups[f"geometric mean of all {len(rounds)} rows"] = list(rounds.values())
+    if len(solids) < len(meshes):
+        groups[f"geometric mean of the {len(meshes)} mesh rows"] = [rounds[case.name] for case in meshes]
     print_table(
         "Milliseconds a step",
-        {case.name: figures(results, lambda result: result.ms_per_step) for case, results in rounds.items()},
+        {name: figures(results, lambda result: result.ms_per_step) for name, results in rounds.items()},
     )
-    print_table(
-        "Ratios of step times within a round",
-        {case.name: ratios([results]) for case, results in rounds.items()}
-        | {name: ratios(group) for name, group in groups.items() if len(group) > 1},
-    )
-    print_table(
-        "Milliseconds before the first step", {case.name: start_times(results) for case, results in rounds.items()}
-    )
+    if any(len(results) > 1 for results in rounds.values()):
+        print_table(
+            "Ratios of step times within a round",
+            {name: ratios([results]) for name, results in rounds.items()}
+            | {name: ratios(group) for name, group in groups.items() if len(group) > 1},
+        )
+    print_table("Milliseconds before the first step", {name: start_times(results) for name, results in rounds.items()})
     print_table(
         "Peak memory in MiB",
-        {case.name: figures(results, lambda result: result.peak_rss_mb) for case, results in rounds.items()},
+        {name: figures(results, lambda result: result.peak_rss_mb) for name, results in rounds.items()},
     )
 
 
-def figures(results: Rounds, figure: Callable[[Result], float]) -> Row:
+def figures(results: Rounds, figure: Callable[[Result | GridResult], float]) -> Row:
     return {name: spread(map(figure, runs)) for name, runs in results.items()}
 
 
@@ -64,7 +66,7 @@ def start_times(results: Rounds) -> Row:
 def spread(values: Iterable[float]) -> str:
     ordered = sorted(values)
     middle = statistics.median(ordered)
-    digits = 0 if middle >= 100 else 1 if middle >= 10 else 2 if middle >= 1 else 3
+    digits = max(0, 2 - math.floor(math.log10(middle))) if middle > 0 else 0
     limits = f" ({ordered[0]:.{digits}f}-{ordered[-1]:.{digits}f})" if len(ordered) > 1 else ""
     return f"{middle:.{digits}f}{limits}"
 
