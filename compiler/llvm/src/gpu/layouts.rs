@@ -1,6 +1,7 @@
 //! Chooses how each buffer lies in the device's memory.
 //!
-//! A buffer is interleaved if threads only reach it at their own elements, so that a warp reads neighbouring words.
+//! A buffer is interleaved if threads only reach it at their own elements, or at offsets from them in a lattice, so that
+//! a warp reads neighbouring words.
 //! What is gathered, or swept flat along memory, is better kept block by block.
 
 use simc_engine::gpu::abi::Layout;
@@ -24,11 +25,16 @@ pub fn choose(module: &Module) -> Vec<Layout> {
             Stage::Product(product) => {
                 [product.result, product.vector].into_iter().for_each(|it| ask(it, Layout::Blocks))
             }
-            Stage::Lanes { routine, .. } | Stage::Once(routine) => routine.walk(&mut |instruction| {
-                if let Some(address @ Address { memory: Memory::Buffer(buffer), .. }) = accessed(routine, instruction) {
-                    ask(buffer, best_for(address, routine, is_matrix(&module.manifest, buffer)));
-                }
-            }),
+            Stage::Lanes { routine, .. } | Stage::Once(routine) => {
+                let regular = regular_values(routine);
+                routine.walk(&mut |instruction| {
+                    if let Some(address @ Address { memory: Memory::Buffer(buffer), .. }) =
+                        accessed(routine, instruction)
+                    {
+                        ask(buffer, best_for(address, &regular, is_matrix(&module.manifest, buffer)));
+                    }
+                })
+            }
         }
     }
     choices.into_iter().map(Option::unwrap_or_default).collect()
@@ -48,10 +54,25 @@ fn accessed(routine: &Routine, instruction: &Instruction) -> Option<Address> {
     }
 }
 
+/// Whether each value follows from the thread's element by arithmetic, with no data that differs among threads.
+fn regular_values(routine: &Routine) -> Vec<bool> {
+    let mut regular: Vec<bool> = routine.values.iter().map(|value| value.op.is_leaf()).collect();
+    routine.walk(&mut |instruction| {
+        if let &Instruction::Define(value) = instruction {
+            regular[value.index()] = match routine.value(value).op {
+                Op::Load(address) => address.is_fixed() && matches!(address.memory, Memory::Buffer(_)),
+                Op::Find { .. } => false,
+                op => op.operands().iter().all(|operand| regular[operand.index()]),
+            };
+        }
+    });
+    regular
+}
+
 /// A stage of components has a stride of 1, whatever the size of a block.
-fn best_for(address: Address, routine: &Routine, is_matrix: bool) -> Layout {
-    let is_own = address.element.is_some_and(|element| routine.value(element).op == Op::Lane);
-    if is_own && !is_matrix && (2..=MOST_INTERLEAVED_WORDS).contains(&address.stride) {
+fn best_for(address: Address, regular: &[bool], is_matrix: bool) -> Layout {
+    let is_regular = address.shift.is_none() && address.element.is_some_and(|element| regular[element.index()]);
+    if is_regular && !is_matrix && (2..=MOST_INTERLEAVED_WORDS).contains(&address.stride) {
         Layout::Interleaved { words: address.stride }
     } else {
         Layout::Blocks

@@ -8,6 +8,7 @@ use simc_model::{Schema, State, Values};
 use simc_types::typed::Program;
 
 use crate::case::{Case, Data, Engine, Outcome};
+use crate::features;
 
 pub type Comparison = fn(&Case) -> Result<(), Failure>;
 
@@ -57,6 +58,7 @@ impl Case {
 
 pub fn compare_engines(case: &Case) -> Result<(), Failure> {
     let (program, code) = &case.compile(None)?;
+    features::note(code.executable().manifest());
     for data in [Data::Whole, Data::Rough] {
         let [serial, threaded] = [1, 3].map(|threads| case.run(program, Engine::Compiled { code, threads }, data));
         if data == Data::Whole {

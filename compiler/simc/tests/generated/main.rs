@@ -5,6 +5,7 @@
 
 mod case;
 mod comparison;
+mod features;
 mod gpu;
 mod program;
 mod shrink;
@@ -21,13 +22,15 @@ use simc_model::Precision;
 use case::{Case, Data, Engine};
 use comparison::{Comparison, Failure, compare_engines, same_numbers};
 
-const DEFAULT_PROGRAMS: u64 = 300;
+const DEFAULT_PROGRAMS: u64 = 240;
 /// Shrinking is slow, and a few failures are enough to work on.
 const MOST_FAILURES: usize = 3;
 
 #[test]
 fn compiled_programs_agree_with_the_interpreter() {
     try_seeds(compare_engines, cores());
+    let missed = features::missed();
+    assert!(seeds().count() < DEFAULT_PROGRAMS as usize || missed.is_empty(), "no program had {missed:?}");
 }
 
 fn try_seeds(comparison: Comparison, threads: usize) {

@@ -152,6 +152,8 @@ impl World {
     fn random_edges(&self, set: Set, random: &mut Rng) -> SetState {
         let sizes: Vec<usize> = set.endpoints().iter().map(|&home| self.size(home)).collect();
         let size = sizes.iter().fold(self.random_size(random), |size, home| size.min(4 * home));
+        // The interpreter tries every pair of a query.
+        let size = if set == Set::Beams { size.min(300) } else { size };
         let (reach, is_distinct) = (random.usize(2..40), random.bool());
         let stride = if random.bool() { 1 } else { 7919 };
         let mut endpoints = Vec::new();

@@ -34,8 +34,8 @@ impl Generator<'_> {
             33..=52 if is_system && self.may_map() => self.system_idiom(),
             53..=62 if is_system && self.may_map() => self.apply(),
             63..=75 if is_system => self.assign_system(),
-            79..=81 if is_system && self.may_map() => self.query_and_map(),
-            82..=89 if is_system && self.may_map() && self.home == Set::Sites => {
+            79..=82 if is_system && self.may_map() && self.can_afford(30) => self.query_and_map(),
+            83..=89 if is_system && self.may_map() && self.home == Set::Sites && self.can_afford(100) => {
                 let gathered = self.transfer();
                 self.introduce(gathered, Access::Read);
             }
@@ -44,6 +44,11 @@ impl Generator<'_> {
             76..=78 => self.assign_local(),
             _ => self.declare(),
         }
+    }
+
+    /// Rations what takes the interpreter long in a large world.
+    fn can_afford(&mut self, percent: u8) -> bool {
+        !self.world.is_large || self.scope.loops.is_empty() && self.scope.nesting == 0 && self.chance(percent)
     }
 
     fn declare(&mut self) {

@@ -8,21 +8,36 @@ use super::on_both;
 use crate::expectation::read;
 use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
-/// Each scene's cells and options. Some throw their body at its obstacles, to meet them within a few steps.
-const SCENES: [(&str, &str, &str); 9] = [
+/// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them within a few steps.
+const SCENES: [(&str, &str, &str); 15] = [
+    ("cloth/scene.toml", "[19, 17]", "--steps 6"),
+    ("cloth/balls.toml", "[17, 18]", "--steps 8 --set velocity=0,-12,0"),
     ("fem/scene.toml", "[25, 5, 9]", "--steps 2 --set iterations=8"),
     ("fem-statics/scene.toml", "[10, 2, 4]", ""),
+    ("gray-scott/scene.toml", "[23, 19]", "--steps 6"),
     ("hex-fem/scene.toml", "[9, 3, 2]", "--steps 2 --set tolerance=1e-11"),
     ("jelly/scene.toml", "11", "--steps 8 --set points.v=3,-150,1"),
     ("jelly/balls.toml", "4", "--steps 15 --set points.v=1,-90,0"),
     ("laplace/scene.toml", "8", "--set tolerance=1e-13"),
+    ("life/scene.toml", "[37, 11]", "--steps 6"),
+    ("mpm/scene.toml", "[16, 16, 16]", "--steps 3"),
+    ("mpm/shapes.toml", "[24, 24, 24]", "--steps 2"),
     ("net/scene.toml", "30", "--steps 20"),
     ("shells/scene.toml", "37", "--steps 10 --set velocity=0,-30,0"),
     ("springs/scene.toml", "[5, 20, 5]", "--steps 2 --set iterations=8"),
 ];
 
-const IN_SINGLE_PRECISION: [&str; 4] =
-    ["fem/scene.toml", "jelly/scene.toml", "shells/scene.toml", "springs/scene.toml"];
+/// For each body that a scene fills.
+const PARTICLES: usize = 150;
+
+const IN_SINGLE_PRECISION: [&str; 6] = [
+    "cloth/scene.toml",
+    "mpm/scene.toml",
+    "fem/scene.toml",
+    "jelly/scene.toml",
+    "shells/scene.toml",
+    "springs/scene.toml",
+];
 
 #[test]
 fn gpu_agrees_on_every_example() {
@@ -38,9 +53,12 @@ fn gpu_agrees_in_single_precision() {
 
 fn agrees(scene: &Path, precision: &str, tolerance: f64) -> Verdict {
     let (_, cells, options) = SCENES.iter().find(|(name, ..)| scene.ends_with(name)).ok_or("add it to SCENES")?;
+    let beside = |name: &str| scene.with_file_name(name.trim_matches('"'));
     let coarsen = |line: &str| match line.split_once(" = ") {
         Some(("cells", _)) => format!("cells = {cells}\n"),
-        Some(("program", name)) => format!("program = {:?}\n", scene.with_file_name(name.trim_matches('"'))),
+        Some((key, _)) if key.starts_with("grids.") => format!("{key} = {cells}\n"),
+        Some(("particles", _)) => format!("particles = {PARTICLES}\n"),
+        Some((key @ ("program" | "mesh"), name)) if beside(name).exists() => format!("{key} = {:?}\n", beside(name)),
         _ => format!("{line}\n"),
     };
     let folder = Folder::with(&[("scene.toml", &read(scene).lines().map(coarsen).collect::<String>())]);
