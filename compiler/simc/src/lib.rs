@@ -13,8 +13,8 @@ pub mod package;
 pub mod pipeline;
 
 pub use simc_embed::{
-    Axis, Complex, Component, Description, Diagnostic, Error, ErrorKind, Frame, Function, Grid, Matrix, Opaque, Place,
-    Program, Result, Set, Simulation, Type, Value, Variable,
+    Axis, Boundary, Complex, Component, Description, Diagnostic, Error, ErrorKind, Frame, Function, Grid, Lattice,
+    Matrix, Opaque, Place, Program, Result, Set, Simulation, Type, Value, Variable,
 };
 pub use simc_model::Precision;
 

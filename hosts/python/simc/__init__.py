@@ -4,7 +4,7 @@ from ._description import Function, SetDeclaration, Variable
 from ._errors import CompileError, Error, RunError, StaleArrayError
 from ._native import __version__
 from ._program import Program, compile_file, compile_text, load
-from ._sets import EdgeSet, Grid, Set, VertexSet
+from ._sets import EdgeSet, Grid, Lattice, Set, VarSet, VertexSet
 from ._simulation import Simulation
 
 __all__ = [
@@ -13,12 +13,14 @@ __all__ = [
     "Error",
     "Function",
     "Grid",
+    "Lattice",
     "Program",
     "RunError",
     "Set",
     "SetDeclaration",
     "Simulation",
     "StaleArrayError",
+    "VarSet",
     "Variable",
     "VertexSet",
     "__version__",

@@ -13,6 +13,8 @@ DTYPES: dict[int, np.dtype[Any]] = {
     code: np.dtype(name)
     for code, name in enumerate(("float64", "float32", "int32", "bool", "complex128", "complex64", "O", "O"), start=1)
 }
+# By its `simc_boundary` codes.
+BOUNDARIES = {1: "periodic", 2: "clamped", 3: "bounded"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class SetDeclaration:
-    """A set of vertices, of edges, or of the links of a grid."""
+    """A set of vertices, of edges, of the links of a grid, or of the points of a lattice."""
 
     name: str
     fields: Mapping[str, Variable]
@@ -42,6 +44,10 @@ class SetDeclaration:
     """0 unless it is a grid."""
     grid_points: str | None
     """The set that a grid lies over."""
+    boundaries: tuple[str, ...]
+    """`periodic`, `clamped` or `bounded` for each axis; empty unless it is a lattice."""
+    is_var: bool
+    """Whether it is an edge set that the program fills."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,8 @@ def read_variable(raw: dict[str, Any], *outer: str) -> Variable:
 
 def read_set(raw: dict[str, Any]) -> SetDeclaration:
     fields = MappingProxyType({each["name"]: read_variable(each, raw["name"]) for each in raw["fields"]})
-    return SetDeclaration(raw["name"], fields, tuple(raw["endpoint_sets"]), raw["grid_axes"], raw["grid_points"])
+    homes, boundaries = tuple(raw["endpoint_sets"]), tuple(BOUNDARIES[code] for code in raw["boundaries"])
+    return SetDeclaration(raw["name"], fields, homes, raw["grid_axes"], raw["grid_points"], boundaries, raw["is_var"])
 
 
 def read_function(raw: dict[str, Any]) -> Function:

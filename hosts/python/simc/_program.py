@@ -106,7 +106,9 @@ def load(path: str | os.PathLike[str]) -> Program:
 def _options(
     precision: Precision, target: Target, cpu: str, gpu_arch: str | None, check_finite: bool, cache: bool
 ) -> list[tuple[str, str]]:
-    names = {"precision": precision, "target": target, "cpu": cpu} | ({} if gpu_arch is None else {"gpu-arch": gpu_arch})
+    names = {"precision": precision, "target": target, "cpu": cpu}
+    if gpu_arch is not None:
+        names["gpu-arch"] = gpu_arch
     switches = {"check-finite": check_finite, "cache": cache}
     return [*names.items(), *((key, "on" if on else "off") for key, on in switches.items())]
 

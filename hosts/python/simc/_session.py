@@ -31,8 +31,8 @@ class Session:
         self._mirrors: dict[str, Mirror] = {}
         self._stale: list[tuple[str, Mirror]] = []
         self._is_behind = False
-        # The sets that have been given a size, even if that is 0.
-        self._sized: set[str] = set()
+        # The sets that have been given a size, even if that is 0, and those that need none.
+        self._sized = {name for name, declared in program.sets.items() if declared.is_var}
         _sessions.add(self)
 
     @property

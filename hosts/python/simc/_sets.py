@@ -121,9 +121,7 @@ class EdgeSet(_ListedSet):
     @property
     def endpoints(self) -> NDArray[np.int32]:
         """A read-only array with a row for each edge. Assigning it gives all the edges, and so the size of the set."""
-        with self._session.lock:
-            edges, arity = len(self), len(self._declared.endpoint_sets)
-            return from_items(self._session.native.endpoints(self._declared.name, edges * arity), INT, (edges, arity))
+        return _endpoints(self._session, self._declared)
 
     @endpoints.setter
     def endpoints(self, endpoints: ArrayLike) -> None:
@@ -147,24 +145,55 @@ class EdgeSet(_ListedSet):
         return rows.reshape(-1, arity)
 
 
-class Grid(Set):
-    """The links of a periodic lattice."""
+class VarSet(Set):
+    """An edge set that the program fills, so any call may change its size. A change to an endpoint set empties it."""
+
+    __slots__ = ()
+
+    @property
+    def endpoints(self) -> NDArray[np.int32]:
+        """A read-only copy, with a row for each edge."""
+        return _endpoints(self._session, self._declared)
+
+
+class _ShapedSet(Set):
+    """A set whose size follows from a number of points along each axis."""
 
     __slots__ = ()
 
     @property
     def grid(self) -> tuple[int, ...]:
-        """The number of points along each axis; the first varies fastest. Assigning it sizes links and points."""
+        """The number of points along each axis; the first varies fastest. Assigning it sizes the set and its points."""
+        axes = self._declared.grid_axes or len(self._declared.boundaries)
         with self._session.lock:
-            return tuple(self._session.native.grid_shape(self._declared.name, self._declared.grid_axes))
+            return tuple(self._session.native.grid_shape(self._declared.name, axes))
 
     @grid.setter
     def grid(self, sizes: Iterable[SupportsIndex]) -> None:
         name = self._declared.name
         counts = [count(size, f"an axis of `{name}`") for size in sizes]
-        self._session.change(lambda native: native.shape_grid(name, counts), name, str(self._declared.grid_points))
+        self._session.change(lambda native: native.shape_grid(name, counts), name, self._declared.grid_points or name)
+
+
+class Grid(_ShapedSet):
+    """The links between the points of a periodic grid."""
+
+    __slots__ = ()
+
+
+class Lattice(_ShapedSet):
+    """Vertices with a shape."""
+
+    __slots__ = ()
 
 
 def set_of(session: Session, declared: SetDeclaration) -> Set:
-    kind = Grid if declared.grid_axes else EdgeSet if declared.endpoint_sets else VertexSet
-    return kind(session, declared)
+    if declared.endpoint_sets:
+        return (VarSet if declared.is_var else EdgeSet)(session, declared)
+    return (Grid if declared.grid_axes else Lattice if declared.boundaries else VertexSet)(session, declared)
+
+
+def _endpoints(session: Session, declared: SetDeclaration) -> NDArray[np.int32]:
+    with session.lock:
+        edges, arity = session.native.size(declared.name), len(declared.endpoint_sets)
+        return from_items(session.native.endpoints(declared.name, edges * arity), INT, (edges, arity))

@@ -69,7 +69,7 @@ functions! {
 pub fn open(path: &Path) -> Result<(&'static Abi, Load), String> {
     // SAFETY: the user asks for this library's code to run.
     let library = unsafe { Library::new(path) }.map_err(|error| error.source().unwrap_or(&error).to_string())?;
-    // SAFETY: these two functions are the same in every version of the ABI, and the version vouches for the rest.
+    // SAFETY: these three functions are the same in every version of the ABI, and the version vouches for the rest.
     let (abi, load) = unsafe {
         let name = function::<unsafe extern "C" fn() -> Name>(&library, "simc", "simc_library_name");
         let prefix = text(name.map_err(|_| "it is not a library that `simc build` made")?());
@@ -78,6 +78,10 @@ pub fn open(path: &Path) -> Result<(&'static Abi, Load), String> {
             return Err(format!(
                 "it has version {version} of the ABI, and this package needs {SIMC_ABI_VERSION}: build it again"
             ));
+        }
+        let revision = function::<unsafe extern "C" fn() -> u32>(&library, &prefix, "simc_abi_revision");
+        if revision.map_or(0, |revision| revision()) < SIMC_ABI_REVISION {
+            return Err("an older simc built it: build it again".to_owned());
         }
         (Abi::of(&library, &prefix)?, function(&library, &prefix, "simc_load")?)
     };

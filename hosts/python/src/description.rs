@@ -25,6 +25,8 @@ struct Set {
     endpoint_sets: Vec<String>,
     grid_axes: usize,
     grid_points: Option<String>,
+    boundaries: Vec<simc_boundary>,
+    is_var: bool,
     fields: Vec<Variable>,
 }
 
@@ -70,6 +72,8 @@ impl Set {
                 endpoint_sets: slice(from.endpoint_sets, from.arity).iter().map(|&set| text(set)).collect(),
                 grid_axes: from.grid_axes,
                 grid_points: optional(from.grid_points),
+                boundaries: slice(from.boundaries, from.lattice_axes).to_vec(),
+                is_var: from.is_var != 0,
                 fields: copy_each(from.fields, from.field_count, Variable::copy),
             }
         }

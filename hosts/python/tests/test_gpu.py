@@ -27,7 +27,8 @@ simc.Simulation(program, device=5).step()
 def test_a_program_runs_on_the_chosen_device(tmp_path):
     (tmp_path / "libcuda.so").symlink_to(Path(shutil.which("simc")).with_name("libcuda_stand_in.so"))
     environment = os.environ | {"LD_LIBRARY_PATH": str(tmp_path)}
-    finished = subprocess.run([sys.executable, "-c", HOST], env=environment, capture_output=True, text=True)
+    command = [sys.executable, "-c", HOST]
+    finished = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert finished.stdout == "20.0 64.0 [0.0, 8.0]\n", finished.stderr
     assert "device 5" in finished.stderr.splitlines()[-1]
 

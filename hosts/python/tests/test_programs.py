@@ -66,6 +66,7 @@ def test_what_is_no_program_is_refused(tmp_path):
     [
         ("int other;", "not a library that `simc build` made"),
         ('const char *simc_library_name(void) { return "a"; } int a_abi_version(void) { return 99; }', "version 99"),
+        ('const char *simc_library_name(void) { return "a"; } int a_abi_version(void) { return 1; }', "an older simc"),
     ],
 )
 def test_a_foreign_library_is_refused(tmp_path, source, words):

@@ -31,6 +31,11 @@ extern "C" {
 /* The SIMC_ABI_VERSION of the library that was loaded. */
 uint32_t simc_abi_version(void);
 
+/* It rises when functions, or members at the end of a structure, are added. A host that opens libraries at run time
+ * needs one whose revision is at least that of its header. */
+#define SIMC_ABI_REVISION 1
+uint32_t simc_abi_revision(void);
+
 /* ---- Failures ---- */
 
 typedef int32_t simc_status;
@@ -128,6 +133,14 @@ simc_status simc_compile_text(const char *name, const char *text, const char *co
 /* Its simulations live on. NULL is accepted. */
 simc_status simc_program_destroy(simc_program *program);
 
+/* What a coordinate past the edge of a lattice means. */
+typedef int32_t simc_boundary;
+enum {
+  SIMC_PERIODIC = 1, /* it wraps around */
+  SIMC_CLAMPED = 2,  /* the nearest point */
+  SIMC_BOUNDED = 3   /* there is no such point */
+};
+
 /* The library owns the four structures below, and later versions may add members at their ends. */
 
 /* A field, an extern, a parameter or a result. Its items are row-major over its axes, so each block is contiguous. */
@@ -145,12 +158,15 @@ typedef struct simc_variable {
 
 typedef struct simc_set {
   const char *name;
-  size_t arity;                     /* the endpoints of each edge; 0 for vertices and grids */
+  size_t arity;                     /* the endpoints of each edge; 0 for vertices, grids and lattices */
   const char *const *endpoint_sets; /* the set of each endpoint */
   size_t grid_axes;                 /* 0 unless it is a grid */
   const char *grid_points;          /* the set that a grid lies over, or NULL */
   size_t field_count;
   const simc_variable *const *fields;
+  size_t lattice_axes;             /* 0 unless it is a lattice */
+  const simc_boundary *boundaries; /* one for each axis of a lattice */
+  int32_t is_var;                  /* 1 for a `var` set: an edge set that the program fills */
 } simc_set;
 
 /* The results are the declared ones, and then the final value of each `inout` parameter. */
@@ -200,6 +216,9 @@ simc_status simc_use_device(simc_sim *sim, size_t device);
  * Elements are numbered from 0, and a set holds at most 2^28. Sets may change between any two calls. Elements that stay
  * keep their fields and their parts of system vectors and matrices; new ones start at zero. The next simc_call then
  * rebuilds the indices, once for any number of changes.
+ *
+ * Only the program gives a `var` set its edges, so ask for its size after each simc_call. The host may read its
+ * endpoints, and read and write its fields. A change to one of its endpoint sets empties it.
  */
 
 /* Adds vertices at the end, or removes the last elements of a vertex or edge set. */
@@ -208,8 +227,8 @@ simc_status simc_resize(simc_sim *sim, const char *set, size_t size);
 /* Gives all the edges of a set, and so its size. `count` is the number of edges times the arity. */
 simc_status simc_connect(simc_sim *sim, const char *set, const int32_t *endpoints, size_t count);
 
-/* Gives the number of points along each axis of a grid, and so the sizes of the grid and of its set of points. Point
- * (x0, x1, ...) has the number x0 + sizes[0] * (x1 + ...), and its link along axis k the number point * axes + k. */
+/* Gives the number of points along each axis of a lattice or a grid, and so its size and that of a grid's points. Point
+ * (x0, x1, ...) has the number x0 + sizes[0] * (x1 + ...), and a grid's link along axis k is point * axes + k. */
 simc_status simc_shape_grid(simc_sim *sim, const char *grid, const size_t *sizes, size_t axes);
 
 /* Appends `elements` elements. `count` is that number times the arity, so vertices take NULL and 0. */

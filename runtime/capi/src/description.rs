@@ -2,7 +2,7 @@
 
 use std::ptr::null;
 
-use simc_embed::{Axis, Description, Function, Set, Variable};
+use simc_embed::{Axis, Boundary, Description, Function, Set, Variable};
 use simc_model::Precision;
 
 use crate::arena::Arena;
@@ -36,6 +36,7 @@ pub fn function(arena: &mut Arena, described: &Function) -> *const simc_function
 }
 
 fn set(arena: &mut Arena, described: &Set) -> *const simc_set {
+    let boundaries = described.lattice.as_ref().map_or(&[][..], |lattice| &lattice.boundaries);
     let set = simc_set {
         name: arena.text(&described.name),
         arity: described.endpoints.len(),
@@ -44,8 +45,20 @@ fn set(arena: &mut Arena, described: &Set) -> *const simc_set {
         grid_points: described.grid.as_ref().map_or(null(), |grid| arena.text(&grid.points)),
         field_count: described.fields.len(),
         fields: each(arena, &described.fields, variable),
+        lattice_axes: boundaries.len(),
+        boundaries: each(arena, boundaries, |_, &rule| boundary(rule)),
+        is_var: described.is_var.into(),
     };
     arena.one(set)
+}
+
+fn boundary(rule: Boundary) -> simc_boundary {
+    match rule {
+        Boundary::Periodic => SIMC_PERIODIC,
+        Boundary::Clamped => SIMC_CLAMPED,
+        Boundary::Bounded => SIMC_BOUNDED,
+        _ => unreachable!("a test describes every rule"),
+    }
 }
 
 fn variable(arena: &mut Arena, described: &Variable) -> *const simc_variable {

@@ -37,6 +37,11 @@ pub extern "C" fn simc_abi_version() -> u32 {
     SIMC_ABI_VERSION
 }
 
+#[unsafe(no_mangle)]
+pub extern "C" fn simc_abi_revision() -> u32 {
+    SIMC_ABI_REVISION
+}
+
 /// A handle for `simc_program_destroy` to end.
 pub fn adopt(program: Program) -> *mut simc_program {
     let (handle, mut arena) = (fresh_handle(), Arena::default());

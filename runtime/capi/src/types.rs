@@ -3,6 +3,7 @@
 use std::ffi::{c_char, c_void};
 
 pub const SIMC_ABI_VERSION: u32 = 1;
+pub const SIMC_ABI_REVISION: u32 = 1;
 
 pub type simc_status = i32;
 pub const SIMC_OK: simc_status = 0;
@@ -88,6 +89,11 @@ pub struct simc_variable {
     pub axis_sets: *const *const c_char,
 }
 
+pub type simc_boundary = i32;
+pub const SIMC_PERIODIC: simc_boundary = 1;
+pub const SIMC_CLAMPED: simc_boundary = 2;
+pub const SIMC_BOUNDED: simc_boundary = 3;
+
 #[repr(C)]
 pub struct simc_set {
     pub name: *const c_char,
@@ -97,6 +103,9 @@ pub struct simc_set {
     pub grid_points: *const c_char,
     pub field_count: usize,
     pub fields: *const *const simc_variable,
+    pub lattice_axes: usize,
+    pub boundaries: *const simc_boundary,
+    pub is_var: i32,
 }
 
 #[repr(C)]

@@ -11,7 +11,7 @@ use crate::{Signature, Type};
 pub struct Description {
     /// What `float` means.
     pub precision: Precision,
-    /// The vertex sets, edge sets and grids.
+    /// The vertex sets, edge sets, grids and lattices.
     pub sets: Vec<Set>,
     /// The externs that are not sets.
     pub externs: Vec<Variable>,
@@ -21,7 +21,7 @@ pub struct Description {
     pub extern_functions: Vec<Function>,
 }
 
-/// A vertex set, an edge set or a grid.
+/// A vertex set, an edge set, a grid or a lattice.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Set {
@@ -31,11 +31,15 @@ pub struct Set {
     pub endpoints: Vec<String>,
     /// Present for a grid.
     pub grid: Option<Grid>,
+    /// Present for a lattice.
+    pub lattice: Option<Lattice>,
+    /// True for a `var` set: an edge set that the program fills, so that any call may change its size.
+    pub is_var: bool,
     /// Each with the type of one element's value.
     pub fields: Vec<Variable>,
 }
 
-/// The lattice whose links a set holds.
+/// The periodic grid whose links a set holds.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Grid {
@@ -43,6 +47,26 @@ pub struct Grid {
     pub points: String,
     /// The number of its dimensions.
     pub axes: usize,
+}
+
+/// What gives a set of vertices its shape.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Lattice {
+    /// One for each axis.
+    pub boundaries: Vec<Boundary>,
+}
+
+/// What a coordinate past the edge of a lattice means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// It wraps around.
+    Periodic,
+    /// The nearest point.
+    Clamped,
+    /// There is no such point.
+    Bounded,
 }
 
 /// A function's signature.
@@ -97,6 +121,8 @@ pub(crate) fn describe(manifest: &Manifest, signatures: &[Signature]) -> Descrip
             }
             SetKind::Vertices | SetKind::Edges(_) | SetKind::Lattice(_) => None,
         },
+        lattice: set.is_lattice().then(|| Lattice { boundaries: set.boundaries().iter().map(boundary).collect() }),
+        is_var: set.computed,
         fields: set.fields.iter().map(|field| variable(manifest, &field.name, &field.ty)).collect(),
     };
     let mut extern_functions: Vec<Function> = Vec::new();
@@ -146,6 +172,14 @@ impl Variable {
             is_matrix: tensor.pattern.is_some(),
             ..variable(&Manifest { precision, ..Manifest::default() }, "", &ty)
         }
+    }
+}
+
+fn boundary(declared: &simc_model::Boundary) -> Boundary {
+    match declared {
+        simc_model::Boundary::Periodic => Boundary::Periodic,
+        simc_model::Boundary::Clamped => Boundary::Clamped,
+        simc_model::Boundary::Bounded => Boundary::Bounded,
     }
 }
 

@@ -15,7 +15,7 @@ mod slot;
 mod value;
 
 pub use component::{Complex, Component, Opaque, Type};
-pub use description::{Axis, Description, Function, Grid, Set, Variable};
+pub use description::{Axis, Boundary, Description, Function, Grid, Lattice, Set, Variable};
 pub use error::{Diagnostic, Error, ErrorKind, Place, Result};
 pub use frame::Frame;
 pub use matrix::Matrix;

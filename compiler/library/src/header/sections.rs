@@ -27,17 +27,23 @@ fn of_set(set: &Set) -> Section {
     };
     let (count, elements, endpoints) = (("size_t", "count"), ("size_t", "elements"), ("const int32_t *", "endpoints"));
     let remove = forward("simc_remove", true, &[("const int32_t *", "elements"), count]);
+    let shaping = vec![
+        forward("simc_shape_grid", true, &[("const size_t *", "sizes"), ("size_t", "axes")]),
+        forward("simc_grid_shape", false, &[("size_t *", "sizes"), ("size_t", "axes")]),
+    ];
+    let read = forward("simc_endpoints", false, &[("int32_t *", "endpoints"), count]);
     let (kind, mut wrappers) = if let Some(grid) = &set.grid {
-        let shape = forward("simc_shape_grid", true, &[("const size_t *", "sizes"), ("size_t", "axes")]);
-        let read = forward("simc_grid_shape", false, &[("size_t *", "sizes"), ("size_t", "axes")]);
-        (format!("a grid[{}] over `{}`", grid.axes, grid.points), vec![shape, read])
+        (format!("a grid[{}] over `{}`", grid.axes, grid.points), shaping)
+    } else if let Some(lattice) = &set.lattice {
+        (format!("a lattice[{}]", lattice.boundaries.len()), shaping)
+    } else if set.is_var {
+        (format!("edges that join ({}), which any call may replace", set.endpoints.join(", ")), vec![read])
     } else if set.endpoints.is_empty() {
         let mut add = forward("simc_add", true, &[elements]);
         add.arguments.extend(["NULL", "0"].map(str::to_owned));
         ("vertices".to_owned(), vec![forward("simc_resize", true, &[("size_t", "size")]), add, remove])
     } else {
         let connect = forward("simc_connect", true, &[endpoints, count]);
-        let read = forward("simc_endpoints", false, &[("int32_t *", "endpoints"), count]);
         let add = forward("simc_add", true, &[elements, endpoints, count]);
         (format!("edges that join ({})", set.endpoints.join(", ")), vec![connect, read, add, remove])
     };

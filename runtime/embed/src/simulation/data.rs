@@ -127,7 +127,7 @@ impl Simulation {
         let fields = &schema.set(id).fields;
         let field = find("field", field, fields.iter().map(|declared| declared.name.as_str()))?;
         let mut slot = self.slot_for(title(), &fields[field].ty);
-        slot.levels.insert(0, vec![self.state.size_of(id)]);
+        slot.levels.insert(0, vec![self.size_of(id)]);
         Ok((Home::Field(id, field), slot))
     }
 }

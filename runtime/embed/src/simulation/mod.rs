@@ -14,7 +14,7 @@ use std::fmt;
 
 use simc_engine::Instance;
 use simc_host::Host;
-use simc_model::{Dim, State, TensorType};
+use simc_model::{Dim, SetId, State, TensorType};
 
 use crate::{Error, ErrorKind, Program, Result, Slot, Type};
 
@@ -26,7 +26,8 @@ const MAX_THREADS: usize = 1024;
 /// written when it stopped, and can be used again.
 pub struct Simulation {
     program: Program,
-    /// Always the sizes, endpoints and grids. It has the fields and externs only while there is no `instance`.
+    /// Always the sizes, endpoints and shapes that the host gave. It has the fields, the externs and the `var` sets only
+    /// while there is no `instance`.
     state: State,
     instance: Option<Box<Instance>>,
     /// Holds the callbacks and factorisations while there is no `instance`, and is a blank otherwise.
@@ -78,8 +79,12 @@ impl Simulation {
         self.index_builds
     }
 
+    fn size_of(&self, set: SetId) -> usize {
+        self.instance.as_ref().map_or(self.state.size_of(set), |instance| instance.size(set))
+    }
+
     fn slot_for(&self, title: String, ty: &TensorType) -> Slot {
-        let size = |dim: &Dim| extent(*dim, &self.state);
+        let size = |dim: &Dim| extent_by(*dim, |set| self.size_of(set));
         Slot {
             title,
             ty: Type::of(ty.scalar, self.program.description().precision),
@@ -91,9 +96,13 @@ impl Simulation {
 }
 
 fn extent(dim: Dim, state: &State) -> usize {
+    extent_by(dim, |set| state.size_of(set))
+}
+
+fn extent_by(dim: Dim, size_of: impl Fn(SetId) -> usize) -> usize {
     match dim {
         Dim::Range(size) => size,
-        Dim::Set(set) => state.size_of(set),
+        Dim::Set(set) => size_of(set),
     }
 }
 
@@ -108,8 +117,8 @@ fn thread_count(setting: usize) -> usize {
 impl fmt::Debug for Simulation {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let mut sizes = formatter.debug_struct("Simulation");
-        for (set, data) in self.program.schema().sets.iter().zip(&self.state.sets) {
-            sizes.field(&set.name, &data.size);
+        for (id, set) in self.program.schema().set_ids().zip(&self.program.schema().sets) {
+            sizes.field(&set.name, &self.size_of(id));
         }
         sizes.finish_non_exhaustive()
     }

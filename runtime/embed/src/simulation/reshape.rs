@@ -45,8 +45,9 @@ impl Renumbering {
         Some(self.numbers[element as usize]).filter(|&number| number != REMOVED)
     }
 
-    /// No edge uses a removed element.
+    /// No edge of the host's uses a removed element.
     pub fn apply(&self, schema: &Schema, state: &mut State, id: SetId) {
+        empty_var_sets_over(schema, state, id);
         shrink(schema, state, id, self.size, &|element| self.of(element as u32));
         for (edges, data) in schema.sets.iter().zip(&mut state.sets) {
             let ends = data.endpoints.iter_mut().zip(edges.endpoints().iter().cycle());
@@ -82,10 +83,11 @@ pub fn expect_fit(schema: &Schema, state: &State, sizes: &[(SetId, usize)]) -> R
     expect_room(more_bytes)
 }
 
-/// Adds zeros at the end of each set, or removes its last elements, which no edge uses.
+/// Adds zeros at the end of each set, or removes its last elements, which no edge of the host's uses.
 pub fn resize(schema: &Schema, state: &mut State, sizes: &[(SetId, usize)]) -> Result {
     reserve_for(schema, state, sizes)?;
     for &(id, size) in sizes {
+        empty_var_sets_over(schema, state, id);
         if size < state.size_of(id) {
             shrink(schema, state, id, size, &|element| (element < size).then_some(element as u32));
         } else {
@@ -93,6 +95,13 @@ pub fn resize(schema: &Schema, state: &mut State, sizes: &[(SetId, usize)]) -> R
         }
     }
     Ok(())
+}
+
+/// Their pairs were found among the set's former elements.
+fn empty_var_sets_over(schema: &Schema, state: &mut State, changed: SetId) {
+    for id in schema.set_ids().filter(|&id| schema.set(id).computed && schema.set(id).endpoints().contains(&changed)) {
+        shrink(schema, state, id, 0, &|_| None);
+    }
 }
 
 fn reserve_for(schema: &Schema, state: &mut State, sizes: &[(SetId, usize)]) -> Result {

@@ -5,31 +5,40 @@ use simc_model::{SetId, SetKind, State};
 use super::Simulation;
 use super::reshape::Renumbering;
 use crate::error::{expect_count, find};
-use crate::memory::collect;
+use crate::memory::{collect, expect_room};
 use crate::slot::product;
 use crate::{ErrorKind, Result};
 
 /// Elements are numbered from 0, and a set holds at most 2^28. Elements that stay through a change keep their fields
 /// and their parts of system vectors and matrices, and new ones start at zero.
+///
+/// Only the program gives a `var` set its edges, and a change to one of its endpoint sets empties it.
 impl Simulation {
     /// The number of elements in a set.
     pub fn size(&self, set: &str) -> Result<usize> {
-        Ok(self.state.size_of(self.set_named(set)?))
+        Ok(self.size_of(self.set_named(set)?))
     }
 
     /// The endpoints of each edge in turn.
     pub fn endpoints(&self, set: &str) -> Result<Vec<u32>> {
-        collect(self.state.sets[self.edge_set(set)?.0.index()].endpoints.iter().copied())
+        let (id, arity) = self.edge_set(set)?;
+        match &self.instance {
+            Some(instance) if self.program.schema().set(id).computed => {
+                expect_room(instance.size(id) * arity * size_of::<u32>())?;
+                Ok(instance.endpoints(id))
+            }
+            _ => collect(self.state.sets[id.index()].endpoints.iter().copied()),
+        }
     }
 
-    /// The number of points along each axis of a grid.
+    /// The number of points along each axis of a grid or a lattice.
     pub fn grid_shape(&self, grid: &str) -> Result<Vec<usize>> {
         Ok(self.state.sets[self.grid(grid)?.0.index()].grid.clone())
     }
 
     /// Adds vertices at the end, or removes the last elements of a vertex or edge set.
     pub fn resize(&mut self, set: &str, size: usize) -> Result {
-        let id = self.set_named(set)?;
+        let id = self.hosts_set(set)?;
         if size == self.state.size_of(id) {
             return Ok(());
         }
@@ -42,6 +51,7 @@ impl Simulation {
 
     /// Gives all the edges of a set, and so its size: the endpoints of each edge in turn.
     pub fn connect(&mut self, set: &str, endpoints: &[u32]) -> Result {
+        self.hosts_set(set)?;
         let ((id, arity), count) = (self.edge_set(set)?, endpoints.len());
         if count % arity != 0 {
             let message = format!("the count of endpoints for `{set}` must be a multiple of {arity}, not {count}");
@@ -55,7 +65,7 @@ impl Simulation {
 
     /// Appends elements, with the endpoints of each in turn. Vertices have none.
     pub fn add(&mut self, set: &str, elements: usize, endpoints: &[u32]) -> Result {
-        let id = self.set_named(set)?;
+        let id = self.hosts_set(set)?;
         let (old, needed) = (self.state.size_of(id), elements.saturating_mul(self.arity(id)));
         expect_size(set, old.saturating_add(elements))?;
         expect_count(format_args!("{elements} more of `{set}`"), "endpoints", needed, endpoints.len())?;
@@ -71,7 +81,7 @@ impl Simulation {
     /// The others keep their order and close up: each one's number falls by the count of those removed before it, and
     /// the endpoints that name it follow. An element that an edge still uses is refused, so remove the edge first.
     pub fn remove(&mut self, set: &str, elements: &[u32]) -> Result {
-        let id = self.set_named(set)?;
+        let id = self.hosts_set(set)?;
         if elements.is_empty() {
             return Ok(());
         }
@@ -83,10 +93,10 @@ impl Simulation {
         Ok(())
     }
 
-    /// Gives the number of points along each axis of a grid, and so the sizes of the grid and of its set of points.
+    /// Gives the number of points along each axis of a lattice or a grid, and so its size and that of a grid's points.
     ///
-    /// Point `(x0, x1, ...)` has the number `x0 + sizes[0] * (x1 + ...)`, and its link along axis `k` the number
-    /// `point * sizes.len() + k`.
+    /// Point `(x0, x1, ...)` has the number `x0 + sizes[0] * (x1 + ...)`, and a grid's link along axis `k` the
+    /// number `point * sizes.len() + k`.
     pub fn shape_grid(&mut self, grid: &str, sizes: &[usize]) -> Result {
         let (id, points, axes) = self.grid(grid)?;
         expect_count(format_args!("`{grid}`"), "axes", axes, sizes.len())?;
@@ -96,7 +106,8 @@ impl Simulation {
         }
         // Beside an axis of 0, the product says nothing of the others.
         sizes.iter().try_for_each(|&size| expect_size(grid, size))?;
-        self.set_sizes(&[(points, count), (id, count.saturating_mul(axes))])?;
+        let links = (id != points).then_some((id, count.saturating_mul(axes)));
+        self.set_sizes(&[(points, count)].into_iter().chain(links).collect::<Vec<_>>())?;
         self.state.sets[id.index()].grid = sizes.to_vec();
         Ok(())
     }
@@ -137,7 +148,8 @@ impl Simulation {
 
     fn expect_unused(&self, id: SetId, is_removed: impl Fn(u32) -> bool) -> Result {
         let schema = self.program.schema();
-        for (edges, data) in schema.sets.iter().zip(&self.state.sets).filter(|(set, _)| set.endpoints().contains(&id)) {
+        let sets = schema.sets.iter().zip(&self.state.sets);
+        for (edges, data) in sets.filter(|(set, _)| !set.computed && set.endpoints().contains(&id)) {
             let mut ends = data.endpoints.iter().zip(edges.endpoints().iter().cycle());
             if let Some(position) = ends.position(|(&end, &home)| home == id && is_removed(end)) {
                 let (element, set, edge) =
@@ -160,13 +172,23 @@ impl Simulation {
             SetKind::Vertices | SetKind::Edges(_) => false,
         };
         schema.set_ids().find(rules).map_or(Ok(()), |grid| {
-            let (set, grid) = (&schema.set(id).name, &schema.set(grid).name);
-            ErrorKind::Topology.fail(format!("the size of `{set}` follows from the grid `{grid}`: use `shape_grid`"))
+            let (set, grid) = (&schema.set(id).name, schema.set(grid));
+            let cause = if grid.is_lattice() { "its shape".to_owned() } else { format!("the grid `{}`", grid.name) };
+            ErrorKind::Topology.fail(format!("the size of `{set}` follows from {cause}: use `shape_grid`"))
         })
     }
 
     pub(super) fn set_named(&self, name: &str) -> Result<SetId> {
         find("set", name, self.program.schema().sets.iter().map(|set| set.name.as_str())).map(SetId::new)
+    }
+
+    /// One whose elements the host may choose.
+    fn hosts_set(&self, name: &str) -> Result<SetId> {
+        let id = self.set_named(name)?;
+        if self.program.schema().set(id).computed {
+            return ErrorKind::Topology.fail(format!("`{name}` is a `var` set, so only the program gives it edges"));
+        }
+        Ok(id)
     }
 
     /// With its arity.
@@ -178,13 +200,14 @@ impl Simulation {
         }
     }
 
-    /// With its points and the number of its axes.
+    /// With its points and the number of its axes. A lattice is its own points.
     fn grid(&self, name: &str) -> Result<(SetId, SetId, usize)> {
         let id = self.set_named(name)?;
         match self.program.schema().set(id).kind {
             SetKind::Grid { points, dimensions } => Ok((id, points, dimensions)),
-            SetKind::Vertices | SetKind::Edges(_) | SetKind::Lattice(_) => {
-                ErrorKind::Topology.fail(format!("`{name}` is not a grid"))
+            SetKind::Lattice(ref boundaries) => Ok((id, id, boundaries.len())),
+            SetKind::Vertices | SetKind::Edges(_) => {
+                ErrorKind::Topology.fail(format!("`{name}` is not a grid or a lattice"))
             }
         }
     }

@@ -7,7 +7,7 @@ use simc_engine::Instance;
 use simc_engine::manifest::{Contents, Manifest, Table, block_components, scalar_words};
 use simc_model::{Dim, ExternId, Schema, SetId, State, TensorType, Values};
 
-use super::{Simulation, extent, gpu_error, hooks, thread_count};
+use super::{Simulation, extent, extent_by, gpu_error, hooks, thread_count};
 use crate::memory::{bytes_of, expect_room};
 use crate::slot::product;
 use crate::{Error, ErrorKind, Result};
@@ -60,25 +60,24 @@ impl Simulation {
     fn state_bytes(&self) -> usize {
         let schema = self.program.schema();
         let matrices = (0..schema.externs.len()).map(|id| self.matrix_bytes(ExternId::new(id)));
-        matrices.fold(dense_bytes(schema, &self.state), usize::saturating_add)
+        matrices.fold(dense_bytes(schema, |set| self.size_of(set)), usize::saturating_add)
     }
 }
 
 pub(super) fn empty_state(schema: &Schema) -> Result<State> {
-    let no_externs = State::empty(&Schema { sets: schema.sets.clone(), externs: Vec::new() });
-    expect_room(dense_bytes(schema, &no_externs))?;
+    expect_room(dense_bytes(schema, |_| 0))?;
     Ok(State::empty(schema))
 }
 
-/// The bytes of a whole state with the sizes of this one, apart from the blocks of its matrices.
-fn dense_bytes(schema: &Schema, state: &State) -> usize {
+/// The bytes of a whole state with sets of these sizes, apart from the blocks of its matrices.
+fn dense_bytes(schema: &Schema, size: impl Fn(SetId) -> usize) -> usize {
     let bytes = |ty: &TensorType, copies: usize| {
-        let sizes: Vec<usize> = ty.axes().map(|dim| extent(dim, state)).chain([copies]).collect();
+        let sizes: Vec<usize> = ty.axes().map(|dim| extent_by(dim, &size)).chain([copies]).collect();
         if ty.sparse_sets().is_some() { 0 } else { bytes_of(&Values::zeros(ty.scalar, 0), product(&sizes)) }
     };
-    let sets = schema.sets.iter().zip(&state.sets).flat_map(|(set, data)| {
-        let endpoints = data.size * set.endpoints().len() * size_of::<u32>();
-        set.fields.iter().map(move |field| bytes(&field.ty, data.size)).chain([endpoints])
+    let sets = schema.sets.iter().zip(schema.set_ids().map(&size)).flat_map(|(set, count)| {
+        let endpoints = count * set.endpoints().len() * size_of::<u32>();
+        set.fields.iter().map(move |field| bytes(&field.ty, count)).chain([endpoints])
     });
     sets.chain(schema.externs.iter().map(|declared| bytes(&declared.ty, 1))).fold(0, usize::saturating_add)
 }

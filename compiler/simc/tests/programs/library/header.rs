@@ -16,6 +16,16 @@ fn every_type_passes_through_its_typed_functions_in_c_and_in_cpp() {
 }
 
 #[test]
+fn a_lattice_is_shaped_and_a_var_set_is_only_read() {
+    let folder = with_hosts(&["swarm.sim", "swarm.c"]);
+    folder.sh(&format!("simc build swarm.sim && {C} swarm.c -lswarm {HERE} && {VALGRIND} ./a.out")).succeeds();
+    let header = folder.read("swarm.h");
+    for absent in ["resize_cells", "add_cells", "remove_cells", "connect_pairs", "add_pairs", "remove_pairs"] {
+        assert!(!header.contains(absent), "{absent}");
+    }
+}
+
+#[test]
 fn an_array_of_the_wrong_type_does_not_compile() {
     let folder = Folder::with(&[("p.sim", "extern g : vector[3](float);\nexport func main() end")]);
     folder.simc("build p.sim").succeeds();

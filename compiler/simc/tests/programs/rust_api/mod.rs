@@ -2,6 +2,7 @@
 
 mod changes;
 mod gpu;
+mod lattices;
 #[allow(dead_code)]
 #[path = "../../../../../hosts/examples/rust/pond.rs"]
 mod pond;

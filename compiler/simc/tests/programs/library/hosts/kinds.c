@@ -90,7 +90,7 @@ static void matrices(kinds_sim *sim) {
 
 int main(void) {
   kinds_sim *sim;
-  EXPECT(kinds_abi_version() == KINDS_ABI_VERSION);
+  EXPECT(kinds_abi_version() == KINDS_ABI_VERSION && kinds_abi_revision() == KINDS_ABI_REVISION);
   OK(kinds_create(&sim));
   sets(sim);
   data(sim);

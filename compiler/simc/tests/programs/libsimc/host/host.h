@@ -34,4 +34,4 @@ size_t builds(simc_sim *sim);
 
 void test_description(void), test_data(void), test_matrices(void), test_sets(void), test_grids(void);
 void test_calls(void), test_callbacks(void), test_misuse(void), test_threads(void);
-void test_compiling(void), test_limits(void);
+void test_compiling(void), test_lattices(void), test_limits(void);

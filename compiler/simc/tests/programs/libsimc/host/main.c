@@ -12,13 +12,13 @@ simc_program *zoo, *small_zoo;
 
 int main(int count, char **arguments) {
   (void)arguments;
-  CHECK(simc_abi_version() == SIMC_ABI_VERSION);
+  CHECK(simc_abi_version() == SIMC_ABI_VERSION && simc_abi_revision() == SIMC_ABI_REVISION);
   CHECK(simc_last_error()->status == SIMC_OK && !*simc_message());
   OK(simc_compile_file("zoo.sim", (const char *[]){BASELINE, NULL}, &zoo));
   OK(simc_compile_file("zoo.sim", (const char *[]){BASELINE, "precision=f32", NULL}, &small_zoo));
   test_description(), test_data(), test_matrices(), test_sets(), test_grids();
   test_calls(), test_callbacks(), test_misuse(), test_threads();
-  if (count > 1) test_compiling(), test_limits();
+  if (count > 1) test_compiling(), test_lattices(), test_limits();
 
   simc_sim *survivor = chain();
   OK(simc_program_destroy(zoo));
