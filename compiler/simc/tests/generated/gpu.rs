@@ -61,8 +61,8 @@ fn compare_with_gpu(case: &Case) -> Result<(), Failure> {
     let (reference, found) = (case.run(program, Engine::Interpreter(case.precision), Data::Whole), run(Data::Whole)?);
     let differs = |detail| FailureKind::DiffersFromInterpreter.with(detail);
     same_numbers(&program.schema, &reference, &found).map_err(differs)?;
-    if let Some(found) = found.fault {
-        // The interpreter underlines some faults in its own way, so the place comes from compiled code.
+    if let Some(found) = found.fault.filter(|found| reference.fault.as_ref().map(|it| it.span) != Some(found.span)) {
+        // The interpreter underlines some faults in its own way, and then the place comes from compiled code.
         let code = &case.compile(None)?.1;
         let wanted = case.run(program, Engine::Compiled { code, threads: 1 }, Data::Whole).fault;
         if wanted.as_ref().map(|wanted| wanted.span) != Some(found.span) {

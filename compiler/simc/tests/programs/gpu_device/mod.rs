@@ -1,5 +1,6 @@
 //! How the runtime uses the CUDA driver, as the stand-in sees it.
 
+mod accumulators;
 mod driver_errors;
 mod extremes;
 mod instances;
