@@ -131,12 +131,24 @@ impl Generator<'_> {
         Offsets { header, footer: vec!["end"; axes].join(" "), counters, turns: (side as usize).pow(axes as u32) }
     }
 
-    /// Skips the points that are outside, and sometimes asks where none can be.
+    /// Programs must skip the points that are outside, and sometimes ask where none can be.
+    pub fn needs_guard(&mut self) -> bool {
+        self.rules().contains(&Boundary::Bounded) || self.world.size(Set::Sites) == 0 || self.chance(20)
+    }
+
     fn guard(&mut self, offsets: &mut Offsets, place: &str) {
-        if self.rules().contains(&Boundary::Bounded) || self.world.size(Set::Sites) == 0 || self.chance(20) {
+        if self.needs_guard() {
             offsets.header += &format!("if sites.has({place}) ");
             offsets.footer += " end";
         }
+    }
+
+    /// One line that runs a statement for a box of points around `e`.
+    pub fn around_own_point(&mut self, statement: impl Fn(&str) -> String) -> String {
+        let mut offsets = self.offsets();
+        let (place, list) = (format!("coordinates(e) + {}", column(&offsets.counters)), offsets.counters.join(", "));
+        self.guard(&mut offsets, &place);
+        format!("{}{} {}", offsets.header, statement(&format!("sites[{list}]")), offsets.footer)
     }
 
     /// Visits a box of points, around the function's own or around any.

@@ -17,6 +17,7 @@ mod queries;
 mod results;
 mod scope;
 mod statements;
+mod stencils;
 mod systems;
 
 use std::fmt;

@@ -39,6 +39,9 @@ impl Generator<'_> {
                 let gathered = self.transfer();
                 self.introduce(gathered, Access::Read);
             }
+            90..=99 if is_system && self.may_map() && self.home == Set::Sites && self.can_afford(100) => {
+                self.automaton()
+            }
             33..=52 if self.write_any_result() => {}
             53..=72 if !is_system => self.assign_local(),
             76..=78 => self.assign_local(),
