@@ -169,6 +169,14 @@ impl Instance {
         self.engine.field(set, field)
     }
 
+    pub fn endpoints(&self, set: SetId) -> Vec<u32> {
+        self.engine.endpoints(set)
+    }
+
+    pub fn hierarchy(&self, set: SetId) -> Vec<Vec<[[f64; 3]; 2]>> {
+        self.engine.hierarchy(set)
+    }
+
     pub fn extern_value(&self, id: ExternId) -> Result<Tensor, String> {
         self.engine.extern_value(id)
     }

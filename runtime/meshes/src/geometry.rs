@@ -1,6 +1,6 @@
 //! What a state is as geometry: which sets are points in space, and which are cells over them.
 //!
-//! Invariant: topology is fixed during a run, so the geometry of the first state holds for every frame.
+//! Invariant: it leaves out `var` sets, so the geometry of the first state holds for every frame.
 
 use std::collections::HashMap;
 
@@ -42,6 +42,14 @@ impl Geometry {
     pub fn of(schema: &Schema, state: &State, parts: &[Option<Part>]) -> Self {
         let point_sets = schema.set_ids().filter_map(|set| PointSet::of(set, schema, state, parts));
         Self { point_sets: point_sets.collect() }
+    }
+
+    /// What belongs in one mesh. A lattice without `x`, such as the nodes that particles are spread over, has no place
+    /// among points that have positions.
+    pub fn in_one_space(&self, schema: &Schema) -> Self {
+        let has_positions = self.point_sets.iter().any(|points| points.position_field.is_some());
+        let is_apart = |points: &PointSet| points.position_field.is_none() && schema.set(points.set).is_lattice();
+        Self { point_sets: self.point_sets.iter().filter(|it| !(has_positions && is_apart(it))).cloned().collect() }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -120,7 +120,7 @@ impl State {
 }
 
 impl SetState {
-    fn empty(declared: &Set) -> Self {
+    pub fn empty(declared: &Set) -> Self {
         let fields = declared.fields.iter().map(|field| Values::zeros(field.ty.scalar, 0)).collect();
         Self { size: 0, endpoints: Vec::new(), grid: vec![0; declared.axes()], fields }
     }

@@ -42,6 +42,7 @@ class Link {
 async function runLive(viewer) {
   const link = new Link();
   const controls = new Controls((name, value) => link.send({ set: { name, value } }, `set ${name}`));
+  const actions = new Actions((command) => link.send(command));
   let status;
 
   const toggle = () => link.send(status?.isPlaying ? "pause" : "play");
@@ -68,6 +69,7 @@ async function runLive(viewer) {
         showStatus(packet.status, status);
         status = packet.status;
         controls.show(status.controls);
+        actions.show(status);
         viewer.gestures.poke = status.takesPointer ? poke : null;
       }
       version = packet.version ?? version;

@@ -5,9 +5,13 @@ const SHADOW_SIDE = 1024;
 const SHADOW_REACH = 3;
 // The pointer catches what is within this square of pixels, so that a line or a particle can be hit.
 const PICK_SIDE = 13;
+// The colours of overlays, in sRGB, and their half widths in CSS pixels.
+const PAIR_STYLE = { ink: [0.9, 0.05, 0.05], halfWidth: 1.5 };
+const BOX_STYLE = { ink: [0.05, 0.35, 0.95], halfWidth: 0.5 };
 
 class Renderer {
   #owned = [];
+  #overlays = [];
 
   constructor(gl) {
     this.gl = gl;
@@ -51,7 +55,12 @@ class Renderer {
     });
   }
 
-  setFrame({ positions, colouring }) {
+  setFrame({ positions, colouring, overlays = [] }) {
+    for (const { values } of this.#overlays) this.gl.deleteTexture(values.positions);
+    this.#overlays = overlays.map(({ isPairs, ends }) => {
+      const values = { positions: this.gpu.array(ends, 3), ...(isPairs ? PAIR_STYLE : BOX_STYLE) };
+      return { shape: "overlay", count: ends.length, values };
+    });
     const known = (values, standIn) =>
       values.some(Number.isNaN) ? values.map((it) => (it === it ? it : standIn)) : values;
     this.gpu.array(known(positions, NOWHERE), 3, this.common.positions);
@@ -91,6 +100,11 @@ class Renderer {
     gl.enable(gl.SAMPLE_ALPHA_TO_COVERAGE);
     this.#pass("colour", [...this.parts, ...this.props], lens, gl.drawingBufferHeight, values);
     gl.disable(gl.SAMPLE_ALPHA_TO_COVERAGE);
+    // Contacts lie between bodies, which would hide them.
+    gl.disable(gl.DEPTH_TEST);
+    const halfCanvas = [gl.canvas.clientWidth / 2, gl.canvas.clientHeight / 2];
+    this.#pass("ink", this.#overlays, lens, gl.drawingBufferHeight, { halfCanvas });
+    gl.enable(gl.DEPTH_TEST);
   }
 
   // The point of the simulation that is nearest to a place on the canvas, if any is near.

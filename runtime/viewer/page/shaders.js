@@ -125,6 +125,28 @@ const SHAPES = {
       }`,
   },
 
+  // Strokes of one width on the screen. They reach past their ends, so that one of no length is a dot.
+  overlay: {
+    shared: "vec3 point",
+    vertex: `
+      uniform vec2 halfCanvas;
+      uniform float halfWidth;
+      void main() {
+        int line = gl_VertexID / 6;
+        vec2 corner = QUAD[gl_VertexID % 6];
+        vec3 from = item(positions, 2 * line).xyz, to = item(positions, 2 * line + 1).xyz;
+        vec4 start = project(from), end = project(to), clip = corner.x < 0.0 ? start : end;
+        vec2 pixels = (end.xy / end.w - start.xy / start.w) * halfCanvas;
+        vec2 along = length(pixels) > 1e-3 ? normalize(pixels) : vec2(1, 0);
+        vec2 offset = halfWidth * (corner.x * along + corner.y * vec2(-along.y, along.x)) / halfCanvas;
+        point = corner.x < 0.0 ? from : to;
+        gl_Position = min(start.w, end.w) <= 0.0 ? UNSEEN : vec4(clip.xy / clip.w + offset, 0, 1);
+      }`,
+    fragment: `
+      uniform vec3 ink;
+      void main() { finish(point, vec3(0), ink, 1.0); }`,
+  },
+
   panel: {
     shared: "vec3 point; vec2 place",
     uniforms: "uniform vec3 corner, across, upward;",
@@ -221,6 +243,10 @@ const PASSES = {
       light = mix(min(light, 1.0), background, haze);
       pixel = vec4(mix(12.92 * light, 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, light)), cover);
     }`,
+
+  ink: `
+    out vec4 pixel;
+    void finish(vec3 point, vec3 direction, vec3 colour, float cover) { pixel = vec4(colour, cover); }`,
 
   shadow: "void finish(vec3 point, vec3 direction, vec3 colour, float cover) {}",
 

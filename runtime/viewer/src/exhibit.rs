@@ -2,14 +2,15 @@
 
 use serde_json::json;
 use simc_model::{SetId, State};
-use simc_pictures::{Bounds, Extremes, Figure};
+use simc_pictures::{Bounds, Extremes, Figure, Site};
 
-use crate::{Packet, describe};
+use crate::{Findings, Overlays, Packet, describe};
 
 /// The colours span the values of the last one to two times this many frames, so that an old peak does not darken all.
 const FRAMES_REMEMBERED: usize = 300;
 
 pub struct Exhibit {
+    pub overlays: Overlays,
     title: String,
     figure: Figure,
     first_bounds: Bounds,
@@ -28,9 +29,11 @@ struct Range {
 }
 
 impl Exhibit {
-    pub fn new(title: &str, figure: Figure, first: &State) -> Self {
+    pub fn new(title: &str, figure: Figure, first: &State, overlays: Overlays) -> Self {
+        // A lattice that is drawn as an image has no place for things that have positions.
+        let overlays = if figure.count(Site::Points) > 0 { overlays } else { Overlays::default() };
         let (title, bounds, range) = (title.into(), figure.bounds(&figure.positions(first)), Range::of(None));
-        Self { title, figure, first_bounds: bounds, bounds, choice: None, is_chosen_by_page: false, range }
+        Self { overlays, title, figure, first_bounds: bounds, bounds, choice: None, is_chosen_by_page: false, range }
     }
 
     /// Forgets the frames so far.
@@ -46,8 +49,9 @@ impl Exhibit {
         }
     }
 
-    /// Keeps the colouring that the page chose for an earlier version, unless the look now asks for another.
+    /// Keeps the overlays that the page chose for an earlier version, and its colouring unless the look asks for another.
     pub fn inherit(&mut self, earlier: &Self) {
+        earlier.overlays.switches().iter().for_each(|switch| self.overlays.switch(&switch.label, switch.is_on));
         if earlier.is_chosen_by_page && self.figure.look.colour.field == earlier.figure.look.colour.field {
             self.colour_by(earlier.choice.flatten().map(|quantity| &*earlier.figure.quantities[quantity].label));
         }
@@ -55,7 +59,11 @@ impl Exhibit {
 
     /// The fields that the next frame must have.
     pub fn wanted(&self) -> Vec<(SetId, usize)> {
-        self.choice.map_or_else(|| self.figure.wanted(), |quantity| self.figure.fields_of(quantity))
+        let mut fields = self.choice.map_or_else(|| self.figure.wanted(), |quantity| self.figure.fields_of(quantity));
+        fields.extend(self.overlays.wanted());
+        fields.sort_unstable();
+        fields.dedup();
+        fields
     }
 
     pub fn figure(&self) -> Packet {
@@ -63,7 +71,7 @@ impl Exhibit {
         Packet::new(|arrays| json!({"figure": describe::figure(&self.title, &self.figure, &home, arrays)}))
     }
 
-    pub fn frame(&mut self, frame: &State) -> Packet {
+    pub fn frame(&mut self, frame: &State, findings: &impl Findings) -> Packet {
         let figure = &self.figure;
         let positions = figure.positions(frame);
         self.bounds = self.bounds.union(&figure.bounds(&positions));
@@ -80,6 +88,7 @@ impl Exhibit {
                 "positions": arrays.floats(positions.as_flattened()),
                 "viewpoint": describe::viewpoint(&figure.viewpoint(&self.bounds)),
                 "colouring": colouring,
+                "overlays": self.overlays.describe(frame, findings, figure.space, arrays),
             }})
         })
     }

@@ -5,13 +5,15 @@
 mod describe;
 mod exhibit;
 mod messages;
+mod overlays;
 mod packet;
 mod page;
 mod recording;
 mod server;
 
 pub use exhibit::Exhibit;
-pub use messages::{Command, Control, Pointer, Problem, Setting, Status};
+pub use messages::{Command, Control, Pointer, Problem, Setting, Status, Switch};
+pub use overlays::{Findings, Overlays};
 pub use packet::Packet;
 pub use recording::Recording;
 pub use server::{Server, Update};

@@ -17,6 +17,13 @@ pub enum Command {
     },
     /// Undo every `Set`.
     Restore,
+    /// Call one of [`Status::actions`].
+    Call(String),
+    /// Set one of [`Status::switches`].
+    Switch {
+        label: String,
+        on: bool,
+    },
     /// The name of the field that colours the picture, if any does.
     Colour(Option<String>),
     /// The most steps a second, if there is a limit.
@@ -55,6 +62,9 @@ pub struct Status {
     /// The limit on that.
     pub speed: Option<f64>,
     pub controls: Vec<Control>,
+    /// The functions that can be called between steps.
+    pub actions: Vec<String>,
+    pub switches: Vec<Switch>,
     pub takes_pointer: bool,
     pub scenes: Vec<String>,
     pub scene: usize,
@@ -74,6 +84,16 @@ pub struct Control {
     pub given: Setting,
     /// Whether the page has set it.
     pub is_set: bool,
+}
+
+/// Something that can be drawn over the figure.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Switch {
+    pub label: String,
+    pub is_on: bool,
+    /// How much of it the last frame drew.
+    pub note: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

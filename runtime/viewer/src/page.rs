@@ -16,7 +16,8 @@ const VIEWER: &str = concat!(
     include_str!("../page/renderer.js"),
     include_str!("../page/viewer.js"),
 );
-const LIVE: &str = concat!(include_str!("../page/controls.js"), include_str!("../page/live.js"));
+const LIVE: &str =
+    concat!(include_str!("../page/controls.js"), include_str!("../page/actions.js"), include_str!("../page/live.js"));
 const RECORDED: &str = include_str!("../page/recorded.js");
 
 const FORBID_ALL: &str = "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; \

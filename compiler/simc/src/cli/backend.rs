@@ -11,6 +11,7 @@ use simc_interpreter::Interpreter;
 use simc_model::{ExternId, Precision, SetId, State, Tensor, Values};
 use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
+use simc_viewer::Findings;
 
 use super::console;
 use super::session::{Failure, Outcome};
@@ -195,6 +196,11 @@ impl Simulation<'_> {
         results.map_err(|fault| Failure::of_fault(&fault, self.program))
     }
 
+    /// The interpreter's queries try every pair.
+    pub fn has_hierarchies(&self) -> bool {
+        matches!(self.engine, Engine::Compiled(_))
+    }
+
     pub fn field(&self, set: SetId, field: usize) -> Result<Values, String> {
         match &self.engine {
             Engine::Compiled(instance) => instance.field(set, field),
@@ -227,6 +233,22 @@ impl Simulation<'_> {
         match self.engine {
             Engine::Compiled(instance) => instance.into_state(),
             Engine::Interpreted(interpreter) => Ok(interpreter.state()),
+        }
+    }
+}
+
+impl Findings for Simulation<'_> {
+    fn pairs(&self, set: SetId) -> Vec<u32> {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.endpoints(set),
+            Engine::Interpreted(interpreter) => interpreter.state().sets.swap_remove(set.index()).endpoints,
+        }
+    }
+
+    fn hierarchy(&self, set: SetId) -> Vec<Vec<[[f64; 3]; 2]>> {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.hierarchy(set),
+            Engine::Interpreted(_) => Vec::new(),
         }
     }
 }

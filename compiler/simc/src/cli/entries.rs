@@ -55,6 +55,16 @@ impl Schedule {
     pub fn entries(&self) -> Vec<FunctionId> {
         distinct(self.first.iter().chain(&self.each_step).copied())
     }
+
+    /// The other exports that take and give nothing, which someone who watches may call between steps.
+    pub fn actions(&self, program: &Program) -> Vec<FunctionId> {
+        let scheduled = self.entries();
+        let is_action = |id: &FunctionId| {
+            let function = program.function(*id);
+            function.parameters.is_empty() && function.results.is_empty() && !scheduled.contains(id)
+        };
+        program.exports.iter().copied().filter(is_action).collect()
+    }
 }
 
 /// The functions that `%!` lines call.

@@ -164,6 +164,10 @@ impl Space {
     }
 
     /// Where a point of the simulation lies in this space; NaN if it is out of reach.
+    pub fn point(self, point: [f64; 3]) -> [f32; 3] {
+        self.place(point.into()).to_array()
+    }
+
     fn place(self, point: DVec3) -> Vec3 {
         let placed = self.shift(point);
         if placed.abs().cmple(DVec3::splat(Self::REACH)).all() { placed.as_vec3() } else { Vec3::NAN }

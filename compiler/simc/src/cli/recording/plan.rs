@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use simc_files::Part;
 use simc_files::checkpoint::Progress;
 use simc_meshes::Geometry;
-use simc_model::{Precision, Schema, State};
+use simc_model::{Precision, Schema, SetState, State};
 use simc_pictures::{Figure, Look};
 
 use super::animation::Animations;
@@ -68,16 +68,16 @@ impl<'a> Plan<'a> {
     pub(super) fn into_writer(mut self, timer: Timer, simulation: &Simulation) -> Outcome<(Writer<'a>, Wanted)> {
         let whole = self.first(Kind::needs_geometry).map(|_| simulation.state()).transpose()?;
         let has_geometry = whole.is_some();
-        let state = whole.unwrap_or_else(|| self.outline.clone());
+        let state = without_pairs(whole.unwrap_or_else(|| self.outline.clone()), self.schema);
         let history = History::open(&self, &state);
         let first = history.first.as_ref().map_or(&state, |(_, first)| first);
         let geometry = if has_geometry { Geometry::of(self.schema, first, &self.parts) } else { Geometry::default() };
         let figure = self.figure(first, &geometry)?;
         self.settle_parts(&geometry);
 
-        let mut sinks = Vec::new();
+        let (mesh, mut sinks) = (geometry.in_one_space(self.schema), Vec::new());
         for Output { kind, .. } in self.outputs {
-            let encoder = |format| Encoder::new(format, self.schema, &state, &geometry, figure.as_ref());
+            let encoder = |format| Encoder::new(format, self.schema, &state, &mesh, figure.as_ref());
             let sink: Box<dyn Sink + 'a> = match kind {
                 Kind::Last(format, file) => Box::new(LastFrame::new(encoder(*format), file)),
                 Kind::Sequence(format, sequence) => Box::new(Numbered::new(encoder(*format), sequence)),
@@ -118,4 +118,12 @@ impl<'a> Plan<'a> {
             }
         }
     }
+}
+
+/// Only whole states hold `var` sets. Every other frame has them empty, and so has the same sizes as the first.
+fn without_pairs(mut state: State, schema: &Schema) -> State {
+    for (set, declared) in state.sets.iter_mut().zip(&schema.sets).filter(|(_, declared)| declared.computed) {
+        *set = SetState::empty(declared);
+    }
+    state
 }

@@ -3,7 +3,7 @@
 //! Invariant: what the steps have changed keeps its value, if it keeps its name and type. All else is as the new
 //! version sets it up, so that a new default, or a constant that `init` computes, takes effect at once.
 
-use simc_model::{Dim, Scalar, Schema, State, TensorType};
+use simc_model::{Dim, Scalar, Schema, Set, SetState, State, Tensor, TensorType, Values};
 
 /// How one version of a program starts.
 #[derive(Clone, Copy)]
@@ -27,8 +27,16 @@ pub fn carry(old: Version, mut present: State, new: Version) -> Result<State, St
         if (before.size, &before.endpoints, &before.grid) != (after.size, &after.endpoints, &after.grid) {
             return Err(format!("`{}` has other elements", set.name));
         }
+        let old_set = &old.schema.sets[from];
+        if set.computed || old_set.computed {
+            let is_same = old_set.computed == set.computed && homes(old.schema, old_set) == homes(new.schema, set);
+            if is_same && present.sets[from] != old.begun.sets[from] {
+                state.sets[to] = carry_pairs(old_set, &present.sets[from], set);
+            }
+            continue;
+        }
         for (field, declared) in set.fields.iter().enumerate() {
-            let Some(old_field) = old.schema.sets[from].fields.iter().position(|it| it == declared) else { continue };
+            let Some(old_field) = old_set.fields.iter().position(|it| it == declared) else { continue };
             if before.fields[old_field] != after.fields[field] {
                 return Err(format!("`{}.{}` is given other values", set.name, declared.name));
             }
@@ -47,6 +55,19 @@ pub fn carry(old: Version, mut present: State, new: Version) -> Result<State, St
         }
     }
     Ok(state)
+}
+
+/// A `var` set has a size of its own, so its fields go with its pairs. A new field is zero, as after a query.
+fn carry_pairs(old: &Set, present: &SetState, new: &Set) -> SetState {
+    let fields = new.fields.iter().map(|declared| match old.fields.iter().position(|it| it == declared) {
+        Some(field) => present.fields[field].clone(),
+        None => Values::zeros(declared.ty.scalar, present.size * Tensor::zeros(&declared.ty, |_| 0).values.len()),
+    });
+    SetState { size: present.size, endpoints: present.endpoints.clone(), grid: Vec::new(), fields: fields.collect() }
+}
+
+fn homes<'a>(schema: &'a Schema, set: &Set) -> Vec<&'a str> {
+    set.endpoints().iter().map(|&home| &*schema.set(home).name).collect()
 }
 
 /// The set along each axis. A set's number may differ between versions.

@@ -8,8 +8,8 @@ use simc_meshes::Geometry;
 use simc_model::State;
 use simc_pictures::Figure;
 use simc_syntax::Sources;
-use simc_types::typed::Program;
-use simc_viewer::{Exhibit, Packet};
+use simc_types::typed::{FunctionId, Program};
+use simc_viewer::{Exhibit, Overlays, Packet};
 
 use super::carry::{Version, carry};
 use super::controls::Controls;
@@ -47,6 +47,7 @@ pub struct Stage<'a> {
     /// The state after the first calls.
     begun: State,
     schedule: Schedule,
+    actions: Vec<FunctionId>,
     prepared: Prepared<'a>,
 }
 
@@ -70,12 +71,15 @@ impl<'a> Stage<'a> {
 
         // The running code borrows its program. That is small, and there is only one for each save.
         let program: &Program = Box::leak(Box::new(program));
-        let prepared = options.backend.prepare(program, &schedule.entries(), Some((&session.sources, file)))?;
+        let actions = schedule.actions(program);
+        let entries = [schedule.entries(), actions.clone()].concat();
+        let prepared = options.backend.prepare(program, &entries, Some((&session.sources, file)))?;
         let simulation = begin(&prepared, program, &schedule, &given, &mut controls)?;
         let begun = simulation.state()?;
         let geometry = Geometry::of(&program.schema, &begun, &parts);
         let figure = Figure::new(&program.schema, &begun, &geometry, &source.look)?;
-        let exhibit = Exhibit::new(&super::scenes::label(&source.path), figure, &begun);
+        let overlays = Overlays::of(&program.schema, &begun, &geometry, simulation.has_hierarchies());
+        let exhibit = Exhibit::new(&super::scenes::label(&source.path), figure, &begun, overlays);
         let (sources, pointer) = (session.sources.clone(), PointerExterns::of(&program.schema));
         Ok(Self {
             source,
@@ -89,6 +93,7 @@ impl<'a> Stage<'a> {
             given,
             begun,
             schedule,
+            actions,
             prepared,
         })
     }
@@ -117,6 +122,16 @@ impl<'a> Stage<'a> {
         Ok(())
     }
 
+    pub fn action_names(&self) -> Vec<String> {
+        self.actions.iter().map(|&action| self.program.function(action).name.clone()).collect()
+    }
+
+    /// A name that no action has changes nothing, as a page may be a save behind.
+    pub fn act(&mut self, name: &str) -> Outcome {
+        let action = self.actions.iter().find(|&&action| self.program.function(action).name == name);
+        action.map_or(Ok(()), |&action| call_each(&mut self.simulation, &[action]))
+    }
+
     /// Copies only the fields that are on show.
     pub fn frame(&mut self) -> Result<Packet, String> {
         let mut frame = State::empty(&self.program.schema);
@@ -124,7 +139,7 @@ impl<'a> Stage<'a> {
         for (set, field) in self.exhibit.wanted() {
             frame.sets[set.index()].fields[field] = self.simulation.field(set, field)?;
         }
-        Ok(self.exhibit.frame(&frame))
+        Ok(self.exhibit.frame(&frame, &self.simulation))
     }
 
     fn version(&self) -> Version<'_> {

@@ -85,3 +85,16 @@ fn no_mesh_fills_a_var_set() {
     assert_eq!(loaded(&folder, "--mesh sheet:2x2")["sets"]["pairs"]["size"], 0);
     load(&folder, "--mesh sheet:2x2 --fill pairs=edges").fails_with("`pairs` is a `var` set");
 }
+
+#[test]
+fn meshes_of_particles_leave_out_the_lattice_that_they_are_spread_over() {
+    let program = "element Particle x : vector[3](float); end  element Node mass : float; end
+                   extern particles : set{Particle};  extern nodes : lattice[3]{Node};  export func step() end";
+    let scene = "program = 'p.sim'\ngrids.nodes = [4, 4, 4]\nbodies = [{ sphere = { radius = 1 }, particles = 7 }]";
+    let folder = Folder::with(&[("p.sim", program), ("scene.toml", scene)]);
+    folder.simc("run scene.toml --out a.obj --out a.ply --out a.vtu --out a.png --colour mass").succeeds();
+    for mesh in ["a.obj", "a.ply", "a.vtu"] {
+        let report = folder.simc(&format!("inspect {mesh} --json")).succeeds().stdout;
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&report).unwrap()["points"], 7, "in {mesh}");
+    }
+}

@@ -98,7 +98,7 @@ impl<'a> Show<'a> {
         let mut outcome = Ok(());
         match command {
             Command::Pointer(pointer) => return self.gestures.add(pointer, self.mode == Mode::Playing),
-            Command::Play | Command::Pause | Command::Step if has_faulted => {}
+            Command::Play | Command::Pause | Command::Step | Command::Call(_) if has_faulted => {}
             Command::Play => self.play(true),
             Command::Pause => self.play(false),
             Command::Step => {
@@ -108,6 +108,14 @@ impl<'a> Show<'a> {
             Command::Reset => self.reset(),
             Command::Set { name, value } => outcome = controls.set((&name, value), &program.schema, given, simulation),
             Command::Restore => outcome = controls.restore(&program.schema, simulation),
+            Command::Call(name) => {
+                self.stage.act(&name).unwrap_or_else(|failure| self.fault(failure));
+                self.changed(Unsent::Frame);
+            }
+            Command::Switch { label, on } => {
+                self.stage.exhibit.overlays.switch(&label, on);
+                self.changed(Unsent::Frame);
+            }
             Command::Colour(name) => {
                 self.stage.exhibit.colour_by(name.as_deref());
                 self.changed(Unsent::Frame);
@@ -200,6 +208,8 @@ impl<'a> Show<'a> {
             steps_per_second: self.pace.steps_per_second(),
             speed: self.pace.limit(),
             controls: controls.unwrap_or_default(),
+            actions: stage.action_names(),
+            switches: stage.exhibit.overlays.switches(),
             takes_pointer: stage.pointer.are_declared(),
             scenes,
             scene,

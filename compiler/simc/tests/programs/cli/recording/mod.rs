@@ -1,6 +1,7 @@
 //! What a run writes as it goes: sequences, series and checkpoints, through faults, signals and full disks.
 
 mod checkpoints;
+mod pairs;
 mod series;
 mod signals;
 

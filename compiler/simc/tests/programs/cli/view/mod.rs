@@ -1,8 +1,10 @@
 //! `--view` and `--out FILE.html`, in a real browser. Every request goes to a `simc` that the test has started.
 
 mod browser;
+mod contacts;
 mod drawing;
 mod guard;
+mod painting;
 mod picture;
 mod recorded;
 mod saving;
