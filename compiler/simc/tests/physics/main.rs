@@ -1,5 +1,6 @@
 //! Checks the programs in `lang-examples/` against mechanics, by running them as a user would.
 
+mod lattices;
 mod simulation;
 mod vectors;
 
