@@ -49,7 +49,7 @@ impl Exhibit {
         }
     }
 
-    /// Keeps the overlays that the page chose for an earlier version, and its colouring unless the look asks for another.
+    /// Keeps the overlays chosen for an earlier version, and its colouring unless the look names another.
     pub fn inherit(&mut self, earlier: &Self) {
         earlier.overlays.switches().iter().for_each(|switch| self.overlays.switch(&switch.label, switch.is_on));
         if earlier.is_chosen_by_page && self.figure.look.colour.field == earlier.figure.look.colour.field {
