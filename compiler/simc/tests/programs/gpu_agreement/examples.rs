@@ -10,11 +10,11 @@ use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
 /// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them within a few steps.
 const SCENES: [(&str, &str, &str); 15] = [
-    ("cloth/scene.toml", "[19, 17]", "--steps 6"),
-    ("cloth/balls.toml", "[17, 18]", "--steps 8 --set velocity=0,-12,0"),
+    ("cloth/scene.toml", "[19, 17]", "--steps 6 --set stiffness=1000 --set dashpot=100"),
+    ("cloth/balls.toml", "[17, 18]", "--steps 8 --set stiffness=1000 --set dashpot=100 --set velocity=0,-12,0"),
     ("fem/scene.toml", "[25, 5, 9]", "--steps 2 --set iterations=8"),
     ("fem-statics/scene.toml", "[10, 2, 4]", ""),
-    ("gray-scott/scene.toml", "[23, 19]", "--steps 6"),
+    ("gray-scott/scene.toml", "[43, 41]", "--steps 6"),
     ("hex-fem/scene.toml", "[9, 3, 2]", "--steps 2 --set tolerance=1e-11"),
     ("jelly/scene.toml", "11", "--steps 8 --set points.v=3,-150,1"),
     ("jelly/balls.toml", "4", "--steps 15 --set points.v=1,-90,0"),
