@@ -6,7 +6,7 @@ use simc_types::typed::{FunctionId, Program};
 use crate::passes::{
     drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
     insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies, remove_dead_code,
-    resolve_patterns,
+    resolve_patterns, swap_copies,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -45,6 +45,10 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
     run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), settings.gpu))?;
+    // The host runs ahead of a GPU, and could not tell which swaps to undo after a fault there.
+    if !settings.gpu {
+        run.optimisation("swaps", swap_copies)?;
+    }
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {
         run.optimisation("fuse sweeps", |module| fuse_sweeps(module, settings.most_private_words()))?;

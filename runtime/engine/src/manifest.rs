@@ -229,6 +229,12 @@ pub enum Action {
     },
     /// Waits for the GPU, lets it work again after a [`Failure::Halt`], and stores in this bool whether there was one.
     Resume(BufferId),
+    /// Exchanges the memory of two vectors, on the CPU. If it `awaits_sweep`, it is undone unless a kernel then writes
+    /// the first without a fault.
+    Swap {
+        vectors: [BufferId; 2],
+        awaits_sweep: bool,
+    },
 }
 
 /// How to find a pattern. `Matrix` names one whose pattern is known only at run time.

@@ -25,6 +25,7 @@ pub fn declare_accesses(module: &mut Module) {
         match &request.action {
             Action::Service { arguments, results, .. } => named.extend(arguments.iter().chain(results)),
             Action::Query { arguments, .. } => named.extend(arguments),
+            Action::Swap { vectors, .. } => named.extend(vectors),
             Action::Resume(halted) => _ = named.insert(*halted),
             _ => {}
         }

@@ -36,8 +36,12 @@ fn unread_buffers(module: &Module) -> HashSet<BufferId> {
     module.host_routines().for_each(|routine| routine.for_each_buffer_load(&mut read));
     module.kernels.iter().flat_map(|stages| reads_of(stages)).for_each(&mut read);
     for request in &module.manifest.requests {
-        if let Action::Service { arguments, .. } | Action::Query { arguments, .. } = &request.action {
-            arguments.iter().copied().for_each(&mut read);
+        match &request.action {
+            Action::Service { arguments, .. } | Action::Query { arguments, .. } => {
+                arguments.iter().copied().for_each(&mut read);
+            }
+            Action::Swap { vectors, .. } => vectors.iter().copied().for_each(&mut read),
+            _ => {}
         }
     }
     unread

@@ -20,13 +20,14 @@ use simc_engine::tiling::TilingId;
 use simc_model::SetId;
 
 use self::buffers::Buffers;
+pub(crate) use self::quiet::scarce_vectors;
 use crate::loops::builder::Builder;
 use crate::loops::{self, Memory, ValueId};
 use crate::tensor::reach::Footprint;
 use crate::tensor::{self, IndexId, Names, VariableId};
 
 pub fn lower(module: &tensor::Module, gpu: bool) -> loops::Module {
-    let (buffers, scarce) = (Buffers::plan(module), if gpu { HashSet::new() } else { quiet::scarce_vectors(module) });
+    let (buffers, scarce) = (Buffers::plan(module), if gpu { HashSet::new() } else { scarce_vectors(module) });
     let mut shared = Shared { buffers, kernels: Vec::new(), pieces: Vec::new(), gpu, scarce, tiled: HashMap::new() };
     let mut entries = Vec::new();
     for entry in &module.entries {

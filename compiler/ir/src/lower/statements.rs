@@ -82,6 +82,10 @@ impl Lowering<'_, '_> {
             }
             Kind::Sweep(sweep) => self.launch(statement, Some(sweep), None),
             Kind::Once(once) => self.launch(statement, None, Some(once)),
+            &Kind::Swap { vectors, awaits_sweep } => {
+                let vectors = vectors.map(|vector| self.shared.buffers.of(vector));
+                self.request(statement, Action::Swap { vectors, awaits_sweep }, &[]);
+            }
             Kind::Resume(halted) => {
                 let halted = self.shared.buffers.of(*halted);
                 self.request(statement, Action::Resume(halted), &[]);

@@ -10,6 +10,7 @@ mod offload;
 mod outline;
 mod parallelise;
 mod patterns;
+mod swaps;
 mod symmetry;
 mod unit_blocks;
 
@@ -23,5 +24,6 @@ pub use offload::offload_scalars;
 pub use outline::outline;
 pub use parallelise::{can_scatter, is_order_free, parallelise};
 pub use patterns::resolve_patterns;
+pub use swaps::swap_copies;
 pub use symmetry::halve_symmetric_matrices;
 pub use unit_blocks::drop_unit_blocks;

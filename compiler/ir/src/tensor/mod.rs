@@ -97,6 +97,11 @@ pub enum Kind {
     Once(Block),
     /// Waits for the GPU, and sets a bool to whether it had halted.
     Resume(VariableId),
+    /// Exchanges two vectors of one type. If it `awaits_sweep`, the next sweep to name the first writes all of it.
+    Swap {
+        vectors: [VariableId; 2],
+        awaits_sweep: bool,
+    },
     Break,
     Check {
         condition: Expr,
@@ -306,7 +311,7 @@ impl Statement {
         match &self.kind {
             Kind::Assign(assign) => assign.pattern.is_some(),
             Kind::Shape { .. } | Kind::Insert(_) | Kind::InsertDiagonal(_) | Kind::Service { .. } => true,
-            Kind::Sweep(_) | Kind::Once(_) | Kind::Resume(_) | Kind::Query { .. } => true,
+            Kind::Sweep(_) | Kind::Once(_) | Kind::Resume(_) | Kind::Query { .. } | Kind::Swap { .. } => true,
             _ => false,
         }
     }

@@ -65,6 +65,7 @@ impl Printer<'_> {
             Kind::Insert(entry) => format!("insert {}", self.access(entry)),
             Kind::InsertDiagonal(matrix) => format!("insert the diagonal of {}", self.variable(*matrix)),
             Kind::Break => "break".to_owned(),
+            Kind::Swap { vectors, .. } => format!("swap {}", self.variables(vectors)),
             Kind::Resume(halted) => format!("{} = resume", self.variable(*halted)),
             Kind::Check { failure: Failure::Halt, .. } => "halt".to_owned(),
             Kind::Check { condition, .. } => format!("check {}", self.expr(condition)),

@@ -49,6 +49,11 @@ impl Statement {
             }
             Kind::Shape { matrix, .. } | Kind::InsertDiagonal(matrix) => report(*matrix, Mode::Write, Place::Whole),
             Kind::Insert(entry) => report(entry.variable, Mode::Write, Place::Whole),
+            Kind::Swap { vectors, .. } => {
+                for mode in [Mode::Read, Mode::Write] {
+                    vectors.iter().for_each(|&vector| report(vector, mode, Place::Whole));
+                }
+            }
             Kind::For { counter: scalar, .. } | Kind::Resume(scalar) => report(*scalar, Mode::Write, Place::Whole),
             Kind::Service { arguments, inout, results, .. } => {
                 arguments.iter().for_each(|&argument| report(argument, Mode::Read, Place::Whole));

@@ -79,6 +79,10 @@ impl Verifier<'_> {
             Kind::Query { set, .. } => {
                 require(self.names.schema.set(*set).computed, "a query fills a set of the host's")
             }
+            Kind::Swap { vectors: [first, second], .. } => {
+                let are_alike = self.names.variable(*first).ty == self.names.variable(*second).ty;
+                require(first != second && are_alike, "a swap is not of two vectors of one type")
+            }
             Kind::Loop(_) | Kind::Break | Kind::Resume(_) | Kind::Service { .. } => Ok(()),
         }
     }

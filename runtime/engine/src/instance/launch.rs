@@ -53,6 +53,7 @@ impl Instance {
             let records = self.kernels[id.index()].records.words::<FailedCheck>();
             return Err(self.explain(records[task * kernel.record_bytes / size_of::<FailedCheck>()]));
         }
+        self.close_swaps(kernel);
         let task_count = schedule(kernel, &self.topology).tasks.len();
         for reduction in &kernel.reductions {
             match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {

@@ -9,6 +9,7 @@ mod matrices;
 mod queries;
 mod requests;
 mod scatter;
+mod swaps;
 mod transfer;
 mod visits;
 
@@ -25,6 +26,7 @@ use self::visits::Visits;
 use crate::abi::Executable;
 use crate::gpu::Gpu;
 use crate::manifest::KernelId;
+use crate::manifest::BufferId;
 use crate::pool::Pool;
 use crate::scatter::Scatterer;
 use crate::sparsity::Patterns;
@@ -52,6 +54,7 @@ pub struct Instance {
     untouched: State,
     /// Why a request stopped the run.
     fault: Option<Fault>,
+    open_swaps: Vec<[BufferId; 2]>,
 }
 
 impl Instance {
@@ -87,6 +90,7 @@ impl Instance {
             gpu: gpu.map(Box::new),
             untouched: state,
             fault: None,
+            open_swaps: Vec::new(),
             topology,
             host,
         };
@@ -106,6 +110,7 @@ impl Instance {
             self.import(parameter, argument).map_err(Fault::new)?;
         }
         let outcome = executable.call(entry, self);
+        self.undo_open_swaps();
         let flushed = self.host.flush();
         let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));
         self.finish_on_gpu(outcome)?;

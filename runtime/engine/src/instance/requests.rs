@@ -31,6 +31,10 @@ impl Instance {
                 self.fetch(reads, Need::Read)?;
                 return self.fetch(writes, Need::Write);
             }
+            &Action::Swap { vectors, awaits_sweep } => {
+                self.swap(vectors, awaits_sweep);
+                Ok(())
+            }
             Action::Resume(halted) => return self.resume(*halted),
             Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
             Action::Insert(matrix) => {

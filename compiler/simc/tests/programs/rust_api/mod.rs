@@ -6,6 +6,7 @@ mod lattices;
 #[allow(dead_code)]
 #[path = "../../../../../hosts/examples/rust/pond.rs"]
 mod pond;
+mod swaps;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
