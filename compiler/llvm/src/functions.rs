@@ -29,7 +29,15 @@ pub fn define_all<'c>(
         let function = module.add_function(&symbol, int.fn_type(&[pointer, pointer, last, last], false), None);
         let code = Code::begin(context, &module, function, manifest.precision);
         let record = code.parameter(1).into_pointer_value();
-        write(&Frame { code: &code, manifest, kernel, scatters: &[], buffers: RefCell::default(), layouts: &[], record });
+        write(&Frame {
+            code: &code,
+            manifest,
+            kernel,
+            scatters: &[],
+            buffers: RefCell::default(),
+            layouts: &[],
+            record,
+        });
         code.finish_with(0);
     };
     // A piece comes after those that it calls.

@@ -30,12 +30,12 @@ pub fn package(program: &Program, sources: &Sources, manifest: Manifest) -> Pack
 
 pub(crate) fn legend(program: &Program, sources: &Sources, manifest: &Manifest) -> Legend {
     let spans = manifest.checks.iter().map(|check| check.span).chain(manifest.requests.iter().map(|each| each.span));
-    let spans: BTreeSet<_> = spans.map(|Span { file, start, end }| (file, start, end)).collect();
+    let spans: BTreeSet<_> = spans.map(|Span { file, start, end, .. }| (file, start, end)).collect();
     let locals = program.functions.iter().flat_map(|function| &function.locals).filter_map(|local| tensor(&local.ty));
     let buffers = (0..manifest.buffers.len()).filter_map(|buffer| manifest.tensor_type(BufferId::new(buffer)));
     Legend {
         signatures: program.exports.iter().filter_map(|&id| signature(program.function(id))).collect(),
-        excerpts: spans.into_iter().map(|(file, start, end)| excerpt(sources, Span { file, start, end })).collect(),
+        excerpts: spans.into_iter().map(|(file, start, end)| excerpt(sources, Span::new(file, start, end))).collect(),
         has_large_locals: locals.chain(buffers).any(|ty| block_components(ty) > MOST_SMALL_COMPONENTS),
         device: 0,
     }

@@ -189,6 +189,15 @@ impl Instance {
         self.engine.state()
     }
 
+    pub fn start_profile(&mut self) {
+        self.engine.start_profile();
+    }
+
+    /// The costs since the profile was started or last taken.
+    pub fn take_profile(&mut self) -> simc_engine::profile::Profile {
+        self.engine.take_profile()
+    }
+
     pub fn work(&self) -> usize {
         self.engine.work()
     }

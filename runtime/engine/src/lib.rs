@@ -9,6 +9,7 @@ pub mod manifest;
 mod memory;
 mod occupied;
 mod pool;
+pub mod profile;
 mod query;
 mod scatter;
 mod sparsity;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use simc_model::{Dim, ExternId, Precision, Query, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
 
+use crate::profile::Origin;
 use crate::tiling::{Tiling, TilingId};
 
 id!(
@@ -193,6 +194,8 @@ pub struct Request {
     /// The set of the innermost loop around the request, whose element is passed with it.
     pub within: Option<SetId>,
     pub action: Action,
+    /// The statements whose work it does.
+    pub origins: Vec<Origin>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -226,6 +229,10 @@ pub enum Action {
     Fetch {
         reads: Vec<BufferId>,
         writes: Vec<BufferId>,
+    },
+    /// Host code begins or ends a loop over a set. Only a profile takes notice.
+    Serial {
+        begins: bool,
     },
     /// Waits for the GPU, lets it work again after a [`Failure::Halt`], and stores in this bool whether there was one.
     Resume(BufferId),

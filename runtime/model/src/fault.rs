@@ -10,6 +10,8 @@ pub struct Span {
     pub file: u32,
     pub start: u32,
     pub end: u32,
+    /// In the tensor IR, this tells apart the copies of a statement that inlining makes. Elsewhere it is zero.
+    pub origin: u32,
 }
 
 /// An error found after type checking: a limit that was passed, or a run that had to stop.
@@ -20,6 +22,17 @@ pub struct Fault {
     pub message: String,
     /// The element that the innermost map or loop over a set had reached.
     pub element: Option<(SetId, usize)>,
+}
+
+impl Span {
+    pub fn new(file: u32, start: u32, end: u32) -> Self {
+        Self { file, start, end, origin: 0 }
+    }
+
+    /// Without its origin.
+    pub fn plain(self) -> Self {
+        Self { origin: 0, ..self }
+    }
 }
 
 impl Fault {

@@ -93,6 +93,8 @@ impl<'a> Builder<'a> {
         for (&local, &variable) in function.results.iter().zip(results) {
             locals.insert(local, Binding::Tensor(self.whole(variable)));
         }
+        let caller = (!self.frames.is_empty()).then_some(self.span);
+        let outer = std::mem::replace(&mut self.caller, caller);
         self.frames.push(Frame {
             function,
             locals,
@@ -102,6 +104,7 @@ impl<'a> Builder<'a> {
         });
         self.statements(&function.body)?;
         self.frames.pop();
+        self.caller = outer;
         Ok(())
     }
 

@@ -32,10 +32,17 @@ type Built<T = ()> = Result<T, Fault>;
 pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, check_finite: bool) -> Built<Module> {
     let mut builder = Builder {
         program,
-        names: Names { precision, schema: program.schema.clone(), variables: Vec::new(), indices: Vec::new() },
+        names: Names {
+            precision,
+            schema: program.schema.clone(),
+            variables: Vec::new(),
+            indices: Vec::new(),
+            origins: Default::default(),
+        },
         check_finite,
         block: Vec::new(),
         span: Span::default(),
+        caller: None,
         frames: Vec::new(),
         globals: HashMap::new(),
         frozen: HashSet::new(),
@@ -58,6 +65,8 @@ struct Builder<'a> {
     block: Block,
     /// The user's statement being built, or their call into the library.
     span: Span,
+    /// The nearest call in the user's files that led to the current function.
+    caller: Option<Span>,
     frames: Vec<Frame<'a>>,
     globals: HashMap<Global, VariableId>,
     /// Variables that keep their value for as long as anything can name them.
@@ -158,7 +167,7 @@ impl<'a> Builder<'a> {
 
     /// The place to report for a span in the current function.
     fn blame(&self, span: Span) -> Span {
-        if self.in_library() { self.span } else { span }
+        if self.in_library() { self.span } else { Span { origin: self.span.origin, ..span } }
     }
 
     fn in_library(&self) -> bool {

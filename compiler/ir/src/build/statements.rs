@@ -11,6 +11,7 @@ impl<'a> Builder<'a> {
         let outer = self.span;
         for statement in block {
             self.span = self.blame(statement.span);
+            self.span.origin = self.names.origins.add(statement.span, self.caller);
             self.statement(statement)?;
         }
         self.span = outer;

@@ -105,6 +105,7 @@ impl Printer<'_> {
             Instruction::Request { request, details } => match &self.manifest.requests[request.index()].action {
                 Action::Launch(kernel) => format!("launch kernel {}", kernel.0),
                 Action::Swap { vectors, .. } => format!("swap {}", names(self.manifest, vectors)),
+                Action::Serial { begins } => format!("{} serial work", if *begins { "begin" } else { "end" }),
                 Action::Resume(halted) => format!("{} = resume", name(self.manifest, *halted)),
                 Action::Fetch { reads, writes } => {
                     format!("fetch ({}) to write ({})", names(self.manifest, reads), names(self.manifest, writes))

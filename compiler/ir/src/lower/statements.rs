@@ -19,6 +19,10 @@ impl Lowering<'_, '_> {
                 self.launch(statement, Some(sweep), Some(once));
                 self.forget_public_writes(next);
                 statements.next();
+            } else if self.kernel.is_none() && self.within.is_none() && statement.is_serial_work(self.names) {
+                self.ask(statement, Action::Serial { begins: true }, &[]);
+                self.statement(statement);
+                self.ask(statement, Action::Serial { begins: false }, &[]);
             } else {
                 self.statement(statement);
             }
@@ -210,19 +214,25 @@ impl Lowering<'_, '_> {
     pub(super) fn check(&mut self, span: Span, condition: ValueId, failure: Failure, details: &[ValueId]) {
         if self.code.as_bool(condition) != Some(true) {
             let within = self.within.map(|element| self.set_of(element));
-            let check = self.shared.buffers.check(Check { span, within, failure });
+            let check = self.shared.buffers.check(Check { span: span.plain(), within, failure });
             let details = self.with_element(details);
             self.code.emit(Instruction::Check { condition, check, details });
         }
     }
 
     fn request(&mut self, statement: &Statement, action: Action, details: &[ValueId]) {
+        self.ask(statement, action, details);
+        self.forget_public_writes(statement);
+    }
+
+    /// A request that changes nothing.
+    fn ask(&mut self, statement: &Statement, action: Action, details: &[ValueId]) {
         let within = self.within.map(|element| self.set_of(element));
+        let origins = self.names.origins.of_statement(statement);
         let requests = &mut self.shared.buffers.manifest.requests;
-        requests.push(Request { span: statement.span, within, action });
+        requests.push(Request { span: statement.span.plain(), within, action, origins });
         let (request, details) = (RequestId::new(requests.len() - 1), self.with_element(details));
         self.code.emit(Instruction::Request { request, details });
-        self.forget_public_writes(statement);
     }
 
     fn forget_public_writes(&mut self, statement: &Statement) {

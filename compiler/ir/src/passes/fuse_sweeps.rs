@@ -111,6 +111,7 @@ fn join(mut first: Statement, mut second: Statement) -> Statement {
         second.rename_index(*element, joined.element);
     }
     if let (Kind::Sweep(joined), Kind::Sweep(second)) = (&mut first.kind, second.kind) {
+        joined.statements.extend(second.statements);
         for stage in second.stages {
             match (joined.stages.last_mut(), stage) {
                 (Some(Stage::Elements(body)), Stage::Elements(more)) => body.extend(more),

@@ -1,7 +1,7 @@
 //! Turns statements on system tensors into loops over sets, and every such loop whose order does not matter into a sweep.
 
 use simc_engine::manifest::{block_components, block_words};
-use simc_model::{Dim, Scalar};
+use simc_model::{Dim, Scalar, Span};
 use simc_types::typed::{Arithmetic, Reduction};
 
 use crate::tensor::reach::{Footprint, Reach, Usage};
@@ -37,7 +37,7 @@ impl Parallelise<'_> {
             match statement.kind {
                 Kind::Assign(assign) => self.assignment(assign, &mut |kind| block.push(Statement { span, kind }), span),
                 Kind::Each { element, body } if self.is_parallel(element, &body, &Mentions::of(&body)) => {
-                    block.push(Statement { span, kind: self.sweep(element, body) });
+                    block.push(Statement { span, kind: self.sweep(element, body, span) });
                 }
                 _ => {
                     statement.blocks_mut().into_iter().for_each(|inner| self.block(inner));
@@ -48,7 +48,7 @@ impl Parallelise<'_> {
     }
 
     /// Moves the outermost index over a set from an assignment to a sweep around it.
-    fn assignment(&self, mut assign: Assign, emit: &mut impl FnMut(Kind), span: simc_model::Span) {
+    fn assignment(&self, mut assign: Assign, emit: &mut impl FnMut(Kind), span: Span) {
         if let Some(pattern) = assign.pattern.take() {
             let zeroed = assign.value.is_zero();
             emit(Kind::Shape { matrix: assign.target.variable, pattern, zeroed });
@@ -76,14 +76,14 @@ impl Parallelise<'_> {
             return emit(Kind::Assign(assign));
         };
         if let Some(product) = self.as_product(&assign) {
-            return emit(Kind::Sweep(Sweep { element, stages: vec![product] }));
+            return emit(Kind::Sweep(Sweep { element, stages: vec![product], statements: vec![span] }));
         }
         let body = vec![Statement { span, kind: Kind::Assign(inner) }];
         if !self.is_parallel(element, &body, &Mentions::default()) {
             return emit(Kind::Assign(assign));
         }
         first.into_iter().for_each(|zero| emit(Kind::Assign(zero)));
-        emit(self.sweep(element, body));
+        emit(self.sweep(element, body, span));
     }
 
     /// `inside` counts the mentions in the body, to tell its private variables.
@@ -105,7 +105,7 @@ impl Parallelise<'_> {
         all_safe && private_words <= self.most_private_words
     }
 
-    fn sweep(&self, element: IndexId, body: Block) -> Kind {
+    fn sweep(&self, element: IndexId, body: Block, span: Span) -> Kind {
         let count = if let [Statement { kind: Kind::Assign(assign), .. }] = &body[..] {
             self.components(assign, element)
         } else {
@@ -115,7 +115,7 @@ impl Parallelise<'_> {
             Some(count) if count > 1 => Stage::Components { count, body },
             _ => Stage::Elements(body),
         };
-        Kind::Sweep(Sweep { element, stages: vec![stage] })
+        Kind::Sweep(Sweep { element, stages: vec![stage], statements: vec![span] })
     }
 
     /// The size of a block, if the assignment pairs like components of blocks, and reads only scalars besides.

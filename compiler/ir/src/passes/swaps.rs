@@ -46,7 +46,7 @@ impl Swaps<'_> {
 
     /// The target and the source, if this is a sweep that only copies a vector over a lattice.
     fn copy(&self, statement: &Statement) -> Option<[VariableId; 2]> {
-        let Kind::Sweep(Sweep { element, stages }) = &statement.kind else { return None };
+        let Kind::Sweep(Sweep { element, stages, .. }) = &statement.kind else { return None };
         let [stage] = &stages[..] else { return None };
         let [Statement { kind: Kind::Assign(assign), .. }] = &stage.body()?[..] else { return None };
         let whole = Assign { over: [&[*element], &assign.over[..]].concat(), ..assign.clone() };

@@ -4,6 +4,7 @@
 //! Calls are gone: each entry is one tree of statements. `verify` lists what must stay true.
 
 mod expr;
+mod origins;
 mod print;
 pub mod reach;
 pub mod support;
@@ -15,6 +16,7 @@ use simc_model::{Dim, Precision, Query, Schema, Service, SetId, Span, TensorType
 use simc_types::typed::Reduction;
 
 pub use self::expr::{Access, Constant, Expr, Guard, Operator};
+pub use self::origins::Origins;
 pub(crate) use self::print::comparison_symbol;
 
 id!(VariableId);
@@ -36,6 +38,7 @@ pub struct Names {
     pub schema: Schema,
     pub variables: Vec<Variable>,
     pub indices: Vec<Dim>,
+    pub origins: Origins,
 }
 
 #[derive(Clone, Debug)]
@@ -143,6 +146,8 @@ pub struct Assign {
 pub struct Sweep {
     pub element: IndexId,
     pub stages: Vec<Stage>,
+    /// The maps and assignments whose work it does.
+    pub statements: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -304,6 +309,17 @@ impl Statement {
     /// Whether a `var` set gets new edges here or anywhere inside.
     pub fn changes_sets(&self) -> bool {
         self.contains(&|inner| matches!(inner.kind, Kind::Query { .. }))
+    }
+
+    /// Whether this goes over a whole set, and is no sweep.
+    pub fn is_serial_work(&self, names: &Names) -> bool {
+        let is_set = |index: &IndexId| names.set_of(*index).is_some();
+        let sums = |expr: &Expr| expr.any(&|inner| matches!(inner, Expr::Sum(index, _) if is_set(index)));
+        match &self.kind {
+            Kind::Each { .. } => true,
+            Kind::Assign(assign) => assign.over.iter().any(is_set) || sums(&assign.value),
+            _ => false,
+        }
     }
 
     /// Whether only the engine can do this, so that it cannot stand in a kernel.

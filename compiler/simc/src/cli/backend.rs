@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use clap::error::ErrorKind;
 use simc::pipeline::{self, Architecture, Compiled, Gpu, Instance, Options};
+use simc_engine::manifest::Manifest;
+use simc_engine::profile::Profile;
 use simc_host::Host;
 use simc_interpreter::Interpreter;
 use simc_model::{ExternId, Precision, SetId, State, Tensor, Values};
@@ -174,6 +176,11 @@ impl Backend {
 }
 
 impl<'a> Prepared<'a> {
+    /// The interpreter has none.
+    pub fn manifest(&self) -> Option<&Manifest> {
+        self.compiled.as_ref().map(|compiled| compiled.executable().manifest())
+    }
+
     pub fn start(&self, state: State, output: Box<dyn Write + Send>) -> Outcome<Simulation<'a>> {
         let Self { backend, program, .. } = *self;
         let precision = backend.code.precision();
@@ -194,6 +201,19 @@ impl Simulation<'_> {
             Engine::Interpreted(interpreter) => interpreter.call(function, arguments),
         };
         results.map_err(|fault| Failure::of_fault(&fault, self.program))
+    }
+
+    pub fn start_profile(&mut self) {
+        if let Engine::Compiled(instance) = &mut self.engine {
+            instance.start_profile();
+        }
+    }
+
+    pub fn take_profile(&mut self) -> Profile {
+        match &mut self.engine {
+            Engine::Compiled(instance) => instance.take_profile(),
+            Engine::Interpreted(_) => Profile::new(),
+        }
     }
 
     /// The interpreter's queries try every pair.

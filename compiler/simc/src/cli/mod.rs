@@ -13,6 +13,7 @@ mod entries;
 mod inputs;
 mod inspect;
 mod interrupt;
+mod origins;
 mod outputs;
 mod recording;
 mod run;

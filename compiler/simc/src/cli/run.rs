@@ -1,5 +1,6 @@
 //! `simc run`.
 
+mod profile;
 mod report;
 mod stepping;
 
@@ -27,6 +28,9 @@ pub struct Run {
     /// A Simit source file, or a scene: a .toml or .json file, or a folder that holds one
     #[arg(value_name = "PROGRAM.sim|SCENE")]
     source: PathBuf,
+    /// Say where the time goes, statement by statement
+    #[arg(long, conflicts_with_all = ["view", "interpret"])]
+    profile: bool,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -83,12 +87,17 @@ impl Run {
         let prepared = timed(&mut stats.compile_ms, || self.backend.prepare(&program, &entries, origin))?;
 
         let mut simulation = timed(&mut stats.setup_ms, || prepared.start(state, stepper.program_output()))?;
+        let building_ms = stats.setup_ms;
+        if self.profile {
+            simulation.start_profile();
+        }
         // A step may be a whole simulation, so a run with nothing to save does not wait for its end.
-        if !destinations.outputs.is_empty() || destinations.stats.is_some() || plan.saving.is_some() {
+        if !destinations.outputs.is_empty() || destinations.stats.is_some() || plan.saving.is_some() || self.profile {
             interrupt::watch()?;
         }
         let first_calls = if is_resumed { &[][..] } else { &schedule.first };
         timed(&mut stats.setup_ms, || call_each(&mut simulation, first_calls))?;
+        let first_profile = simulation.take_profile();
         thread::scope(|scope| {
             let mut recorder = Recorder::start(scope, plan, &simulation)?;
             if let Err(fault) = stepper.run(&mut simulation, &mut recorder) {
@@ -97,6 +106,10 @@ impl Run {
             }
             if recorder.has_failed() {
                 return recorder.finish(None);
+            }
+            if let Some(manifest) = prepared.manifest().filter(|_| self.profile) {
+                let steps = (stepper.step - stepper.first_step, &simulation.take_profile());
+                profile::Report { manifest, sources: &session.sources }.print(building_ms, &first_profile, steps);
             }
             let Some(state) = session.report(simulation.into_state().map_err(Failure::from)) else {
                 return recorder.finish(None);

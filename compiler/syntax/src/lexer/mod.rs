@@ -37,7 +37,7 @@ pub fn tokenise<'a>(text: &'a str, file: u32, errors: &mut Vec<Diagnostic>) -> O
 fn scan_all<'a>(text: &'a str, file: u32, errors: &mut Vec<Diagnostic>) -> Vec<Lexeme<'a>> {
     let mut lexemes = Vec::new();
     for (outcome, bytes) in Token::lexer(text).spanned() {
-        let span = Span { file, start: bytes.start as u32, end: bytes.end as u32 };
+        let span = Span::new(file, bytes.start as u32, bytes.end as u32);
         match outcome {
             Ok(Token::Comment) => {}
             Ok(token) => lexemes.push(Lexeme { token, span }),

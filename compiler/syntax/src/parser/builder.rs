@@ -60,7 +60,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn span(&self, start: u32, end: u32) -> Span {
-        Span { file: self.file, start, end }
+        Span::new(self.file, start, end)
     }
 
     pub fn word(&self, start: u32, end: u32) -> Name {

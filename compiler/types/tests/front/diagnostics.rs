@@ -65,7 +65,7 @@ fn faults_and_json() {
         sets: vec![Set { name: "beads".to_owned(), kind: SetKind::Vertices, fields: Vec::new(), computed: false }],
         externs: Vec::new(),
     };
-    let placed = Fault::at(Span { file, start: 9, end: 13 }, "index 7 is out of range");
+    let placed = Fault::at(Span::new(file, 9, 13), "index 7 is out of range");
     let unplaced = Fault::new("out of memory");
     let at_element = |fault: &Fault| Fault { element: Some((SetId(0), 3)), ..fault.clone() };
     let describe = |fault: Fault| {

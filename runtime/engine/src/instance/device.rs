@@ -7,6 +7,7 @@ use super::buffers::Slot;
 use crate::gpu::{Gpu, HostTable, Need, Sweep};
 use crate::manifest::{BufferId, Contents, Corners, KernelId, Manifest, Table};
 use crate::memory::Memory;
+use crate::profile::Work;
 use crate::topology::Topology;
 
 impl Instance {
@@ -21,6 +22,9 @@ impl Instance {
             Contents::Tensor { .. } | Contents::Unused => gpu.bring_to_device(id, slots[id.index()].contents()),
         };
         gpu.bind(id, locate).map_err(Fault::new)?;
+        if let Some(profiler) = &mut self.profiler {
+            profiler.lap(Work::Transfer, None);
+        }
         let reduced = kernel.reductions.iter().map(|reduction| &reduction.buffer);
         kernel.writes.iter().chain(reduced).for_each(|&buffer| gpu.leave_on_device(buffer));
         let colours = kernel.set.filter(|_| kernel.coloured).map(|set| (set, &topology.set(set).colours.tasks[..]));
@@ -97,7 +101,9 @@ fn host_table<'a>(id: BufferId, table: &Table, slots: &'a [Slot], topology: &'a 
     match table {
         Table::Numbers(set) => HostTable::within(topology.shared(*set), &topology.set(*set).numbers),
         Table::Positions(set) => HostTable::within(topology.shared(*set), &topology.set(*set).positions),
-        Table::Corners { set, corners: Corners::Endpoints } => HostTable::within(topology.shared(*set), &topology.set(*set).endpoints),
+        Table::Corners { set, corners: Corners::Endpoints } => {
+            HostTable::within(topology.shared(*set), &topology.set(*set).endpoints)
+        }
         Table::RowStarts(matrix) => HostTable::within(pattern(matrix), &pattern(matrix).row_starts),
         Table::Columns(matrix) => HostTable::within(pattern(matrix), &pattern(matrix).columns),
         Table::Size(_)

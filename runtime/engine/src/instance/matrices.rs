@@ -6,6 +6,7 @@ use simc_model::SetId;
 
 use super::Instance;
 use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Role, Rule, Table};
+use crate::profile::Work;
 use crate::sparsity::Sparsity;
 use crate::tables::CornerPairs;
 
@@ -20,6 +21,7 @@ impl Instance {
             pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
         }
         self.set_pattern(matrix, pattern)?;
+        self.lap(Work::Pattern);
         if zeroed {
             self.zero(matrix);
         }
@@ -127,6 +129,7 @@ impl Instance {
         self.addresses[id.index()] = indices.address();
         let slot = &mut self.slots[id.index()];
         (slot.table, slot.made_from) = (Some(indices), made_from);
+        self.lap(Work::Tables);
     }
 
     pub(super) fn pattern(&self, matrix: BufferId) -> &Arc<Sparsity> {

@@ -6,6 +6,7 @@ mod device;
 mod embedding;
 mod launch;
 mod matrices;
+mod profiling;
 mod queries;
 mod requests;
 mod scatter;
@@ -25,9 +26,10 @@ use self::queries::Queries;
 use self::visits::Visits;
 use crate::abi::Executable;
 use crate::gpu::Gpu;
-use crate::manifest::KernelId;
 use crate::manifest::BufferId;
+use crate::manifest::KernelId;
 use crate::pool::Pool;
+use crate::profile::Profiler;
 use crate::scatter::Scatterer;
 use crate::sparsity::Patterns;
 use crate::strings::Strings;
@@ -48,6 +50,7 @@ pub struct Instance {
     queries: Queries,
     strings: Strings,
     pool: Pool,
+    profiler: Option<Box<Profiler>>,
     gpu: Option<Box<Gpu>>,
     host: Host,
     /// Fields and externs that the program never names stay here, as the host gave them.
@@ -88,6 +91,7 @@ impl Instance {
             strings: Strings::default(),
             pool: Pool::new(threads).map_err(Fault::new)?,
             gpu: gpu.map(Box::new),
+            profiler: None,
             untouched: state,
             fault: None,
             open_swaps: Vec::new(),
@@ -109,11 +113,13 @@ impl Instance {
         for (&parameter, argument) in signature.parameters.iter().zip(arguments) {
             self.import(parameter, argument).map_err(Fault::new)?;
         }
+        self.profiler.iter_mut().for_each(|profiler| profiler.start_call());
         let outcome = executable.call(entry, self);
         self.undo_open_swaps();
         let flushed = self.host.flush();
         let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));
         self.finish_on_gpu(outcome)?;
+        self.profiler.iter_mut().for_each(|profiler| _ = profiler.lap_host_code());
         flushed.map_err(Fault::new)?;
         signature.results.iter().map(|&result| self.export(result).map_err(Fault::new)).collect()
     }

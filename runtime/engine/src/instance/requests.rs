@@ -16,7 +16,8 @@ impl Engine for Instance {
     }
 
     fn perform(&mut self, request: RequestId, details: [i32; 2], element: i32) -> bool {
-        self.fault = self.answer(request, details, element).err();
+        let answer = |instance: &mut Self| instance.answer(request, details, element);
+        self.fault = if self.profiler.is_some() { self.profiled(request, answer) } else { answer(self) }.err();
         self.fault.is_none()
     }
 }
@@ -35,6 +36,7 @@ impl Instance {
                 self.swap(vectors, awaits_sweep);
                 Ok(())
             }
+            Action::Serial { .. } => Ok(()),
             Action::Resume(halted) => return self.resume(*halted),
             Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
             Action::Insert(matrix) => {
