@@ -130,7 +130,11 @@ impl<'p> Interpreter<'p> {
         let outcome = self.run_block(&function.body);
         self.frame = caller;
         self.memory.truncate(base);
-        outcome.map(drop).map_err(|fault| Fault { span: user_call.or(fault.span), ..fault })
+        // A fault in a function that the user passed to the library keeps its own place.
+        let Span { file, start, end, .. } = function.span;
+        let is_here = |span: Span| span.file == file && (start..=end).contains(&span.start);
+        let blame = |span: Option<Span>| user_call.filter(|_| span.is_none_or(is_here)).or(span);
+        outcome.map(drop).map_err(|fault| Fault { span: blame(fault.span), ..fault })
     }
 
     fn bind(&mut self, callee: &Callee, arguments: Vec<Argument>) -> Vec<Place> {

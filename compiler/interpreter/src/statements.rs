@@ -30,6 +30,7 @@ impl<'p> Interpreter<'p> {
             }
             StatementKind::Assign { targets, value } => self.assign(targets, value)?,
             StatementKind::AssignIndexed { over, target, value } => self.assign_indexed(over, target, value)?,
+            StatementKind::Differentiate(_) => return Err(Fault::at(statement.span, "derivatives cannot be run yet")),
             StatementKind::If { branches, otherwise } => {
                 for (condition, block) in branches {
                     if self.holds(condition)? {

@@ -121,6 +121,8 @@ pub enum TypeKind {
     },
     /// Each member's name and element type.
     NamedTuple(Vec<(Name, Name)>),
+    /// Only of a parameter: a header with that parameter's name, whose own names say their positions.
+    Function(Rc<Function>),
 }
 
 /// `matrix[3,3]`
@@ -171,6 +173,7 @@ pub enum StatementKind {
         targets: Vec<Expr>,
         value: Expr,
     },
+    Differentiate(Box<Derivative>),
     If {
         branches: Vec<(Expr, Block)>,
         otherwise: Block,
@@ -201,6 +204,16 @@ pub enum StatementKind {
     },
     /// Also `break;`, since only the checker knows whether `break` names a value.
     Evaluate(Expr),
+}
+
+/// `targets = value wrt place where mask definite;`
+#[derive(Debug)]
+pub struct Derivative {
+    pub targets: Vec<Expr>,
+    pub value: Expr,
+    pub place: Expr,
+    pub mask: Option<Expr>,
+    pub definite: Option<Name>,
 }
 
 #[derive(Debug)]

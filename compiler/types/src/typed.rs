@@ -46,6 +46,8 @@ pub struct Function {
     pub span: Span,
     /// Part of the standard library: a fault inside is reported at the user's call.
     pub in_library: bool,
+    /// Which of the standard library's decompositions this is. Their derivatives follow rules, not their bodies.
+    pub decomposition: Option<Decomposition>,
     pub locals: Vec<Local>,
     /// The dimension of each index variable. Each use in a statement has an id of its own.
     pub indices: Vec<Dim>,
@@ -53,6 +55,17 @@ pub struct Function {
     /// Tensors, which start as zero.
     pub results: Vec<LocalId>,
     pub body: Block,
+}
+
+/// Each takes one square matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Decomposition {
+    /// Gives `U`, `sigma` and `V`.
+    Svd,
+    /// Gives `values` and `Q`.
+    SymmetricEigen,
+    /// Gives `R` and `S`.
+    Polar,
 }
 
 #[derive(Clone, Debug)]
@@ -105,6 +118,7 @@ pub enum StatementKind {
         target: Expr,
         value: Expr,
     },
+    Differentiate(Box<Derivative>),
     If {
         branches: Vec<(Expr, Block)>,
         otherwise: Block,
@@ -145,6 +159,24 @@ pub enum StatementKind {
     },
     /// Also `apply`, and `print`, which is one statement for each operand.
     Evaluate(Expr),
+}
+
+/// `targets = value wrt place where mask definite;`. The mask is computed first, and the targets are written last.
+#[derive(Clone, Debug)]
+pub struct Derivative {
+    /// The value, the gradient and perhaps the Hessian. A scalar fills a larger target.
+    pub targets: Vec<Target>,
+    /// What each target is given.
+    pub types: Vec<TensorType>,
+    /// One float.
+    pub value: Expr,
+    /// A `Local`, `Extern` or `SetField` of floats: a scalar, a vector or matrix with no blocks or sets, or a vector
+    /// over a set of scalars or of such vectors.
+    pub place: Expr,
+    /// Only for a place over a set: a column of bools over that set.
+    pub mask: Option<Expr>,
+    /// Only with a Hessian.
+    pub definite: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -69,6 +69,10 @@ pub fn parts(statement: &Statement) -> Parts<'_> {
         StatementKind::Zero(_) | StatementKind::Break => return Parts::default(),
         StatementKind::Assign { targets, value } => (places(targets).collect(), vec![value], vec![]),
         StatementKind::AssignIndexed { target, value, .. } => (vec![target], vec![value], vec![]),
+        StatementKind::Differentiate(derivative) => {
+            let values = derivative.mask.iter().chain([&derivative.value, &derivative.place]);
+            (places(&derivative.targets).collect(), values.collect(), vec![])
+        }
         StatementKind::If { branches, otherwise } => {
             let blocks = branches.iter().map(|(_, block)| block).chain([otherwise]).collect();
             (vec![], branches.iter().map(|(condition, _)| condition).collect(), blocks)

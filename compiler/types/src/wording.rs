@@ -65,7 +65,23 @@ impl Checker<'_> {
                 Some((_, SetKind::Edges(_))) => "an edge set".to_owned(),
                 _ => "a set".to_owned(),
             },
+            Ty::Function(function) => self.describe_function(function, &Ty::clone),
             Ty::Results(results) => count(results.len(), "value"),
+        }
+    }
+
+    /// The type of a parameter as a program would write it, or nearly.
+    pub fn spell_type(&self, ty: &Ty) -> String {
+        match ty {
+            Ty::Tensor(ty) => self.spell(ty),
+            Ty::Element(element) => self.spell_element(element).to_owned(),
+            Ty::Tuple(Tuple::Unnamed { member, length }) => format!("({}*{length})", self.spell_element(member)),
+            Ty::Tuple(Tuple::Named(members)) => {
+                let spell = |(name, member)| format!("{name} : {}", self.spell_element(member));
+                format!("({})", members.iter().map(spell).collect::<Vec<_>>().join(", "))
+            }
+            Ty::Function(_) => "func(...)".to_owned(),
+            Ty::Set(_) | Ty::Tuple(Tuple::Mixed(_)) | Ty::Results(_) => self.describe(ty),
         }
     }
 

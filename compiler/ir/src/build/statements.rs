@@ -32,6 +32,9 @@ impl<'a> Builder<'a> {
                 self.store_into(target, value);
                 self.ambient.clear();
             }
+            StatementKind::Differentiate(_) => {
+                return Err(simc_model::Fault::at(self.span, "derivatives cannot be compiled yet"));
+            }
             StatementKind::If { branches, otherwise } => self.branches(branches, otherwise)?,
             StatementKind::While { condition, body } => {
                 let body =

@@ -98,6 +98,11 @@ pub enum Token<'a> {
     Proc,
     Assert,
     Lattice,
+    Wrt,
+    Where,
+    Definite,
+    /// The `func` of a parameter's type.
+    FuncType,
     /// The `<` of generic parameters or arguments.
     OpenGenerics,
     /// The `(` of `(i,k) +j ...`.

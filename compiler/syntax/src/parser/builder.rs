@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::convert::Infallible;
+use std::rc::Rc;
 
 use lalrpop_util::ParseError;
 use simc_model::Span;
@@ -81,6 +82,30 @@ impl<'a> Builder<'a> {
         let wildcard = parameters.iter().find_map(|parameter| wildcard_in(&parameter.binding.ty.kind));
         generics.extend(wildcard.map(|name| Generic { name: name.clone(), is_range: false }));
         Header { name, generics, parameters, results }
+    }
+
+    pub fn function_parameter(
+        &self,
+        name: Name,
+        start: u32,
+        parameters: Vec<(bool, ast::Type)>,
+        results: Vec<ast::Type>,
+        end: u32,
+    ) -> Parameter {
+        let numbered = |noun: &str, position: usize, ty: ast::Type| ast::Binding {
+            name: Name { text: format!("{noun} {}", position + 1), span: ty.span },
+            ty,
+        };
+        let parameter = |(position, (inout, ty))| Parameter { inout, binding: numbered("argument", position, ty) };
+        let header = Header {
+            name: name.clone(),
+            generics: Vec::new(),
+            parameters: parameters.into_iter().enumerate().map(parameter).collect(),
+            results: results.into_iter().enumerate().map(|(position, ty)| numbered("result", position, ty)).collect(),
+        };
+        let span = self.span(start, end);
+        let kind = TypeKind::Function(Rc::new(Function { span, exported: false, header, body: None }));
+        Parameter { inout: false, binding: ast::Binding { name, ty: ast::Type { span, kind } } }
     }
 
     pub fn range_generic(&self, start: Count, name: Name) -> Generic {

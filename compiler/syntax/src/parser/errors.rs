@@ -129,7 +129,10 @@ impl Site<'_> {
         let hint = match (self.before.last().map(|last| &last.token), &found.token) {
             _ if text == "return" => "there is no `return`: assign to the function's named results",
             (_, Token::Map) => "a map is not an operand: put it in parentheses",
-
+            (_, Token::FuncType) => "only a plain parameter can be a function, and it cannot take or give one",
+            (_, Token::Wrt | Token::Where | Token::Definite) => {
+                "the form is `E, g, H = VALUE wrt PLACE where MASK definite;`, with no `var` or `const`"
+            }
             (Some(Token::Name("then")), _) | (_, Token::Name("then")) => "a condition takes no `then`",
             (Some(Token::Plus | Token::Minus | Token::Star), Token::Assign) => "write `x = x + y;` in full",
             (Some(last), Token::Assign) if self.expects("if") && last.ends_operand() => {
@@ -183,7 +186,7 @@ fn spell_terminal(terminal: &str) -> Option<String> {
         "NAME" => "a name".to_owned(),
         "INT" => "an int".to_owned(),
         "STRING" => "a string".to_owned(),
-        "generic <" | "with" => return None,
+        "generic <" | "with" | "wrt" | "where" | "definite" => return None,
         _ => format!("`{terminal}`"),
     })
 }

@@ -5,7 +5,7 @@ mod types;
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::ast::{Block, Declaration, Function, Header, Item, Statement, StatementKind, Test, WILDCARD};
+use crate::ast::{Block, Declaration, Derivative, Function, Header, Item, Statement, StatementKind, Test, WILDCARD};
 use crate::{Diagnostic, Sources, parse};
 
 /// The tree of a file, as a program that parses to the same tree.
@@ -74,6 +74,10 @@ fn write_statement(out: &mut Formatter, statement: &Statement, depth: usize) -> 
         StatementKind::Constant(declaration) => format!("const {declaration};"),
         StatementKind::IndexVariable(name) => format!("ivar {name};"),
         StatementKind::Assign { targets, value } => format!("{} = {value};", Commas(targets)),
+        StatementKind::Differentiate(derivative) => {
+            let Derivative { targets, value, place, mask, definite } = &**derivative;
+            format!("{} = {value} wrt {place}{}{};", Commas(targets), After(" where ", mask), After(" ", definite))
+        }
         StatementKind::If { branches, otherwise } => {
             for (position, (condition, body)) in branches.iter().enumerate() {
                 part(out, format_args!("{} {condition}", if position == 0 { "if" } else { "elif" }), body)?;

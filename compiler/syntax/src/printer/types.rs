@@ -68,6 +68,14 @@ impl Display for Type {
                 let members: Vec<_> = members.iter().map(|(name, element)| format!("{name} : {element}")).collect();
                 write!(out, "({})", Commas(&members))
             }
+            TypeKind::Function(function) => {
+                let spell = |Parameter { inout, binding }: &Parameter| {
+                    format!("{}{}", if *inout { "inout " } else { "" }, binding.ty)
+                };
+                write!(out, "func({})", Commas(&Vec::from_iter(function.header.parameters.iter().map(spell))))?;
+                let results: Vec<_> = function.header.results.iter().map(|result| &result.ty).collect();
+                if results.is_empty() { Ok(()) } else { write!(out, " -> ({})", Commas(&results)) }
+            }
         }
     }
 }

@@ -105,6 +105,7 @@ fn norm_function(span: Span, ty: &TensorType) -> Function {
         name: "norm".to_owned(),
         span,
         in_library: true,
+        decomposition: None,
         locals: vec![
             Local { name: "v".to_owned(), ty: Type::Tensor(ty.clone()), writable: false },
             Local { name: "length".to_owned(), ty: value.ty.clone(), writable: true },

@@ -11,6 +11,7 @@ use super::namespace::{Entry, Namespace, Origin};
 use crate::checker::{Checked, Checker, Reported};
 use crate::functions::DeclarationId;
 use crate::model::{ElementId, Symbol};
+use crate::typed::Decomposition;
 use crate::wording::did_you_mean;
 
 /// The name and the text of each file in `stdlib/`.
@@ -95,6 +96,18 @@ impl Checker<'_> {
         }
     }
 
+    /// Which decomposition a function of the current module is. A program's own function of that name is none.
+    pub fn decomposition(&self, name: &Name) -> Option<Decomposition> {
+        let module = *self.modules.loaded.get(&library("linalg")?)?;
+        match name.text.as_str() {
+            _ if module != Ok(self.frame.view.module) => None,
+            "svd" => Some(Decomposition::Svd),
+            "symmetricEigen" => Some(Decomposition::SymmetricEigen),
+            "polar" => Some(Decomposition::Polar),
+            _ => None,
+        }
+    }
+
     pub(super) fn import(&mut self, name: &Name) {
         match self.find_module(name).and_then(|address| self.load(address, name.span)) {
             Ok(module) => {
@@ -166,9 +179,11 @@ impl Checker<'_> {
         module
     }
 
-    /// The file's own names win over imported ones.
+    /// The file's own names win over imported ones. Built-in modules share those that start with `_` only among them.
     fn import_names<T: Clone>(&mut self, from: ModuleId, select: Select<T>) {
+        let hides_helpers = self.modules.get(from).is_library && !self.module().is_library;
         let own = select(&mut self.modules.all[from.index()]).own();
+        let own = own.filter(|(name, _)| !(hides_helpers && name.starts_with('_')));
         let entries: Vec<_> = own.map(|(name, entry)| (name.clone(), entry.clone())).collect();
         let View { module, order } = self.frame.view;
         let namespace = select(&mut self.modules.all[module.index()]);
@@ -205,7 +220,8 @@ impl Checker<'_> {
 /// The built-in module that has a function of this name.
 pub fn module_with(function: &str) -> Option<&'static str> {
     let declares = |line: &str| {
-        let header = line.strip_prefix("func ").and_then(|header| header.strip_prefix(function));
+        let header = line.strip_prefix("func ").filter(|header| !header.starts_with('_'));
+        let header = header.and_then(|header| header.strip_prefix(function));
         header.is_some_and(|rest| rest.starts_with(['(', '<']))
     };
     STDLIB.iter().find(|(name, text)| *name != PRELUDE && text.lines().any(declares)).map(|&(name, _)| name)

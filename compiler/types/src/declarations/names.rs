@@ -10,7 +10,7 @@ use super::modules::module_with;
 use super::namespace::{Entry, Origin};
 use crate::builtins::{self, Builtin};
 use crate::checker::{Checked, Checker, Reported};
-use crate::functions::DeclarationId;
+use crate::functions::{Chosen, DeclarationId};
 use crate::model::{ElementId, Role, Symbol};
 use crate::wording::did_you_mean;
 
@@ -20,9 +20,8 @@ pub enum Named {
     Function,
 }
 
-#[derive(Clone, Copy)]
 pub enum Callee {
-    Declared(DeclarationId),
+    Declared(Chosen),
     Builtin(Builtin),
 }
 
@@ -30,7 +29,7 @@ impl Checker<'_> {
     /// The value or the function, whichever was declared last.
     pub fn lookup(&self, name: &str) -> Option<Named> {
         if let Some(symbol) = self.frame.lookup(name) {
-            return Some(Named::Value(symbol.clone()));
+            return Some(if symbol.function().is_some() { Named::Function } else { Named::Value(symbol.clone()) });
         }
         match (self.global_value(name), self.global_function(name)) {
             (Some(value), function) if function.is_none_or(|function| function.order <= value.order) => {
@@ -58,16 +57,19 @@ impl Checker<'_> {
     }
 
     pub fn resolve_function(&mut self, name: &Name) -> Checked<Callee> {
+        if let Some(parameter) = self.frame.lookup(&name.text).and_then(Symbol::function) {
+            return parameter.cloned().map(Callee::Declared);
+        }
         match (self.global_function(&name.text).cloned(), builtins::find(&name.text)) {
             (None, Some(builtin)) => Ok(Callee::Builtin(builtin)),
-            (entry, _) => self.accept(name, entry, "function").map(Callee::Declared),
+            (entry, _) => self.accept(name, entry, "function").map(|id| Callee::Declared(id.into())),
         }
     }
 
     /// The built-in function of this name, unless a declaration hides it.
     pub fn builtin_named(&self, name: &Name) -> Option<Builtin> {
-        let is_visible =
-            matches!(self.lookup(&name.text)?, Named::Function) && self.global_function(&name.text).is_none();
+        let is_declared = self.frame.lookup(&name.text).is_some() || self.global_function(&name.text).is_some();
+        let is_visible = matches!(self.lookup(&name.text)?, Named::Function) && !is_declared;
         builtins::find(&name.text).filter(|_| is_visible)
     }
 

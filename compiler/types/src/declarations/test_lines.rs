@@ -6,7 +6,7 @@ use simc_syntax::ast::{self, ExprKind, Item, Unary, WILDCARD};
 
 use super::ModuleId;
 use crate::checker::{Checked, Checker};
-use crate::functions::{Bindings, Frame};
+use crate::functions::{Bindings, Choice, Frame};
 use crate::model::{Ty, shapes};
 use crate::typed::{Test, TestCall};
 use crate::wording::count;
@@ -68,7 +68,8 @@ impl Checker<'_> {
                 return Err(format!("`{name}` gives {found}, and the test expects {wanted}"));
             }
         };
-        let function = self.instance_for_call(id, &bindings.dimensions(), name.span).map_err(has_errors)?;
+        let choice = Choice { declaration: id, dimensions: bindings.dimensions(), functions: Vec::new() };
+        let function = self.instance_for_call(&choice, name.span).map_err(has_errors)?;
         if let Some(obstacle) = self.frame.obstacle {
             return Err(obstacle.message());
         }

@@ -37,6 +37,7 @@ impl Checker<'_> {
                     self.each(members, |checker, (name, ty)| Ok((name.text.clone(), checker.homeless(ty)?)))?;
                 Ty::Tuple(Tuple::Named(members.into_iter().collect()))
             }
+            TypeKind::Function(function) => Ty::Function(self.placeholder_function(function)?),
         })
     }
 

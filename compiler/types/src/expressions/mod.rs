@@ -69,7 +69,7 @@ impl Checker<'_> {
                 let hint = match ty {
                     Ty::Element(_) | Ty::Set(_) => Some("use one of its fields"),
                     Ty::Tensor(_) => Some("an opaque is held by a name declared without `var`, as in `h = lu(A);`"),
-                    Ty::Tuple(_) | Ty::Results(_) => None,
+                    Ty::Tuple(_) | Ty::Results(_) | Ty::Function(_) => None,
                 };
                 self.fail(self.error_about(span, &ty, format!("{owner} must be a scalar or a tensor")).maybe_hint(hint))
             }

@@ -7,11 +7,11 @@ use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Dimension, Name};
 
 use super::signature::{Formal, Signature};
-use super::{Bindings, DeclarationId};
+use super::{Bindings, Choice, Chosen};
 use crate::checker::{Checked, Checker};
 use crate::declarations::Callee;
 use crate::model::{Ty, Value};
-use crate::typed::ExprKind;
+use crate::typed::{Expr, ExprKind};
 use crate::wording::count;
 
 /// One call or map, while its arguments are matched.
@@ -27,9 +27,9 @@ impl Checker<'_> {
     pub fn call(&mut self, span: Span, name: &Name, generics: &[Dimension], arguments: &[ast::Expr]) -> Checked<Value> {
         match self.resolve_function(name)? {
             Callee::Builtin(builtin) => self.call_builtin(builtin, span, name, generics, arguments),
-            Callee::Declared(id) => {
-                let arguments = self.arguments(arguments)?;
-                self.call_declared(id, span, generics, arguments)
+            Callee::Declared(callee) => {
+                let arguments = self.arguments_for(Some(&callee), arguments)?;
+                self.call_declared(&callee, span, generics, arguments)
             }
         }
     }
@@ -40,17 +40,17 @@ impl Checker<'_> {
 
     pub fn call_prelude(&mut self, name: &str, span: Span, arguments: Vec<Value>) -> Checked<Value> {
         let id = self.prelude_function(name, span)?;
-        self.call_declared(id, span, &[], arguments)
+        self.call_declared(&id.into(), span, &[], arguments)
     }
 
     fn call_declared(
         &mut self,
-        id: DeclarationId,
+        callee: &Chosen,
         span: Span,
         generics: &[Dimension],
         arguments: Vec<Value>,
     ) -> Checked<Value> {
-        let mut call = self.invocation(id, generics)?;
+        let mut call = self.invocation(callee, generics)?;
         let (function, signature) = (Rc::clone(&call.function), Rc::clone(&call.signature));
         let name = &function.header.name;
         if arguments.len() != signature.parameters.len() {
@@ -58,15 +58,15 @@ impl Checker<'_> {
             return self.fail(call.point_at(error, name.span, "declared here"));
         }
         self.pass_arguments(&mut call, &arguments)?;
-        let dimensions = self.bound_dimensions(&call, span)?;
+        let choice = self.choose(callee, &mut call, &arguments, span)?;
         let ty = self.result_type(&call, span)?;
         let mut values = arguments.iter().map(|argument| &argument.ty).chain(&signature.results);
         if function.body.is_none() && values.any(|ty| ty.tensor().is_none()) {
             self.frame.obstruct(span, "only tensors and opaques can pass to or from an `extern func`");
         }
-        let arguments = arguments.into_iter().map(Value::into_expr).collect();
+        let arguments = values_among(arguments);
         let kind = if function.body.is_some() {
-            ExprKind::Call { function: self.instance_for_call(id, &dimensions, span)?, arguments }
+            ExprKind::Call { function: self.instance_for_call(&choice, span)?, arguments }
         } else {
             let inout = signature.parameters.iter().map(|parameter| parameter.inout).collect();
             ExprKind::Service { service: Service::Foreign(name.text.clone()), arguments, inout }
@@ -74,12 +74,24 @@ impl Checker<'_> {
         Ok(Value::computed(span, ty, kind))
     }
 
+    /// The instance that a call asks for, once every argument but the functions has been matched.
+    pub(super) fn choose(
+        &mut self,
+        callee: &Chosen,
+        call: &mut Invocation,
+        arguments: &[Value],
+        span: Span,
+    ) -> Checked<Choice> {
+        let functions = self.pass_functions(call, arguments)?;
+        Ok(Choice { declaration: callee.declaration, dimensions: self.bound_dimensions(call, span)?, functions })
+    }
+
     /// Starts a call by binding the generic arguments that are written out.
-    pub(super) fn invocation(&mut self, id: DeclarationId, generics: &[Dimension]) -> Checked<Invocation> {
-        let declaration = self.functions.declaration(id);
+    pub(super) fn invocation(&mut self, callee: &Chosen, generics: &[Dimension]) -> Checked<Invocation> {
+        let declaration = self.functions.declaration(callee.declaration);
         let (function, signature) = (Rc::clone(&declaration.ast), declaration.signature.clone()?);
         let is_library = self.modules.get(declaration.view.module).is_library;
-        let mut bindings = Bindings::new(&signature);
+        let mut bindings = Bindings::starting_with(&signature, &callee.dimensions);
         let dimensions = self.generic_arguments(&function.header.name.text, generics, signature.generics.len())?;
         for (&placeholder, dim) in signature.generics.iter().zip(dimensions) {
             bindings.unify(placeholder, dim);
@@ -98,7 +110,8 @@ impl Checker<'_> {
     pub(super) fn pass_arguments(&mut self, call: &mut Invocation, arguments: &[Value]) -> Checked<()> {
         let signature = Rc::clone(&call.signature);
         let passed = self.each(signature.parameters.iter().zip(arguments), |checker, (formal, argument)| {
-            if !call.bindings.admit(&formal.ty, &argument.ty) {
+            let are_functions = formal.ty.function().and(argument.ty.function()).is_some();
+            if !are_functions && !call.bindings.admit(&formal.ty, &argument.ty) {
                 return checker.fail(checker.wrong_argument(call, formal, argument));
             }
             if formal.inout {
@@ -111,12 +124,13 @@ impl Checker<'_> {
 
     fn wrong_argument(&self, call: &Invocation, formal: &Formal, argument: &Value) -> Diagnostic {
         let wanted = call.bindings.apply(&formal.ty);
-        let needed = if let Ty::Set(_) = wanted { "a set of its own".to_owned() } else { self.describe(&wanted) };
+        let needed = self.describe_parameter(call, formal);
         let message = format!("`{}` needs {needed} for `{}`", call.function.header.name, formal.name);
         let hint = match (&wanted, &argument.ty) {
             (Ty::Set(_), _) => {
                 Some("no call can supply a set: use the extern by name, or a generic dimension".to_owned())
             }
+            (Ty::Function(_), _) => Some("give the name of a function, and nothing more".to_owned()),
             (Ty::Tensor(wanted), Ty::Tensor(found)) if found.order() == 0 && wanted.order() > 0 => {
                 Some("a scalar fills a tensor only in an assignment".to_owned())
             }
@@ -164,6 +178,11 @@ impl Invocation {
     pub fn point_at(&self, error: Diagnostic, span: Span, message: &str) -> Diagnostic {
         if self.is_library { error } else { error.label(span, message) }
     }
+}
+
+/// A function among the arguments has chosen the instance, and is not passed.
+pub fn values_among(arguments: Vec<Value>) -> Vec<Expr> {
+    arguments.into_iter().filter(|argument| argument.ty.function().is_none()).map(Value::into_expr).collect()
 }
 
 pub fn wrong_count(span: Span, function: &str, wanted: usize, given: usize) -> Diagnostic {

@@ -65,6 +65,9 @@ impl<'a> Search<'_, '_, 'a> {
             }
             StatementKind::IndexVariable(name) => return Some(name),
             StatementKind::Assign { targets, value } => self.expressions(targets.iter().chain([value])),
+            StatementKind::Differentiate(derivative) => {
+                self.expressions(derivative.targets.iter().chain([&derivative.value]).chain(&derivative.mask));
+            }
             StatementKind::If { branches, otherwise } => {
                 for (condition, body) in branches {
                     self.expressions([condition]);

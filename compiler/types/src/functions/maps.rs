@@ -6,7 +6,8 @@ use simc_model::{Dim, Scalar, SetId, SetKind, Span, TensorType};
 use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, Name};
 
-use super::calls::Invocation;
+use super::Chosen;
+use super::calls::{Invocation, values_among};
 use super::instances::Instance;
 use super::signature::Formal;
 use crate::checker::{Checked, Checker};
@@ -25,24 +26,25 @@ struct Mention<'a> {
 impl Checker<'_> {
     pub fn map(&mut self, span: Span, map: &ast::Map) -> Checked<Value> {
         let callee = self.resolve_function(&map.function);
-        let arguments = self.partial_arguments(&map.arguments);
+        let declared = if let Ok(Callee::Declared(callee)) = &callee { Some(callee) } else { None };
+        let arguments = self.partial_arguments(declared, &map.arguments);
         let target = self.mention(&map.set);
         let through = map.through.as_ref().map(|grid| self.mention(grid)).transpose();
         let (arguments, target, through) = (arguments?, target?, through?);
-        let Callee::Declared(id) = callee? else {
+        let Callee::Declared(callee) = callee? else {
             return self.fail_at(map.function.span, "a built-in function cannot be mapped, since it takes no element");
         };
         map.with.iter().try_for_each(|name| self.require_endpoint_set(name, target))?;
 
-        let mut call = self.invocation(id, &map.generics)?;
+        let mut call = self.invocation(&callee, &map.generics)?;
         self.pass_all(&mut call, span, &arguments, target, through)?;
-        let dimensions = self.bound_dimensions(&call, span)?;
+        let choice = self.choose(&callee, &mut call, &arguments, span)?;
         let ty = self.result_type(&call, span)?;
         let reduction = map.reduction.as_ref().map(|operator| self.reduction(operator, &call)).transpose()?;
         if call.function.body.is_none() {
             self.frame.obstruct(span, "an `extern func` cannot be given an element");
         }
-        let Instance { function, reach, .. } = self.called_instance(id, &dimensions, span)?;
+        let Instance { function, reach, .. } = self.called_instance(&choice, span)?;
         match through {
             None => reach.grids.iter().for_each(|&grid| self.frame.reach.add_grid(grid)),
             Some(grid) => self.require_only_grid(&reach.grids, grid)?,
@@ -52,7 +54,7 @@ impl Checker<'_> {
                 Diagnostic::at(span, format!("`{}` cannot be assigned inside a map", self.domains.get(set).name));
             return self.fail(error.label(assignment, "the mapped function comes here"));
         }
-        let arguments = arguments.into_iter().map(Value::into_expr).collect();
+        let arguments = values_among(arguments);
         let reaches_further = self.domains.endpoints(target.set).iter().any(|set| reach.opened.contains(set));
         let (set, through) = (target.set, through.map(|grid| grid.set));
         let mut map = Map { function, arguments, set, through, reduction, reaches_further, stencils: Vec::new() };
@@ -65,9 +67,9 @@ impl Checker<'_> {
         Element { kind: self.domains.set(set).map(|(element, _)| element), home: Some(Dim::Set(set)) }
     }
 
-    fn partial_arguments(&mut self, arguments: &[ast::Expr]) -> Checked<Vec<Value>> {
-        let arguments = self.arguments(arguments)?;
-        match arguments.iter().find(|argument| argument.ty.tensor().is_none()) {
+    fn partial_arguments(&mut self, callee: Option<&Chosen>, arguments: &[ast::Expr]) -> Checked<Vec<Value>> {
+        let arguments = self.arguments_for(callee, arguments)?;
+        match arguments.iter().find(|argument| !can_lead(&argument.ty)) {
             Some(wrong) => self.fail(self.error_about(wrong.span, &wrong.ty, "a map's arguments must be tensors")),
             None => Ok(arguments),
         }
@@ -106,9 +108,7 @@ impl Checker<'_> {
             (Some([element, rest]), _) if has_endpoints || through.is_some() => (element, Some(rest)),
             _ => return self.fail(self.wrong_parameters(call, span, arguments.len(), target, through)),
         };
-        if element.ty.tensor().is_some()
-            || signature.parameters[..arguments.len()].iter().any(|p| p.ty.tensor().is_none())
-        {
+        if can_lead(&element.ty) || signature.parameters[..arguments.len()].iter().any(|formal| !can_lead(&formal.ty)) {
             return self.fail(self.wrong_parameters(call, span, arguments.len(), target, through));
         }
         self.pass_arguments(call, arguments)?;
@@ -140,7 +140,7 @@ impl Checker<'_> {
         let supplied =
             format!("this gives {}, then an element of `{}`{last}", count(arguments, "argument"), target.name);
         let error = Diagnostic::error(format!("the parameters of `{name}` do not fit this map")).label(span, supplied);
-        let leading = call.signature.parameters.iter().take_while(|formal| formal.ty.tensor().is_some());
+        let leading = call.signature.parameters.iter().take_while(|formal| can_lead(&formal.ty));
         let leading: Vec<_> = leading.map(|formal| formal.name.text.as_str()).collect();
         let hint =
             (leading.len() > arguments).then(|| format!("give the tensors first: `{name}({})`", leading.join(", ")));
@@ -258,4 +258,9 @@ impl Checker<'_> {
             Reduction::And | Reduction::Or => ty.scalar == Scalar::Bool,
         }
     }
+}
+
+/// Whether this can be an argument of a map, which stands before the element.
+fn can_lead(ty: &Ty) -> bool {
+    matches!(ty, Ty::Tensor(_) | Ty::Function(_))
 }

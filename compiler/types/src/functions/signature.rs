@@ -28,6 +28,21 @@ impl Bindings {
         Self { pairs: signature.generics.iter().map(|&placeholder| (placeholder, placeholder)).collect() }
     }
 
+    pub fn starting_with(signature: &Signature, leading: &[Dim]) -> Self {
+        let mut bindings = Self::new(signature);
+        bindings.pairs.iter_mut().zip(leading).for_each(|(pair, &dim)| pair.1 = dim);
+        bindings
+    }
+
+    /// Whether this is a generic parameter that is not yet bound.
+    pub fn is_open(&self, dim: Dim) -> bool {
+        self.pairs.contains(&(dim, dim))
+    }
+
+    pub fn dimension(&self, dim: Dim) -> Dim {
+        self.pairs.iter().find(|pair| pair.0 == dim).map_or(dim, |pair| pair.1)
+    }
+
     pub fn dimensions(&self) -> Vec<Dim> {
         self.pairs.iter().map(|&(_, bound)| bound).collect()
     }
@@ -37,7 +52,7 @@ impl Bindings {
     }
 
     pub fn apply(&self, ty: &Ty) -> Ty {
-        ty.map_dimensions(&|dim| self.pairs.iter().find(|pair| pair.0 == dim).map_or(dim, |pair| pair.1))
+        ty.map_dimensions(&|dim| self.dimension(dim))
     }
 
     /// Whether an argument suits a parameter, once it has bound whatever was still unbound.

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use simc_model::{Dim, SetId, TensorType, id};
 
 use crate::checker::Checked;
+use crate::functions::Chosen;
 use crate::typed;
 
 id!(ElementId);
@@ -15,6 +16,8 @@ pub enum Ty {
     Element(Element),
     Tuple(Tuple),
     Set(SetId),
+    /// Only of a parameter, and of its argument.
+    Function(Chosen),
     /// What a call or map with no result, or with several, gives.
     Results(Vec<Ty>),
 }
@@ -62,6 +65,10 @@ impl Ty {
         }
     }
 
+    pub fn function(&self) -> Option<&Chosen> {
+        if let Self::Function(function) = self { Some(function) } else { None }
+    }
+
     pub fn map_dimensions(&self, change: &impl Fn(Dim) -> Dim) -> Self {
         let moved = |element: &Element| Element { home: element.home.map(change), ..*element };
         match self {
@@ -77,7 +84,7 @@ impl Ty {
                 Self::Tuple(Tuple::Named(members.iter().map(|(name, member)| (name.clone(), moved(member))).collect()))
             }
             Self::Tuple(Tuple::Mixed(members)) => Self::Tuple(Tuple::Mixed(members.iter().map(moved).collect())),
-            Self::Set(_) | Self::Results(_) => self.clone(),
+            Self::Set(_) | Self::Function(_) | Self::Results(_) => self.clone(),
         }
     }
 }
@@ -105,7 +112,7 @@ impl From<Ty> for typed::Type {
             Ty::Tensor(ty) => Self::Tensor(ty),
             Ty::Element(_) => Self::Element,
             Ty::Tuple(_) => Self::Tuple,
-            Ty::Set(_) => Self::Set,
+            Ty::Set(_) | Ty::Function(_) => Self::Set,
             Ty::Results(results) => Self::Results(results.iter().filter_map(Ty::tensor).cloned().collect()),
         }
     }

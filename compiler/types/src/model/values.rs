@@ -6,6 +6,7 @@ use simc_model::{Dim, Scalar, Span, TensorType, Values};
 
 use super::Ty;
 use crate::checker::Checked;
+use crate::functions::Chosen;
 use crate::typed::{Expr, ExprKind, LocalId};
 
 #[derive(Clone, Debug)]
@@ -43,6 +44,7 @@ pub enum Role {
     Constant,
     Implicit,
     Parameter,
+    FunctionParameter,
     LoopVariable,
     Generic,
 }
@@ -124,6 +126,15 @@ impl ExprKind {
 }
 
 impl Symbol {
+    /// What a function parameter stands for.
+    pub fn function(&self) -> Option<Checked<&Chosen>> {
+        match &self.meaning {
+            Ok(Meaning::Value(Ty::Function(function), _)) => Some(Ok(function)),
+            Err(reported) if self.role == Role::FunctionParameter => Some(Err(*reported)),
+            _ => None,
+        }
+    }
+
     /// Also true of a tuple of elements.
     pub fn is_element(&self) -> bool {
         matches!(self.meaning, Ok(Meaning::Value(Ty::Element(_) | Ty::Tuple(_), _)))

@@ -5,7 +5,7 @@ use simc_syntax::Diagnostic;
 use simc_syntax::ast::{self, ExprKind, Name};
 
 use super::indexing::{Head, Indexing};
-use crate::checker::{Checked, Checker};
+use crate::checker::{Checked, Checker, Reported};
 use crate::declarations::Named;
 use crate::model::{Access, Meaning, Operand, Role, Ty, Value};
 use crate::typed::{StatementKind, Target};
@@ -35,14 +35,16 @@ impl Checker<'_> {
                 self.assign(span, destinations, value)
             }
         });
-        if let Err(reported) = outcome {
-            for (name, _) in targets.iter().filter_map(declarable) {
-                if self.is_free(&name.text) {
-                    self.declare(name, Role::Implicit, Err(reported));
-                }
+        outcome.inspect_err(|&reported| self.declare_failed(targets, reported))
+    }
+
+    /// Declares the targets of a statement with an error, so that their uses say nothing more.
+    pub(super) fn declare_failed(&mut self, targets: &[ast::Expr], reported: Reported) {
+        for (name, _) in targets.iter().filter_map(declarable) {
+            if self.is_free(&name.text) {
+                self.declare(name, Role::Implicit, Err(reported));
             }
         }
-        outcome
     }
 
     /// The right side is checked first, since it does not see what the left side declares.
@@ -61,7 +63,7 @@ impl Checker<'_> {
         Ok((destinations, value, indexing))
     }
 
-    fn destination<'a>(&mut self, target: &'a ast::Expr, free: &'a [Name]) -> Checked<Destination<'a>> {
+    pub(super) fn destination<'a>(&mut self, target: &'a ast::Expr, free: &'a [Name]) -> Checked<Destination<'a>> {
         if let Some((name, mut indices)) = declarable(target) {
             if self.is_free(&name.text) && (indices.is_empty() || free.is_empty()) {
                 indices.extend(free);
@@ -117,7 +119,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn target(&mut self, destination: Destination, ty: &TensorType, value: Span) -> Checked<Target> {
+    pub(super) fn target(&mut self, destination: Destination, ty: &TensorType, value: Span) -> Checked<Target> {
         match destination {
             Destination::New { name, indices } => {
                 self.indexed_dimensions(&Indexing::default(), &indices)?;

@@ -1,6 +1,7 @@
 //! Checks blocks and statements.
 
 mod assignment;
+mod derivatives;
 mod indexing;
 mod locals;
 mod queries;
@@ -46,6 +47,7 @@ impl Checker<'_> {
                 return Ok(());
             }
             ast::StatementKind::Assign { targets, value } => return self.assignment(span, targets, value),
+            ast::StatementKind::Differentiate(derivative) => return self.derivative(span, derivative),
             ast::StatementKind::Print { operands, newline } => return self.print(span, operands, *newline),
             ast::StatementKind::If { branches, otherwise } => {
                 let branches = self.each(branches, Self::branch);

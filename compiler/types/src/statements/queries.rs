@@ -130,7 +130,7 @@ impl Checker<'_> {
             Ty::Tensor(ty) => ty.axes().collect(),
             Ty::Element(element) => element.home.into_iter().collect(),
             Ty::Results(results) => return results.iter().flat_map(|ty| self.computed_sets_in(ty)).collect(),
-            Ty::Tuple(_) | Ty::Set(_) => Vec::new(),
+            Ty::Tuple(_) | Ty::Set(_) | Ty::Function(_) => Vec::new(),
         };
         let sets = dimensions.into_iter().filter_map(|dim| if let Dim::Set(set) = dim { Some(set) } else { None });
         sets.filter(|&set| self.is_computed(set)).collect()
