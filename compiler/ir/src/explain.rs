@@ -106,6 +106,7 @@ impl Explainer<'_> {
 fn service_name(service: &Service) -> Option<String> {
     let name = match service {
         Service::Print => "printing",
+        Service::Fail => "an assertion that shows values",
         Service::Clock => "reading the clock",
         Service::Concatenate | Service::CompareStrings => "work on strings",
         Service::Solve | Service::SolveFactored | Service::TriangularSolve => "a direct solve",

@@ -201,6 +201,8 @@ pub enum StatementKind {
     Assert {
         condition: Expr,
         message: Option<String>,
+        /// What follows the message.
+        shown: Vec<Expr>,
     },
     /// Also `break;`, since only the checker knows whether `break` names a value.
     Evaluate(Expr),

@@ -75,6 +75,11 @@ impl Host {
     ) -> Result<(), String> {
         match (service, arguments, results) {
             (Service::Print, [value], []) => print::print(&mut self.output, value).map_err(output_error),
+            (Service::Fail, values, []) => {
+                let mut message = Vec::new();
+                values.iter().try_for_each(|value| print::print(&mut message, value)).map_err(output_error)?;
+                Err(String::from_utf8_lossy(&message).into_owned())
+            }
             (Service::Clock, [], [Tensor { values: Values::Float(time), .. }]) => {
                 time.fill(self.precision.round(microseconds()));
                 Ok(())

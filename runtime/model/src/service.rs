@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 pub enum Service {
     /// `(value)`, with no newline.
     Print,
+    /// `(values...)`: stops the run, with their printed text as the message.
+    Fail,
     /// `() -> microseconds`, positive and never decreasing.
     Clock,
     /// `(string, string) -> string`.

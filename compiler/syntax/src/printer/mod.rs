@@ -103,8 +103,9 @@ fn write_statement(out: &mut Formatter, statement: &Statement, depth: usize) -> 
             format!("{} {};", if *newline { "println" } else { "print" }, Commas(operands))
         }
         StatementKind::Apply(map) => format!("apply {map};"),
-        StatementKind::Assert { condition, message } => {
-            format!("assert {condition}{};", After(", ", &message.as_deref().map(expressions::quote)))
+        StatementKind::Assert { condition, message, shown } => {
+            let (message, shown) = (message.as_deref().map(expressions::quote), shown.first().map(|_| Commas(shown)));
+            format!("assert {condition}{}{};", After(", ", &message), After(", ", &shown))
         }
         StatementKind::Evaluate(expr) => format!("{expr};"),
     };

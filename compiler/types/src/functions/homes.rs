@@ -89,7 +89,8 @@ impl<'a> Search<'_, '_, 'a> {
             }
             StatementKind::Print { operands, .. } => self.expressions(operands),
             StatementKind::Apply(map) => self.expressions(&map.arguments),
-            StatementKind::Assert { condition: expr, .. } | StatementKind::Evaluate(expr) => self.expressions([expr]),
+            StatementKind::Assert { condition, shown, .. } => self.expressions([condition].into_iter().chain(shown)),
+            StatementKind::Evaluate(expr) => self.expressions([expr]),
         }
         None
     }

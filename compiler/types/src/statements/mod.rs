@@ -15,7 +15,7 @@ pub use self::indexing::Indexing;
 use crate::checker::{Checked, Checker};
 use crate::expressions::service;
 use crate::model::{Meaning, Operand, Role, Ty, Value, shapes};
-use crate::typed::{Block, Expr, LocalId, StatementKind};
+use crate::typed::{Block, Expr, LocalId, Statement, StatementKind};
 
 impl Checker<'_> {
     pub fn block(&mut self, statements: &[ast::Statement]) -> Block {
@@ -67,7 +67,10 @@ impl Checker<'_> {
                 StatementKind::ForRange { counter, start: start?, end: end?, body }
             }
             ast::StatementKind::Apply(map) => self.apply(span, map)?,
-            ast::StatementKind::Assert { condition, message } => {
+            ast::StatementKind::Assert { condition, message: Some(message), shown } if !shown.is_empty() => {
+                self.assert_showing(span, condition, message, shown)?
+            }
+            ast::StatementKind::Assert { condition, message, .. } => {
                 let fallback = || format!("the assertion `{}` failed", self.quote(condition.span));
                 StatementKind::Assert {
                     message: message.clone().unwrap_or_else(fallback),
@@ -149,6 +152,29 @@ impl Checker<'_> {
             self.frame.emit(span, StatementKind::Evaluate(print.into_expr()));
         }
         Ok(())
+    }
+
+    /// The values are computed only if the condition fails.
+    fn assert_showing(
+        &mut self,
+        span: Span,
+        condition: &ast::Expr,
+        message: &str,
+        shown: &[ast::Expr],
+    ) -> Checked<StatementKind> {
+        let condition = self.condition(condition);
+        let shown = self.each(shown, |checker, value| {
+            let operand = checker.tensor(value, "what an assertion shows")?;
+            if !operand.ty.levels.is_empty() {
+                return checker.fail_at(value.span, "an assertion can show only scalars");
+            }
+            Ok(operand)
+        })?;
+        let message = Operand::literal(span, Values::String(vec![message.to_owned()]));
+        let fail =
+            Value::computed(span, Ty::Results(Vec::new()), service(Service::Fail, [message].into_iter().chain(shown)));
+        let otherwise = vec![Statement { span, kind: StatementKind::Evaluate(fail.into_expr()) }];
+        Ok(StatementKind::If { branches: vec![(condition?, Vec::new())], otherwise })
     }
 
     fn apply(&mut self, span: Span, map: &ast::Map) -> Checked<StatementKind> {
