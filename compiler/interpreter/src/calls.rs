@@ -72,7 +72,12 @@ impl<'p> Interpreter<'p> {
             ExprKind::Call { function, arguments } => {
                 let function = self.program.function(*function);
                 let arguments = self.arguments(function, arguments)?;
-                self.call_function(function, arguments, expr.span)?
+                match (function.decomposition, &arguments[..]) {
+                    (Some(decomposition), [Argument::Value(matrix)]) if matrix.has_derivatives() => {
+                        self.decompose((function, decomposition), matrix, expr.span)?
+                    }
+                    _ => self.call_function(function, arguments, expr.span)?,
+                }
             }
             ExprKind::Map(map) => self.run_map(map, expr.span)?,
             ExprKind::Service { service, arguments, inout } => self.request(service, arguments, inout, expr)?,

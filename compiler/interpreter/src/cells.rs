@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use simc_model::Precision;
-use simc_types::typed::Reduction;
+use simc_types::typed::{Arithmetic, Reduction};
 
 use crate::places::Route;
 use crate::value::{Array, Value};
@@ -69,6 +69,9 @@ impl Write {
             (Value::Array(_), Value::Array(_), None) => *target = value.clone(),
             (Value::Array(_), ..) => self.within_pattern(target.array_mut(), value)?,
             (_, _, None) => *target = value.clone(),
+            (Value::Jet(_), _, Some(Reduction::Add)) => {
+                *target = std::mem::replace(target, Value::Nothing).on_jets(Arithmetic::Add, value, self.precision);
+            }
             (_, _, Some(reduction)) => *target = target.reduce(reduction, value, self.precision)?,
         }
         Ok(())

@@ -125,7 +125,8 @@ impl<'p> Interpreter<'p> {
         expr: &Expr,
     ) -> Result<Value, Fault> {
         let factors = [&self.evaluate(left)?, &self.evaluate(right)?];
-        multiply(factors, orientation, self.zero(tensor_type(&expr.ty), expr.span)?, self.precision).at(expr.span)
+        let product = multiply(factors, orientation, self.zero(tensor_type(&expr.ty), expr.span)?, self.precision);
+        Ok(self.with_shares(product.at(expr.span)?))
     }
 }
 

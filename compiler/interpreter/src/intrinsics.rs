@@ -4,12 +4,17 @@ use simc_model::Precision;
 use simc_types::typed::{Intrinsic, Math, Reduction};
 
 use crate::cells::item_or_fill;
+use crate::derivatives::rules;
 use crate::value::Value::{self, Complex, Float, Int};
 
 pub fn apply(intrinsic: Intrinsic, arguments: &[Value], precision: Precision) -> Result<Value, String> {
     if let Some(Value::Array(shape)) = arguments.iter().find(|argument| matches!(argument, Value::Array(_))) {
         let at = |position| Vec::from_iter(arguments.iter().map(|argument| item_or_fill(argument, position).clone()));
         return shape.map(|position, _| apply(intrinsic, &at(position), precision)).map(Value::from);
+    }
+    if arguments.iter().any(|argument| matches!(argument, Value::Jet(_))) {
+        let value = apply(intrinsic, &Vec::from_iter(arguments.iter().map(Value::without_derivatives)), precision)?;
+        return Ok(rules::intrinsic(intrinsic, &Vec::from_iter(arguments.iter().cloned().map(Into::into)), value));
     }
     let float = |value| Float(precision.round(value));
     Ok(match (intrinsic, arguments) {
@@ -41,7 +46,7 @@ pub fn apply(intrinsic: Intrinsic, arguments: &[Value], precision: Precision) ->
     })
 }
 
-fn unary(function: Math) -> fn(f64) -> f64 {
+pub fn unary(function: Math) -> fn(f64) -> f64 {
     match function {
         Math::Sin => f64::sin,
         Math::Cos => f64::cos,

@@ -5,6 +5,7 @@
 
 mod calls;
 mod cells;
+mod derivatives;
 mod expressions;
 mod indexed;
 mod intrinsics;
@@ -24,6 +25,7 @@ use simc_types::typed::{Expr, FunctionId, Program, Type};
 
 use calls::{Argument, Frame};
 use cells::Cell;
+use derivatives::Derivation;
 use maps::GridPosition;
 use value::{Value, Zeros};
 
@@ -42,6 +44,8 @@ pub struct Interpreter<'p> {
     grid: Option<GridPosition>,
     /// For each map over a lattice that is running, outermost first, the fields as they were when it began.
     old_fields: Vec<(SetId, Vec<Value>)>,
+    /// The `wrt` statements that are running, outermost first.
+    derivations: Vec<Derivation>,
     /// The tensor literals met so far, so that reading a table does not rebuild it.
     literals: HashMap<*const Expr, Value>,
 }
@@ -71,6 +75,7 @@ impl<'p> Interpreter<'p> {
             frame,
             grid: None,
             old_fields: Vec::new(),
+            derivations: Vec::new(),
             literals,
         })
     }

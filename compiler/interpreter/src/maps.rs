@@ -30,12 +30,13 @@ impl<'p> Interpreter<'p> {
             (0..this.state.size_of(map.set)).try_for_each(|number| {
                 this.grid = map.through.map(|links| GridPosition { links, point: number }).or(outer_grid);
                 let arguments = partial.iter().cloned().chain(this.element_arguments(map, number)).collect();
-                this.invoke(&callee, arguments).map_err(|fault| at_element(fault, map.set, number))
+                this.as_one_element(Some(&callee.results), |this| this.invoke(&callee, arguments))
+                    .map_err(|fault| at_element(fault, map.set, number))
             })
         });
         self.grid = outer_grid;
         self.old_fields.truncate(outer_lattices);
-        results
+        results.inspect(|results| self.note_map(map, results))
     }
 
     fn element_arguments(&self, map: &Map, number: usize) -> impl Iterator<Item = Argument> {

@@ -22,6 +22,10 @@ impl Interpreter<'_> {
             };
             return (0..self.state.size_of(map.set)).flat_map(entries_of).collect();
         }
+        self.endpoint_pattern(map, rows, columns)
+    }
+
+    pub(crate) fn endpoint_pattern(&self, map: &Map, rows: SetId, columns: SetId) -> Vec<(usize, usize)> {
         let mut entries = Vec::new();
         for number in 0..self.state.size_of(map.set) {
             let mut reached: Vec<_> = self.endpoints(map.set, number).collect();

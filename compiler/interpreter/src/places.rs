@@ -127,6 +127,12 @@ impl<'p> Interpreter<'p> {
         place.slice.as_ref().map_or_else(|| Ok(value.clone()), |slice| self.gather(value.array(), slice, expr))
     }
 
+    /// What a place holds, or for a slice what it is part of.
+    pub(crate) fn stored_mut(&mut self, place: &Place) -> &mut Value {
+        let root = &mut self.memory[place.cell].value;
+        place.path.iter().fold(root, |value, &position| value.array_mut().get_mut(position))
+    }
+
     /// The slice `expr`, from the given positions of an array.
     pub(crate) fn gather(&self, array: &Array, positions: &[usize], expr: &Expr) -> Result<Value, Fault> {
         let mut slice = self.zero(tensor_type(&expr.ty), expr.span)?;
@@ -144,6 +150,7 @@ impl<'p> Interpreter<'p> {
         span: Span,
     ) -> Result<(), Fault> {
         let Some(slice) = &place.slice else {
+            self.note_write(place, place.cell, value);
             let write = Write { reduction, precision: self.precision };
             return self.memory[place.cell].store(&place.path, &place.route, value, write).at(span);
         };

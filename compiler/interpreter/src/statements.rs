@@ -30,7 +30,7 @@ impl<'p> Interpreter<'p> {
             }
             StatementKind::Assign { targets, value } => self.assign(targets, value)?,
             StatementKind::AssignIndexed { over, target, value } => self.assign_indexed(over, target, value)?,
-            StatementKind::Differentiate(_) => return Err(Fault::at(statement.span, "derivatives cannot be run yet")),
+            StatementKind::Differentiate(derivative) => self.differentiate(derivative, statement.span)?,
             StatementKind::If { branches, otherwise } => {
                 for (condition, block) in branches {
                     if self.holds(condition)? {
@@ -84,7 +84,8 @@ impl<'p> Interpreter<'p> {
     fn for_set(&mut self, element: LocalId, set: SetId, body: &'p Block) -> Result<(), Fault> {
         for number in 0..self.state.size_of(set) {
             self.define(element, Value::element(set, number));
-            if self.run_block(body).map_err(|fault| at_element(fault, set, number))? == Flow::Break {
+            let flow = self.as_one_element(None, |this| this.run_block(body));
+            if flow.map_err(|fault| at_element(fault, set, number))? == Flow::Break {
                 break;
             }
         }
@@ -94,7 +95,18 @@ impl<'p> Interpreter<'p> {
     fn assign(&mut self, targets: &'p [Target], value: &'p Expr) -> Result<(), Fault> {
         self.run_calls(value)?;
         places(targets).try_for_each(|place| self.run_calls(place))?;
-        for (target, result) in targets.iter().zip(self.evaluate_all(value)?) {
+        let results = self.evaluate_all(value)?;
+        self.fill_targets(targets, results, value)
+    }
+
+    /// The calls in the targets must have run.
+    pub(crate) fn fill_targets(
+        &mut self,
+        targets: &'p [Target],
+        results: Vec<Value>,
+        value: &Expr,
+    ) -> Result<(), Fault> {
+        for (target, result) in targets.iter().zip(results) {
             match target {
                 Target::Declare(local) => self.declare(*local, result, value)?,
                 Target::Place(target) => {

@@ -27,7 +27,7 @@ impl<'p> Interpreter<'p> {
         bindings.for_each(over, is_sparse.then_some(&term), &mut |bindings| {
             let item = if is_sparse { term.value(bindings)? } else { Some(term.value_or_zero(bindings)?) };
             let place = levels.iter().fold(base.clone(), |place, level| place.item(level.position(bindings)));
-            writes.extend(item.map(|item| (place, item)));
+            writes.extend(item.map(|item| (place, self.with_shares(item))));
             check_size([writes.len()]).at(target.span)
         })?;
         drop(term);

@@ -6,6 +6,7 @@ use simc_model::Precision;
 use simc_types::typed::Arithmetic;
 
 use super::{Array, Value, check_size};
+use crate::derivatives::Real;
 
 impl Value {
     /// A scalar on either side meets each stored component of the other.
@@ -22,6 +23,7 @@ impl Value {
         match self {
             Self::Int(value) => Self::Int(value.wrapping_neg()),
             Self::Float(value) => Self::Float(-value),
+            Self::Jet(jet) => (-&Real::Jet(jet.clone())).into(),
             Self::Complex([real, imaginary]) => Self::Complex([-real, -imaginary]),
             _ => {
                 let Ok(negated) = self.array().map(|_, item| Ok::<_, Infallible>(item.negated()));

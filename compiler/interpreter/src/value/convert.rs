@@ -61,6 +61,7 @@ impl Value {
         match (values, self) {
             (Values::Int(values), Self::Int(value)) => values.push(*value),
             (Values::Float(values), Self::Float(value)) => values.push(*value),
+            (Values::Float(values), Self::Jet(_)) => values.push(self.float()),
             (Values::Bool(values), Self::Bool(value)) => values.push(*value),
             (Values::Complex(values), Self::Complex(value)) => values.push(*value),
             (Values::String(values), Self::String(value)) => values.push(value.to_string()),

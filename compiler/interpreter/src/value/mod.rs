@@ -11,6 +11,8 @@ use std::rc::Rc;
 
 use simc_model::{Scalar, SetId};
 
+use crate::derivatives::Jet;
+
 pub use algebra::{Orientation, multiply};
 pub use array::{Array, check_size};
 
@@ -18,6 +20,8 @@ pub use array::{Array, check_size};
 pub enum Value {
     Int(i32),
     Float(f64),
+    /// A float that depends on the place of a running `wrt`.
+    Jet(Rc<Jet>),
     Bool(bool),
     Complex([f64; 2]),
     String(Rc<str>),
@@ -53,7 +57,11 @@ impl Value {
     }
 
     pub fn float(&self) -> f64 {
-        if let Self::Float(value) = self { *value } else { self.mistyped() }
+        match self {
+            Self::Float(value) => *value,
+            Self::Jet(jet) => jet.value.plain(),
+            _ => self.mistyped(),
+        }
     }
 
     pub fn bool(&self) -> bool {

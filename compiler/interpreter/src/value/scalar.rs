@@ -6,6 +6,7 @@ use simc_model::{Precision, Scalar};
 use simc_types::typed::{Arithmetic, Comparison, Reduction};
 
 use super::Value;
+use crate::derivatives::rules;
 
 impl Value {
     pub(super) fn arithmetic(&self, operator: Arithmetic, other: &Self, precision: Precision) -> Result<Self, String> {
@@ -13,8 +14,14 @@ impl Value {
             (&Self::Int(left), &Self::Int(right)) => Self::Int(int(left, operator, right)?),
             (&Self::Float(left), &Self::Float(right)) => Self::Float(float(left, operator, right, precision)),
             (&Self::Complex(left), &Self::Complex(right)) => Self::Complex(complex(left, operator, right, precision)),
-            _ => other.mistyped(),
+            _ => self.clone().on_jets(operator, other, precision),
         })
+    }
+
+    /// Of two floats, of which one or both have derivatives.
+    pub fn on_jets(self, operator: Arithmetic, other: &Self, precision: Precision) -> Self {
+        let value = float(self.float(), operator, other.float(), precision);
+        rules::arithmetic(self.into(), operator, &other.clone().into(), value)
     }
 
     pub fn compare(&self, comparison: Comparison, other: &Self) -> bool {
@@ -24,7 +31,7 @@ impl Value {
             (Self::Bool(left), Self::Bool(right)) => left.partial_cmp(right),
             (Self::Complex(left), Self::Complex(right)) => (left == right).then_some(Ordering::Equal),
             (Self::String(left), Self::String(right)) => left.partial_cmp(right),
-            _ => other.mistyped(),
+            _ => self.float().partial_cmp(&other.float()),
         };
         match comparison {
             Comparison::Equal => order.is_some_and(Ordering::is_eq),
@@ -45,9 +52,10 @@ impl Value {
             (Reduction::Max, Self::Int(left), Self::Int(right)) => Self::Int(*left.max(right)),
             (Reduction::Min, Self::Float(left), Self::Float(right)) => Self::Float(left.min(*right)),
             (Reduction::Max, Self::Float(left), Self::Float(right)) => Self::Float(left.max(*right)),
+            (Reduction::Min, ..) => rules::extreme(self, other, self.float().min(other.float())),
+            (Reduction::Max, ..) => rules::extreme(self, other, self.float().max(other.float())),
             (Reduction::And, ..) => Self::Bool(self.bool() & other.bool()),
             (Reduction::Or, ..) => Self::Bool(self.bool() | other.bool()),
-            _ => other.mistyped(),
         })
     }
 

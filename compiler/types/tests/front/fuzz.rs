@@ -100,6 +100,7 @@ fn kind(word: &str) -> &str {
     match word.trim_end() {
         word if structural.contains(&word) => word,
         "int" | "float" | "bool" | "complex" | "string" | "opaque" => "type",
+        "wrt" | "where" | "definite" => "clause",
         "+" | "-" | "*" | "/" | "\\" | "^" | "<" | "and" | "or" => "operator",
         word if word.starts_with(|first: char| first.is_alphanumeric()) => "operand",
         word => word,
