@@ -64,6 +64,15 @@ impl<'m, 'c> Code<'m, 'c> {
         written
     }
 
+    /// Adds code to a block that has no jump yet.
+    pub fn at_end_of<T>(&self, block: BasicBlock<'c>, write: impl FnOnce() -> T) -> T {
+        let resume = self.builder.get_insert_block();
+        self.builder.position_at_end(block);
+        let written = write();
+        resume.into_iter().for_each(|resume| self.builder.position_at_end(resume));
+        written
+    }
+
     // Types and constants.
 
     pub fn scalar_type(&self, ty: Type) -> BasicTypeEnum<'c> {
@@ -77,6 +86,10 @@ impl<'m, 'c> Code<'m, 'c> {
 
     pub fn bytes_of(&self, ty: Type) -> usize {
         if ty == Type::Real && self.precision == Precision::F64 { 8 } else { 4 }
+    }
+
+    pub fn byte_type(&self) -> BasicTypeEnum<'c> {
+        self.context.i8_type().into()
     }
 
     pub fn pointer_type(&self) -> BasicTypeEnum<'c> {
@@ -220,6 +233,17 @@ impl<'m, 'c> Code<'m, 'c> {
         self.cast(InstructionOpcode::Trunc, long, self.scalar_type(Type::Int))
     }
 
+    /// An int as a byte if that is how it is `stored`, and anything else as it is.
+    pub fn narrow(&self, value: Value<'c>, stored: BasicTypeEnum<'c>) -> Value<'c> {
+        if stored == self.byte_type() { self.cast(InstructionOpcode::Trunc, value, stored) } else { value }
+    }
+
+    /// The inverse of `narrow`.
+    pub fn widen(&self, value: Value<'c>) -> Value<'c> {
+        let is_byte = lane_type(value) == self.byte_type();
+        if is_byte { self.cast(InstructionOpcode::SExt, value, self.scalar_type(Type::Int)) } else { value }
+    }
+
     /// Calls an LLVM intrinsic that is overloaded on `types`.
     pub fn intrinsic(&self, name: &str, types: &[BasicTypeEnum<'c>], arguments: &[Value<'c>]) -> Option<Value<'c>> {
         let function = Intrinsic::find(name).and_then(|intrinsic| intrinsic.get_declaration(self.module, types));
@@ -295,6 +319,16 @@ impl<'m, 'c> Code<'m, 'c> {
         self.continue_in(skip);
     }
 
+    pub fn either(&self, condition: Value<'c>, then: impl FnOnce(), otherwise: impl FnOnce()) {
+        let (other, join) = (self.block("else"), self.block("join"));
+        self.only_if(condition, other);
+        then();
+        self.jump(join);
+        self.builder.position_at_end(other);
+        otherwise();
+        self.continue_in(join);
+    }
+
     /// Runs `body` for `start`, `start + step`, ... while below `end`, and gives the first value not run.
     pub fn count(&self, [start, end]: [Value<'c>; 2], step: Value<'c>, body: impl FnOnce(Value<'c>)) -> Value<'c> {
         let (counter, head, exit) = (self.local(start.get_type(), 1), self.block("loop"), self.block("done"));
@@ -317,7 +351,20 @@ impl<'m, 'c> Code<'m, 'c> {
 /// Buffers are aligned to their words only, and LLVM would assume a whole vector's alignment.
 fn align_to_word(access: inkwell::values::InstructionValue, value: Value) {
     if value.is_vector_value() {
-        let _ = access.set_alignment(4);
+        let _ = access.set_alignment(size_of_scalar(lane_type(value)).min(4) as u32);
+    }
+}
+
+pub fn lane_type(value: Value) -> BasicTypeEnum {
+    if let Value::VectorValue(vector) = value { vector.get_type().get_element_type() } else { value.get_type() }
+}
+
+/// In bytes.
+pub fn size_of_scalar(scalar: BasicTypeEnum) -> usize {
+    match scalar {
+        BasicTypeEnum::IntType(int) => int.get_bit_width().div_ceil(8) as usize,
+        BasicTypeEnum::FloatType(float) if float == float.get_context().f32_type() => 4,
+        _ => 8,
     }
 }
 

@@ -7,7 +7,7 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::module::Module;
 use inkwell::targets::TargetMachine;
-use inkwell::types::BasicMetadataTypeEnum;
+use inkwell::types::{BasicMetadataTypeEnum, BasicTypeEnum};
 use simc_engine::abi::{entry_symbol, kernel_symbol};
 use simc_engine::gpu::abi::Layout;
 use simc_engine::manifest::{BufferId, Kernel, Manifest, Scatter, is_real};
@@ -61,11 +61,11 @@ pub fn piece_symbol(piece: usize) -> String {
 
 fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {
     let range = [2, 3].map(|position| frame.code.parameter(position));
-    let width = target.vector_bits / 8 / frame.code.bytes_of(Type::Real);
+    let bytes = target.vector_bits / 8;
     routine::clear_record(frame);
     for stage in stages {
         match stage {
-            Stage::Lanes { per_element, routine } => routine::lanes(frame, routine, *per_element, width, range),
+            Stage::Lanes { per_element, routine } => routine::lanes(frame, routine, *per_element, bytes, range),
             Stage::Product(product) => product::multiply(frame, product, range),
             Stage::Once(_) => unreachable!("only a GPU has this stage"),
         }
@@ -136,6 +136,10 @@ impl<'a, 'c> Frame<'a, 'c> {
 
     pub fn word_type(&self, id: BufferId) -> Type {
         if self.manifest.tensor_type(id).is_some_and(|ty| is_real(ty.scalar)) { Type::Real } else { Type::Int }
+    }
+
+    pub fn stored_type(&self, id: BufferId) -> BasicTypeEnum<'c> {
+        if self.manifest.holds_bytes(id) { self.code.byte_type() } else { self.code.scalar_type(self.word_type(id)) }
     }
 
     pub fn record(&self, byte: usize) -> Pointer<'c> {

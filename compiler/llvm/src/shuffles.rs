@@ -7,6 +7,9 @@ use simc_types::typed::Comparison;
 
 use crate::code::{Code, Pointer, Value, built, vector_of, width_of};
 
+/// A vector with more lanes than this is meant to hold bytes.
+const MOST_WORDS: usize = 16;
+
 impl<'c> Code<'_, 'c> {
     pub fn splat(&self, value: Value<'c>, width: usize) -> Value<'c> {
         if width_of(value).is_some() {
@@ -45,6 +48,15 @@ impl<'c> Code<'_, 'c> {
         self.constant_ints(0..width).into()
     }
 
+    /// The mask of the first `count` lanes, for any long.
+    pub fn lanes_below(&self, count: Value<'c>, width: usize) -> Value<'c> {
+        let count = self.lanewise("llvm.smin", [self.lanewise("llvm.smax", [count, self.long(0)]), self.long(width)]);
+        let sides = [self.lane_numbers(width), self.to_int(count)];
+        let [numbers, count] =
+            if width > MOST_WORDS { sides.map(|it| self.narrow(it, self.byte_type())) } else { sides };
+        self.compare(Comparison::Less, numbers, count)
+    }
+
     fn constant_ints(&self, ints: impl Iterator<Item = usize>) -> inkwell::values::VectorValue<'c> {
         VectorType::const_vector(&ints.map(|int| self.int(int as i32)).collect::<Vec<_>>())
     }
@@ -57,6 +69,25 @@ impl<'c> Code<'_, 'c> {
             "",
         ))
         .into()
+    }
+
+    /// The vector whose lanes lie at `positions`, counted through all of `sources`.
+    pub fn pick(&self, sources: &[Value<'c>], positions: &[usize]) -> Value<'c> {
+        let width = positions.len();
+        // Where no two come from the same lane, blends and one permutation do, and those are cheap on any processor.
+        let homes: Vec<_> = positions.iter().map(|position| position % width).collect();
+        let blends = (0..width).all(|lane| homes.contains(&lane));
+        let mut wanted = positions.to_vec();
+        if blends {
+            wanted.sort_by_key(|position| position % width);
+        }
+        let first = positions.iter().min().map_or(0, |position| position / width);
+        let mut picked = self.shuffle(sources[first], sources[first], wanted.iter().map(|position| position % width));
+        for source in (first + 1..sources.len()).filter(|source| wanted.iter().any(|it| it / width == *source)) {
+            let from = |(lane, &at): (usize, &usize)| if at / width == source { width + at % width } else { lane };
+            picked = self.shuffle(picked, sources[source], wanted.iter().enumerate().map(from));
+        }
+        if blends { self.shuffle(picked, picked, homes.into_iter()) } else { picked }
     }
 
     pub fn slice(&self, vector: Value<'c>, start: usize, count: usize) -> Value<'c> {
@@ -73,6 +104,10 @@ impl<'c> Code<'_, 'c> {
     pub fn any(&self, mask: Value<'c>) -> Value<'c> {
         let bits = self.bits(mask);
         self.compare(Comparison::NotEqual, bits, bits.get_type().const_zero())
+    }
+
+    pub fn all(&self, mask: Value<'c>) -> Value<'c> {
+        self.not(self.any(self.not(mask)))
     }
 
     /// The number of the first lane that is set.

@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::manifest::{KernelId, Manifest, RequestId};
 
-/// Generated code may read, and ignore, this many blocks past the end of any buffer.
+/// Generated code may read, and ignore, this many blocks past the end of any buffer, and before the start of one that
+/// has margins. Where a buffer holds bytes it is four times as many.
 pub const SPARE_BLOCKS: usize = 40;
 
 /// A task's record starts with a [`FailedCheck`]; its share of each reduction follows.

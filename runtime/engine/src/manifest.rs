@@ -37,6 +37,8 @@ pub struct Manifest {
     pub tilings: Vec<Tiling>,
     /// The vectors over lattices whose occupied points the engine keeps track of. Host code stores to none of them.
     pub tracked: Vec<BufferId>,
+    /// Kernels over lattices take them row by row, and their tensors are stored to suit that. A GPU's do not.
+    pub runs_along_rows: bool,
     /// With this, every kernel runs on a GPU and the machine code holds only host code.
     pub gpu: Option<crate::gpu::abi::GpuCode>,
 }
@@ -330,6 +332,18 @@ impl Manifest {
             Contents::Tensor { ty, .. } => Some(ty),
             Contents::Table(_) | Contents::Unused => None,
         }
+    }
+
+    /// Whether a buffer has spare blocks before its first as well, for loads that start left of a row.
+    pub fn has_margins(&self, buffer: BufferId) -> bool {
+        let is_lattice = |dim| matches!(dim, Dim::Set(set) if self.schema.set(set).is_lattice());
+        let is_over_lattice = |ty: &TensorType| ty.sparse_sets().is_none() && ty.axes().any(is_lattice);
+        self.runs_along_rows && self.tensor_type(buffer).is_some_and(is_over_lattice)
+    }
+
+    /// Whether a buffer has a byte, and not a word, for each of its bools.
+    pub fn holds_bytes(&self, buffer: BufferId) -> bool {
+        self.tensor_type(buffer).is_some_and(|ty| ty.scalar == Scalar::Bool) && self.has_margins(buffer)
     }
 
     /// The bytes of one word: a float, or an `i32` for everything else.

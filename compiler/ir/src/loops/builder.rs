@@ -54,6 +54,10 @@ impl Builder {
         self.routine
     }
 
+    pub fn routine(&self) -> &Routine {
+        &self.routine
+    }
+
     pub fn size(&self) -> usize {
         self.routine.values.len()
     }

@@ -5,6 +5,7 @@
 
 mod accesses;
 pub(crate) mod builder;
+mod edges;
 mod fetches;
 pub(crate) mod fold;
 mod gathers;
@@ -18,7 +19,7 @@ mod verify;
 
 use simc_engine::manifest::{BufferId, CheckId, Combine, Manifest, RequestId};
 use simc_engine::tiling::{MOST_AXES, TilingId};
-use simc_model::id;
+use simc_model::{Boundary, id};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
 pub(crate) use self::accesses::declare_accesses;
@@ -78,6 +79,8 @@ pub struct Routine {
     pub values: Vec<Value>,
     pub privates: Vec<Private>,
     pub body: Block,
+    /// In a stage that uses coordinates, the buffers that hold its lattice's extents.
+    pub extents: Vec<BufferId>,
 }
 
 /// An array that each run of a routine has to itself.
@@ -103,13 +106,15 @@ pub struct Value {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    // These four need no `Define`.
+    // These five need no `Define`.
     Bool(bool),
     Int(i32),
     /// The bits of an `f64`.
     Real(u64),
     /// The number of this run of a stage.
     Lane,
+    /// That of the stage's own point, along an axis. The stage then runs row by row, so only the first varies by lane.
+    Coordinate(usize),
     /// Defined by its `For`.
     Counter,
     Load(Address),
@@ -125,6 +130,17 @@ pub enum Op {
     Select(ValueId, ValueId, ValueId),
     /// A point of a lattice, by its coordinates before the edge rule. None is left once tiles are placed.
     Spot([ValueId; MOST_AXES]),
+    InRow(InRow),
+}
+
+/// The point of a lattice that lies `column` points after the start of a `row`, under the first axis's rule.
+/// The column is a sum, and one of its terms is the stage's own first coordinate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct InRow {
+    pub row: ValueId,
+    pub column: ValueId,
+    pub extent: ValueId,
+    pub edge: Boundary,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -268,12 +284,15 @@ impl Routine {
 impl Op {
     pub fn operands(self) -> Vec<ValueId> {
         match self {
-            Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Lane | Self::Counter => Vec::new(),
+            Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Lane | Self::Coordinate(_) | Self::Counter => {
+                Vec::new()
+            }
             Self::Load(address) => address.operands().collect(),
             Self::Unary(_, operand) => vec![operand],
             Self::Binary(_, left, right) | Self::Find { row: left, column: right, .. } => vec![left, right],
             Self::Select(condition, then, otherwise) => vec![condition, then, otherwise],
             Self::Spot(coordinates) => coordinates.to_vec(),
+            Self::InRow(InRow { row, column, extent, .. }) => vec![row, column, extent],
         }
     }
 
@@ -281,8 +300,12 @@ impl Op {
         matches!(self, Self::Unary(Unary::Math(_), _) | Self::Binary(Binary::Math(_), ..))
     }
 
+    pub fn is_literal(self) -> bool {
+        matches!(self, Self::Bool(_) | Self::Int(_) | Self::Real(_))
+    }
+
     pub fn is_leaf(self) -> bool {
-        matches!(self, Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Lane)
+        self.is_literal() || matches!(self, Self::Lane | Self::Coordinate(_))
     }
 }
 

@@ -6,7 +6,9 @@ use std::fmt::{self, Write};
 use simc_engine::manifest::{Action, BufferId, Manifest};
 use simc_types::typed::Arithmetic;
 
-use super::{Address, Binary, Block, Instruction, Memory, Module, Op, Product, Routine, Stage, Store, Unary, ValueId};
+use super::{
+    Address, Binary, Block, InRow, Instruction, Memory, Module, Op, Product, Routine, Stage, Store, Unary, ValueId,
+};
 use crate::tensor::comparison_symbol;
 
 impl fmt::Display for Module {
@@ -133,6 +135,7 @@ impl Printer<'_> {
     fn op(&self, op: Op) -> String {
         let mnemonic = match op {
             Op::Load(address) => return format!("load {}", self.address(address)),
+            Op::InRow(InRow { edge, .. }) => format!("in {edge:?} row").to_lowercase(),
             Op::Find { row_starts, .. } => format!("find in {}:", name(self.manifest, row_starts)),
             Op::Binary(Binary::Arithmetic(Arithmetic::Add), ..) => "+".to_owned(),
             Op::Binary(Binary::Arithmetic(Arithmetic::Subtract), ..) => "-".to_owned(),
@@ -170,6 +173,7 @@ impl Printer<'_> {
             Op::Int(int) => int.to_string(),
             Op::Real(bits) => format!("{:?}", f64::from_bits(bits)),
             Op::Lane => "lane".to_owned(),
+            Op::Coordinate(axis) => format!("coordinate{axis}"),
             _ => self.numbers.get(&value).map_or("undefined".to_owned(), |number| format!("v{number}")),
         }
     }

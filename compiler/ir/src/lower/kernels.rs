@@ -53,7 +53,11 @@ impl Lowering<'_, '_> {
             };
             let by_component = matches!(stage, Stage::Components { .. });
             let context = KernelContext { element, set, footprint, by_component };
-            stages.push(loops::Stage::Lanes { per_element, routine: self.subroutine(body, Some(context)) });
+            let mut routine = self.subroutine(body, Some(context));
+            if routine.uses_coordinates() {
+                routine.extents = self.extent_tables(set);
+            }
+            stages.push(loops::Stage::Lanes { per_element, routine });
         }
         stages
     }

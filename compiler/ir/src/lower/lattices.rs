@@ -1,11 +1,14 @@
 //! The points of lattices, as arithmetic on their numbers.
+//!
+//! On the CPU, a stage over a lattice is given its coordinates, and a point whose column follows its own stays whole.
 
-use simc_engine::manifest::Table;
+use simc_engine::manifest::{BufferId, Table};
 use simc_model::{Boundary, SetId};
 use simc_types::typed::{Arithmetic, Comparison};
 
 use super::Lowering;
-use crate::loops::{Address, Binary, Memory, Type, ValueId};
+use crate::loops::{Address, Binary, InRow, Memory, Op, Type, ValueId};
+use crate::tensor::{Expr, Operator};
 
 impl Lowering<'_, '_> {
     pub(super) fn extent(&mut self, lattice: SetId, axis: usize) -> ValueId {
@@ -13,7 +16,22 @@ impl Lowering<'_, '_> {
         self.code.load(Address::start(Memory::Buffer(table)), Type::Int)
     }
 
+    pub(super) fn extent_tables(&mut self, lattice: SetId) -> Vec<BufferId> {
+        let axes = 0..self.names.schema.set(lattice).axes();
+        axes.map(|axis| self.shared.buffers.table(Table::Extent { lattice, axis })).collect()
+    }
+
+    /// Whether the point is that of a stage which can run along the rows of this lattice.
+    fn is_own(&self, lattice: SetId, point: ValueId) -> bool {
+        self.shared.buffers.manifest.runs_along_rows
+            && self.kernel.as_ref().is_some_and(|kernel| kernel.set == lattice && !kernel.by_component)
+            && self.code.routine().value(point).op == Op::Lane
+    }
+
     pub(super) fn coordinate(&mut self, lattice: SetId, point: ValueId, axis: usize) -> ValueId {
+        if self.is_own(lattice, point) {
+            return self.code.compute(Op::Coordinate(axis));
+        }
         let (stride, extent) = (self.stride(lattice, axis), self.extent(lattice, axis));
         let rest = self.code.arithmetic(Arithmetic::Divide, point, stride);
         if axis + 1 == self.names.schema.set(lattice).axes() {
@@ -44,7 +62,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn confine(&mut self, lattice: SetId, axis: usize, coordinate: ValueId) -> ValueId {
         let extent = self.extent(lattice, axis);
-        match self.names.schema.set(lattice).boundaries()[axis] {
+        match self.boundary(lattice, axis) {
             Boundary::Periodic => {
                 let remainder = self.code.binary(Binary::Remainder, coordinate, extent);
                 let is_negative = self.code.compare_to_zero(Comparison::Less, remainder);
@@ -61,7 +79,27 @@ impl Lowering<'_, '_> {
         }
     }
 
-    pub(super) fn point(&mut self, lattice: SetId, coordinates: &[ValueId]) -> ValueId {
+    pub(super) fn point_at(&mut self, lattice: SetId, coordinates: &[Expr]) -> ValueId {
+        let (column, edge) = match &coordinates[0] {
+            Expr::Apply(Operator::Confine { .. }, given) => (self.word(&given[0]), self.boundary(lattice, 0)),
+            checked => (self.word(checked), Boundary::Bounded),
+        };
+        if self.code.routine().follows_column(column) {
+            let slower: Vec<_> = coordinates[1..].iter().map(|coordinate| self.word(coordinate)).collect();
+            return self.in_row(lattice, column, edge, &slower);
+        }
+        let mut confined = vec![if edge == Boundary::Bounded { column } else { self.confine(lattice, 0, column) }];
+        confined.extend(coordinates[1..].iter().map(|coordinate| self.word(coordinate)));
+        self.point(lattice, &confined)
+    }
+
+    fn in_row(&mut self, lattice: SetId, column: ValueId, edge: Boundary, slower: &[ValueId]) -> ValueId {
+        let start = [&[self.code.int(0)], slower].concat();
+        let (row, extent) = (self.point(lattice, &start), self.extent(lattice, 0));
+        self.code.compute(Op::InRow(InRow { row, column, extent, edge }))
+    }
+
+    fn point(&mut self, lattice: SetId, coordinates: &[ValueId]) -> ValueId {
         coordinates.iter().enumerate().rfold(self.code.int(0), |number, (axis, &coordinate)| {
             let extent = self.extent(lattice, axis);
             self.code.scale_and_add(number, extent, coordinate)
@@ -69,9 +107,12 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn offset(&mut self, lattice: SetId, from: ValueId, offsets: &[ValueId]) -> ValueId {
+        if self.is_own(lattice, from) {
+            return self.near_own(lattice, offsets);
+        }
         let mut point = from;
         for (axis, &offset) in offsets.iter().enumerate() {
-            let is_bounded = self.names.schema.set(lattice).boundaries()[axis] == Boundary::Bounded;
+            let is_bounded = self.boundary(lattice, axis) == Boundary::Bounded;
             let step = if is_bounded || self.code.as_int(offset) == Some(0) {
                 offset
             } else {
@@ -84,6 +125,41 @@ impl Lowering<'_, '_> {
             point = self.code.scale_and_add(step, stride, point);
         }
         point
+    }
+
+    fn near_own(&mut self, lattice: SetId, offsets: &[ValueId]) -> ValueId {
+        if offsets.iter().all(|&offset| self.code.as_int(offset) == Some(0)) {
+            return self.code.lane();
+        }
+        let own = self.code.compute(Op::Coordinate(0));
+        let column = self.code.arithmetic(Arithmetic::Add, own, offsets[0]);
+        let slower: Vec<_> = (1..offsets.len()).map(|axis| self.moved(lattice, axis, offsets[axis])).collect();
+        self.in_row(lattice, column, self.boundary(lattice, 0), &slower)
+    }
+
+    /// The stage's own coordinate plus an offset, under the edge rule.
+    fn moved(&mut self, lattice: SetId, axis: usize, offset: ValueId) -> ValueId {
+        let own = self.code.compute(Op::Coordinate(axis));
+        match (self.code.as_int(offset), self.boundary(lattice, axis)) {
+            (Some(0), _) => own,
+            // The division is then made once for a task, and not for each row.
+            (Some(step), Boundary::Periodic) if i16::try_from(step).is_ok() => {
+                let back = self.code.int(-step);
+                let (back, extent) = (self.confine(lattice, axis, back), self.extent(lattice, axis));
+                let moved = self.code.arithmetic(Arithmetic::Subtract, own, back);
+                let is_negative = self.code.compare_to_zero(Comparison::Less, moved);
+                let raised = self.code.arithmetic(Arithmetic::Add, moved, extent);
+                self.code.select(is_negative, raised, moved)
+            }
+            _ => {
+                let moved = self.code.arithmetic(Arithmetic::Add, own, offset);
+                self.confine(lattice, axis, moved)
+            }
+        }
+    }
+
+    fn boundary(&self, lattice: SetId, axis: usize) -> Boundary {
+        self.names.schema.set(lattice).boundaries()[axis]
     }
 
     fn stride(&mut self, lattice: SetId, axis: usize) -> ValueId {

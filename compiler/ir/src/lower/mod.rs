@@ -29,6 +29,7 @@ use crate::tensor::{self, IndexId, Names, VariableId};
 pub fn lower(module: &tensor::Module, gpu: bool) -> loops::Module {
     let (buffers, scarce) = (Buffers::plan(module), if gpu { HashSet::new() } else { scarce_vectors(module) });
     let mut shared = Shared { buffers, kernels: Vec::new(), pieces: Vec::new(), gpu, scarce, tiled: HashMap::new() };
+    shared.buffers.manifest.runs_along_rows = !gpu;
     let mut entries = Vec::new();
     for entry in &module.entries {
         let mut routine = Lowering::new(&module.names, &mut shared, None);

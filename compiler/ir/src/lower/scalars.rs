@@ -61,6 +61,7 @@ impl Lowering<'_, '_> {
                 parts.into_iter().for_each(|part| self.guard(*guard, *span, part));
                 return term;
             }
+            Expr::Apply(Operator::Point(lattice), coordinates) => vec![self.point_at(*lattice, coordinates)],
             Expr::Apply(operator, operands) => {
                 let operands: Vec<Parts> = operands.iter().map(|operand| self.scalar(operand)).collect();
                 self.apply(operator, &operands)
@@ -228,7 +229,7 @@ impl Lowering<'_, '_> {
                 self.for_axis(lattice, word(1), |lowering, axis| lowering.coordinate(lattice, word(0), axis))
             }
             &Operator::Confine { lattice, axis } => self.confine(lattice, axis, word(0)),
-            Operator::Point(lattice) => self.point(*lattice, &operands.concat()),
+            Operator::Point(_) => unreachable!("this needs its first coordinate before the edge rule"),
             Operator::Offset(lattice) => self.offset(*lattice, word(0), &operands[1..].concat()),
             Operator::Negate | Operator::Arithmetic(_) | Operator::Guard(..) => unreachable!("these pass absence on"),
         }]

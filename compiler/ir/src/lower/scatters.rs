@@ -2,7 +2,7 @@
 //!
 //! On the CPU they go to the task's own tiles, where the vectors that are updated alike lie side by side.
 
-use simc_engine::manifest::{Scatter, Table, block_words, is_real};
+use simc_engine::manifest::{Scatter, block_words, is_real};
 use simc_engine::tiling::{MOST_AXES, Tiling, TilingId};
 use simc_model::SetId;
 use simc_types::typed::Arithmetic;
@@ -25,11 +25,9 @@ impl Lowering<'_, '_> {
     /// Gives each vector a place in a tiling, for the stages that are lowered next.
     pub(super) fn plan_tilings(&mut self, scatters: &[Scatter]) -> Vec<TilingId> {
         self.shared.tiled.clear();
-        let buffers = &mut self.shared.buffers;
-        let first = buffers.manifest.tilings.len();
-        for &Scatter { buffer, lattice, combine } in scatters.iter().filter(|_| !self.shared.gpu) {
-            let axes = 0..self.names.schema.set(lattice).axes();
-            let extents = axes.map(|axis| buffers.table(Table::Extent { lattice, axis })).collect();
+        let (first, gpu) = (self.shared.buffers.manifest.tilings.len(), self.shared.gpu);
+        for &Scatter { buffer, lattice, combine } in scatters.iter().filter(|_| !gpu) {
+            let (extents, buffers) = (self.extent_tables(lattice), &mut self.shared.buffers);
             let ty = buffers.manifest.tensor_type(buffer).expect("a kernel updates a tensor");
             let (words, is_real, tilings) = (block_words(ty), is_real(ty.scalar), &mut buffers.manifest.tilings);
             let is_alike = |it: &Tiling| (it.lattice, it.combine, it.is_real) == (lattice, combine, is_real);
@@ -40,7 +38,7 @@ impl Lowering<'_, '_> {
             self.shared.tiled.insert(buffer, (TilingId::new(position), tilings[position].used_words()));
             tilings[position].members.push((buffer, words));
         }
-        (first..buffers.manifest.tilings.len()).map(TilingId::new).collect()
+        (first..self.shared.buffers.manifest.tilings.len()).map(TilingId::new).collect()
     }
 
     /// The first word of a variable at any point of a tile, if this is a kernel that updates it there.

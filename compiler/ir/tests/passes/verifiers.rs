@@ -61,6 +61,7 @@ fn routine(body: Vec<Instruction>) -> Routine {
         values: values.map(|(op, ty)| Value { op, ty }).to_vec(),
         privates: vec![Private { ty: Type::Real, words: 1 }],
         body,
+        ..Routine::default()
     }
 }
 

@@ -4,11 +4,11 @@ use inkwell::types::BasicTypeEnum;
 use inkwell::values::BasicValue;
 use simc_engine::gpu::abi::{INTERLEAVED_ELEMENTS, Layout};
 use simc_engine::manifest::{BufferId, Combine, block_words};
-use simc_ir::loops::{Address, Memory, Op, Store, Type, ValueId};
+use simc_ir::loops::{Address, Memory, Op, Store, ValueId};
 
 use super::Translator;
 use super::operations::binary;
-use crate::code::{Pointer, Value, built, vector_of, width_of};
+use crate::code::{Pointer, Value, built, size_of_scalar, vector_of, width_of};
 use crate::shuffles::pieces;
 
 /// The words of a block that are moved together.
@@ -17,13 +17,17 @@ const STORED_TOGETHER: usize = 8;
 
 impl<'c> Translator<'_, 'c> {
     pub(super) fn load(&mut self, address: Address) -> Value<'c> {
+        self.code.widen(self.load_as_stored(address))
+    }
+
+    fn load_as_stored(&mut self, address: Address) -> Value<'c> {
         let Memory::Buffer(buffer) = address.memory else { return self.load_from_array(address) };
         let (code, scalar) = (self.code, self.scalar_type(address.memory));
         if !self.varies(address) {
             return code.load(scalar, self.place(buffer, address, None));
         }
-        if self.is_consecutive(address) && address.stride == 1 {
-            return code.load(vector_of(scalar, self.width), self.place(buffer, address, Some(0)));
+        if let Some(value) = self.load_run(buffer, address) {
+            return value;
         }
         if let Some(&value) = self.gathered.get(&address) {
             return value;
@@ -39,6 +43,13 @@ impl<'c> Translator<'_, 'c> {
         let words = code.gather(scalar, &pointers, count);
         self.gathered.extend((first..).map(|word| address.base().displaced(word)).zip(words));
         self.gathered[&address]
+    }
+
+    /// One word for each lane, with nothing kept for later loads.
+    pub(super) fn load_apart(&self, buffer: BufferId, address: Address) -> Value<'c> {
+        let words = self.or_else(self.word_index(address), self.code.long(0));
+        let pointers = self.pointers(self.byte_addresses(self.frame.buffer(buffer), address.memory, words));
+        self.load_places(&pointers, self.scalar_type(address.memory))
     }
 
     fn blocks_to_load(&mut self, buffer: BufferId, base: Address) -> Vec<Pointer<'c>> {
@@ -62,7 +73,8 @@ impl<'c> Translator<'_, 'c> {
             return self.update_tile(tiling, store);
         }
         let (code, address) = (self.code, store.address);
-        let values: Vec<Value> = store.values.iter().map(|&value| self.value(value)).collect();
+        let scalar = self.scalar_type(address.memory);
+        let values: Vec<Value> = store.values.iter().map(|&value| code.narrow(self.value(value), scalar)).collect();
         let Memory::Buffer(buffer) = address.memory else {
             return (0..)
                 .zip(values)
@@ -86,10 +98,8 @@ impl<'c> Translator<'_, 'c> {
             None if self.is_consecutive(address) && address.stride == 1 => {
                 self.write(self.place(buffer, address, Some(0)), values[0], store.update)
             }
-            Some(mask) if self.is_consecutive(address) && address.stride == 1 && store.update.is_none() => {
-                let (types, place) =
-                    ([values[0].get_type(), code.pointer_type()], self.place(buffer, address, Some(0)));
-                code.intrinsic("llvm.masked.store", &types, &[values[0], place.into(), code.int(4), mask]);
+            _ if store.update.is_none() && self.fills_run(address, values.len()) => {
+                self.store_run(self.place(buffer, address, Some(0)), &values)
             }
             _ => self.scatter(buffer, address, &values, store.update),
         }
@@ -183,13 +193,12 @@ impl<'c> Translator<'_, 'c> {
     // Addresses.
 
     fn scalar_type(&self, memory: Memory) -> BasicTypeEnum<'c> {
-        self.code.scalar_type(self.word_type(memory))
-    }
-
-    fn word_type(&self, memory: Memory) -> Type {
+        let code = self.code;
         match memory {
-            Memory::Private(private) => self.routine.privates[private.index()].ty,
-            Memory::Buffer(buffer) | Memory::Total(buffer) => self.frame.word_type(buffer),
+            Memory::Private(id) if self.small.as_ref().is_some_and(|small| small.holds(id)) => code.byte_type(),
+            Memory::Private(id) => code.scalar_type(self.routine.privates[id.index()].ty),
+            Memory::Buffer(buffer) => self.frame.stored_type(buffer),
+            Memory::Total(buffer) => code.scalar_type(self.frame.word_type(buffer)),
             Memory::Tile(_) => unreachable!("tiles are updated apart"),
         }
     }
@@ -198,12 +207,13 @@ impl<'c> Translator<'_, 'c> {
         self.width > 1 && address.element.into_iter().chain(address.offset).any(|value| self.is_vector(value))
     }
 
-    fn is_vector(&self, value: ValueId) -> bool {
-        self.routine.value(value).op == Op::Lane || self.values[value.index()].and_then(width_of).is_some()
+    pub(super) fn is_vector(&self, value: ValueId) -> bool {
+        matches!(self.routine.value(value).op, Op::Lane | Op::Coordinate(0) | Op::InRow(_))
+            || self.values[value.index()].and_then(width_of).is_some()
     }
 
     /// Whether the lanes' blocks follow each other, with the same word wanted in each.
-    fn is_consecutive(&self, address: Address) -> bool {
+    pub(super) fn is_consecutive(&self, address: Address) -> bool {
         address.element.is_some_and(|element| self.routine.value(element).op == Op::Lane)
             && address.offset.is_none_or(|offset| !self.is_vector(offset))
     }
@@ -251,7 +261,7 @@ impl<'c> Translator<'_, 'c> {
 
     fn byte_addresses(&self, start: Pointer<'c>, memory: Memory, words: Value<'c>) -> Value<'c> {
         let code = self.code;
-        code.add(code.to_number(start), code.multiply(words, code.long(code.bytes_of(self.word_type(memory)))))
+        code.add(code.to_number(start), code.multiply(words, code.long(size_of_scalar(self.scalar_type(memory)))))
     }
 
     /// Through the stack, since reloading a lane is cheaper than extracting it.

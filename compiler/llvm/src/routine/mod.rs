@@ -3,11 +3,14 @@
 //! A value that is the same in all lanes stays a scalar. Branches become masks.
 //! Invariant: code that touches memory at a computed address runs only while some lane is active.
 
+mod bytes;
 mod control;
 mod memory;
 mod near;
 mod operations;
 mod prefetch;
+mod rows;
+mod runs;
 mod search;
 mod tiles;
 mod totals;
@@ -15,8 +18,8 @@ mod totals;
 use std::collections::HashMap;
 
 use inkwell::basic_block::BasicBlock;
-use simc_ir::loops::{Address, Instruction, Memory, Op, Routine};
-use simc_types::typed::{Arithmetic, Comparison};
+use simc_ir::loops::{Address, Instruction, Memory, Op, Routine, Type};
+use simc_types::typed::Arithmetic;
 
 pub use self::operations::binary;
 pub use self::totals::{clear_record, for_each_word, identity};
@@ -45,25 +48,27 @@ pub fn thread<'c>(
         .block(&routine.body);
 }
 
-pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, width: usize, range: [Value<'c>; 2]) {
+/// A stage on the CPU, whose vectors have that many `bytes`.
+pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, bytes: usize, range: [Value<'c>; 2]) {
     let code = frame.code;
-    let (mut size, calls) = (0, math_calls(routine));
-    routine.walk(&mut |instruction| {
-        size += if instruction.blocks().next().is_some() { LARGEST_BODY_WRITTEN_TWICE } else { 1 };
-    });
-    let mut translator = Translator::new(frame, routine, width);
-    translator.inlines_math = calls <= MOST_INLINED_CALLS;
+    let small = bytes::Small::find(routine, frame.manifest);
+    let width = if small.is_some() { bytes } else { bytes / code.bytes_of(Type::Real) };
+    let inlines_math = math_calls(routine) <= MOST_INLINED_CALLS;
+    let mut translator = Translator { small, inlines_math, ..Translator::new(frame, routine, width) };
     translator.start_totals();
-    let [mut begin, end] = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
-    if size <= LARGEST_BODY_WRITTEN_TWICE && calls == 0 && frame.kernel.is_some_and(|kernel| !kernel.coloured) {
-        let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(width - 1));
-        begin = code.count([begin, last_full], code.long(width), |first| translator.vector(first, None));
+    let range = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
+    if routine.extents.is_empty() {
+        translator.straight_through(range)
+    } else {
+        translator.row_by_row(range)
     }
-    code.count([begin, end], code.long(width), |first| {
-        let left = code.to_int(code.arithmetic(Arithmetic::Subtract, end, first));
-        translator.vector(first, Some(code.compare(Comparison::Less, code.lane_numbers(width), left)));
-    });
     translator.finish_totals();
+}
+
+fn instruction_count(routine: &Routine) -> usize {
+    let mut count = 0;
+    routine.walk(&mut |_| count += 1);
+    count
 }
 
 fn math_calls(routine: &Routine) -> usize {
@@ -84,8 +89,11 @@ struct Translator<'a, 'c> {
     width: usize,
     inlines_math: bool,
     values: Vec<Option<Value<'c>>>,
-    /// Whether each value is the same throughout a task, and so computed in the prologue.
-    is_invariant: Vec<bool>,
+    changes: Vec<Change>,
+    /// Only in a stage that runs row by row.
+    row: Option<rows::Row<'c>>,
+    /// Only in a stage that has a lane for each byte of a vector.
+    small: Option<bytes::Small>,
     /// Private arrays and totals, with a vector for each word.
     arrays: HashMap<Memory, Pointer<'c>>,
     /// The number of the first lane, as a 64-bit int.
@@ -107,6 +115,14 @@ struct Translator<'a, 'c> {
     on_failure: Option<BasicBlock<'c>>,
 }
 
+/// How often a value can change, and so where it is computed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Change {
+    WithTask,
+    WithRow,
+    Always,
+}
+
 #[derive(Clone, Copy)]
 struct OpenLoop<'c> {
     exit: BasicBlock<'c>,
@@ -116,6 +132,11 @@ struct OpenLoop<'c> {
 
 impl<'a, 'c> Translator<'a, 'c> {
     fn new(frame: &'a Frame<'a, 'c>, routine: &'a Routine, width: usize) -> Self {
+        let change = |op| match op {
+            Op::Coordinate(1..) => Change::WithRow,
+            _ if op.is_literal() => Change::WithTask,
+            _ => Change::Always,
+        };
         Self {
             frame,
             code: frame.code,
@@ -123,7 +144,9 @@ impl<'a, 'c> Translator<'a, 'c> {
             width,
             inlines_math: false,
             values: vec![None; routine.values.len()],
-            is_invariant: routine.values.iter().map(|value| value.op.is_leaf() && value.op != Op::Lane).collect(),
+            changes: routine.values.iter().map(|value| change(value.op)).collect(),
+            row: None,
+            small: None,
             arrays: HashMap::new(),
             first: frame.code.long(0),
             mask: None,
@@ -135,6 +158,19 @@ impl<'a, 'c> Translator<'a, 'c> {
             corners: HashMap::new(),
             on_failure: None,
         }
+    }
+
+    fn straight_through(&mut self, [mut begin, end]: [Value<'c>; 2]) {
+        let (code, routine, width) = (self.code, self.routine, self.width);
+        let is_straight = routine.body.iter().all(|instruction| instruction.blocks().next().is_none());
+        let is_short = is_straight && routine.body.len() <= LARGEST_BODY_WRITTEN_TWICE && math_calls(routine) == 0;
+        if is_short && self.frame.kernel.is_some_and(|kernel| !kernel.coloured) {
+            let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(width - 1));
+            begin = code.count([begin, last_full], code.long(width), |first| self.vector(first, None));
+        }
+        code.count([begin, end], code.long(width), |first| {
+            self.vector(first, Some(code.lanes_below(code.arithmetic(Arithmetic::Subtract, end, first), width)));
+        });
     }
 
     fn vector(&mut self, first: Value<'c>, mask: Option<Value<'c>>) {

@@ -1,10 +1,11 @@
 //! Loads at a shift from each lane's element. All the shifts from one element use the same pointers.
 
+use inkwell::types::BasicTypeEnum;
 use simc_engine::manifest::BufferId;
-use simc_ir::loops::{Address, Type, ValueId};
+use simc_ir::loops::{Address, ValueId};
 
 use super::Translator;
-use crate::code::{Pointer, Value, built};
+use crate::code::{Pointer, Value, built, size_of_scalar};
 
 const LOADED_TOGETHER: usize = 4;
 
@@ -19,21 +20,21 @@ pub struct Anchor<'c> {
 impl<'c> Translator<'_, 'c> {
     pub(super) fn load_near(&mut self, buffer: BufferId, address: Address, shift: ValueId) -> Value<'c> {
         let (code, pointer) = (self.code, self.code.pointer_type());
-        let ty = self.frame.word_type(buffer);
+        let ty = self.frame.stored_type(buffer);
         let blocks = self.anchor(buffer, Address { shift: None, ..address.base() }, ty);
         let count = LOADED_TOGETHER.min(self.width);
         let first = address.displacement / count * count;
         let start = code.add(code.to_long(self.value(shift)), code.long(first));
         let place = |lane| {
             let block = code.load(pointer, code.step(blocks, pointer, code.long(lane)));
-            code.step(block.into_pointer_value(), code.scalar_type(ty), start)
+            code.step(block.into_pointer_value(), ty, start)
         };
-        let words = code.gather(code.scalar_type(ty), &(0..self.width).map(place).collect::<Vec<_>>(), count);
+        let words = code.gather(ty, &(0..self.width).map(place).collect::<Vec<_>>(), count);
         self.gathered.extend((first..).map(|word| address.base().displaced(word)).zip(words));
         self.gathered[&address]
     }
 
-    fn anchor(&mut self, buffer: BufferId, base: Address, ty: Type) -> Pointer<'c> {
+    fn anchor(&mut self, buffer: BufferId, base: Address, ty: BasicTypeEnum<'c>) -> Pointer<'c> {
         if let Some(&anchor) = self.anchors.get(&base).filter(|anchor| anchor.mask == self.mask) {
             return anchor.blocks;
         }
@@ -42,7 +43,7 @@ impl<'c> Translator<'_, 'c> {
         if let Some(mask) = self.mask {
             elements = code.select(mask, elements, code.lane(elements, code.first_lane(mask)));
         }
-        let offsets = code.multiply(code.to_long(elements), code.long(base.stride * code.bytes_of(ty)));
+        let offsets = code.multiply(code.to_long(elements), code.long(base.stride * size_of_scalar(ty)));
         let blocks = code.local(code.pointer_type(), self.width);
         let addresses = code.add(code.to_number(self.frame.buffer(buffer)), offsets);
         // Through the stack, since reloading a lane is cheaper than extracting it.

@@ -1,10 +1,10 @@
 //! The operations that define values.
 
 use inkwell::values::{BasicValue, InstructionOpcode};
-use simc_ir::loops::{Binary, Memory, Op, Type, Unary, ValueId};
+use simc_ir::loops::{Address, Binary, Memory, Op, Type, Unary, ValueId};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
-use super::Translator;
+use super::{Change, Translator};
 use crate::code::{Code, Value, built, is_real, width_of};
 use crate::math;
 
@@ -17,27 +17,45 @@ impl<'c> Translator<'_, 'c> {
             Op::Real(bits) => code.real(f64::from_bits(bits)),
             Op::Lane if self.width == 1 => code.to_int(self.first),
             Op::Lane => code.add(code.to_int(self.first), code.lane_numbers(self.width)),
+            Op::Coordinate(axis) => self.coordinate(axis),
+            // Most are only loaded from, and that needs no number for each lane.
+            Op::InRow(point) => self.numbers_in_row(point),
             _ => self.values[id.index()].expect("a value is defined before it is used"),
         }
     }
 
     pub(super) fn define(&mut self, id: ValueId) {
         let op = self.routine.value(id).op;
-        let is_invariant = self.frame.kernel.is_some_and(|kernel| match op {
-            Op::Load(address) => {
-                address.is_fixed()
-                    && matches!(address.memory, Memory::Buffer(buffer) if !kernel.writes.contains(&buffer))
-            }
-            Op::Find { .. } => false,
-            _ => op.operands().iter().all(|operand| self.is_invariant[operand.index()]),
-        });
-        let code = self.code;
-        let value = if is_invariant { code.in_prologue(|| self.compute(op)) } else { self.compute(op) };
-        (self.values[id.index()], self.is_invariant[id.index()]) = (Some(value), is_invariant);
+        let (code, known) = (self.code, self.known_truth(op));
+        let change = if known.is_some() { Change::WithTask } else { self.change_of(op) };
+        let value = match (op, known, change, self.row.as_ref().map(|row| row.head)) {
+            (Op::InRow(_), ..) => return,
+            (_, Some(truth), ..) => code.bool(truth),
+            (.., Change::WithTask, _) => code.in_prologue(|| self.compute(id)),
+            (.., Change::WithRow, Some(head)) => code.at_end_of(head, || self.compute(id)),
+            _ => self.compute(id),
+        };
+        (self.values[id.index()], self.changes[id.index()]) = (Some(value), change);
     }
 
-    fn compute(&mut self, op: Op) -> Value<'c> {
+    fn change_of(&self, op: Op) -> Change {
+        let Some(kernel) = self.frame.kernel else { return Change::Always };
         match op {
+            Op::Load(address @ Address { memory: Memory::Buffer(buffer), .. })
+                if address.is_fixed() && !kernel.writes.contains(&buffer) =>
+            {
+                Change::WithTask
+            }
+            Op::Load(_) | Op::Find { .. } => Change::Always,
+            _ => op.operands().iter().map(|operand| self.changes[operand.index()]).fold(Change::WithTask, Change::max),
+        }
+    }
+
+    fn compute(&mut self, id: ValueId) -> Value<'c> {
+        if let Some(value) = self.in_bytes(id) {
+            return value;
+        }
+        match self.routine.value(id).op {
             Op::Load(address) => self.load(address),
             Op::Find { row_starts, columns, row, column } => {
                 self.find([row_starts, columns], self.value(row), self.value(column))
@@ -52,7 +70,10 @@ impl<'c> Translator<'_, 'c> {
                 self.code.select(self.value(condition), self.value(then), self.value(otherwise))
             }
             Op::Spot(_) => unreachable!("tiles are placed"),
-            Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Lane | Op::Counter => unreachable!("these have no `Define`"),
+            Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Lane | Op::Coordinate(_) | Op::Counter => {
+                unreachable!("these have no `Define`")
+            }
+            Op::InRow(_) => unreachable!("this is computed where it is used"),
         }
     }
 

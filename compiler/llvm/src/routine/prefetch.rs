@@ -8,6 +8,7 @@ use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Address, Instruction, Memory, Op, Routine};
 
 use super::Translator;
+use crate::code::size_of_scalar;
 
 const VECTORS_AHEAD: usize = 2;
 const LINE_BYTES: usize = 64;
@@ -40,7 +41,7 @@ impl Translator<'_, '_> {
     pub(super) fn prefetch(&self) {
         let code = self.code;
         for (buffer, words) in streams(self.routine) {
-            let block_bytes = words * code.bytes_of(self.frame.word_type(buffer));
+            let block_bytes = words * size_of_scalar(self.frame.stored_type(buffer));
             let first =
                 code.multiply(code.add(self.first, code.long(VECTORS_AHEAD * self.width)), code.long(block_bytes));
             for byte in (0..self.width * block_bytes).step_by(LINE_BYTES) {

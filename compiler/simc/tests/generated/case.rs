@@ -64,27 +64,11 @@ impl Case {
     }
 
     pub fn check(&self) -> Result<Program, String> {
-        let mut sources = Sources::new();
-        let file = sources.add("program.sim", self.source());
-        let checked = simc_types::check(&mut sources, file);
-        checked.map_err(|errors| errors.iter().map(|error| error.render(&sources, false)).collect())
+        check(self.source())
     }
 
     pub fn run(&self, program: &Program, engine: Engine, data: Data) -> Outcome {
-        let (state, main, output) = (self.state(program, data), program.exports[0], SharedOutput::default());
-        let host = |precision| Host::new(Box::new(output.clone()), precision);
-        let (fault, state) = match engine {
-            Engine::Interpreter(precision) => {
-                let mut interpreter = Interpreter::new(program, state, host(precision), precision).unwrap();
-                ((0..STEPS).find_map(|_| interpreter.call(main, &[]).err()), interpreter.state())
-            }
-            Engine::Compiled { code, threads } => {
-                let mut instance = code.instantiate(state, host(self.precision), threads).unwrap();
-                ((0..STEPS).find_map(|_| instance.call(main, &[]).err()), instance.into_state().unwrap())
-            }
-        };
-        let printed = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();
-        Outcome { state, printed, fault }
+        run(program, self.state(program, data), engine, self.precision)
     }
 
     fn state(&self, program: &Program, data: Data) -> State {
@@ -112,6 +96,30 @@ impl Case {
         let precision = format!("{:?}", self.precision).to_lowercase();
         format!("simc run {folder}/program.sim --data {folder}/{data} --precision {precision} --steps {STEPS}")
     }
+}
+
+pub fn check(source: String) -> Result<Program, String> {
+    let mut sources = Sources::new();
+    let file = sources.add("program.sim", source);
+    let checked = simc_types::check(&mut sources, file);
+    checked.map_err(|errors| errors.iter().map(|error| error.render(&sources, false)).collect())
+}
+
+pub fn run(program: &Program, state: State, engine: Engine, precision: Precision) -> Outcome {
+    let (main, output) = (program.exports[0], SharedOutput::default());
+    let host = |precision| Host::new(Box::new(output.clone()), precision);
+    let (fault, state) = match engine {
+        Engine::Interpreter(precision) => {
+            let mut interpreter = Interpreter::new(program, state, host(precision), precision).unwrap();
+            ((0..STEPS).find_map(|_| interpreter.call(main, &[]).err()), interpreter.state())
+        }
+        Engine::Compiled { code, threads } => {
+            let mut instance = code.instantiate(state, host(precision), threads).unwrap();
+            ((0..STEPS).find_map(|_| instance.call(main, &[]).err()), instance.into_state().unwrap())
+        }
+    };
+    let printed = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();
+    Outcome { state, printed, fault }
 }
 
 impl Data {

@@ -217,21 +217,24 @@ impl World {
         include_str!("item.sim").to_string() + &Set::declared().map(declare).collect::<String>()
     }
 
-    /// Every field and dense extern gets random values. The inputs come first, so shrinking does not change them.
     pub fn state(&self, schema: &Schema, data: Data, random: &mut Rng) -> State {
-        let mut sets = self.sets.clone();
-        for (set, declared) in sets.iter_mut().zip(&schema.sets) {
-            for field in &declared.fields {
-                let ranges = field.ty.axes().map(|dim| if let Dim::Range(size) = dim { size } else { 1 });
-                set.fields.push(random_values(field.ty.scalar, set.size * ranges.product::<usize>(), data, random));
-            }
-        }
-        let externs = schema.externs.iter().map(|declared| {
-            let zero = Tensor::zeros(&declared.ty, |set| sets[set.index()].size);
-            Tensor { values: random_values(declared.ty.scalar, zero.values.len(), data, random), ..zero }
-        });
-        State { externs: externs.collect(), sets }
+        random_state(schema, self.sets.clone(), data, random)
     }
+}
+
+/// Every field and dense extern gets random values. The inputs come first, so shrinking does not change them.
+pub fn random_state(schema: &Schema, mut sets: Vec<SetState>, data: Data, random: &mut Rng) -> State {
+    for (set, declared) in sets.iter_mut().zip(&schema.sets) {
+        for field in &declared.fields {
+            let ranges = field.ty.axes().map(|dim| if let Dim::Range(size) = dim { size } else { 1 });
+            set.fields.push(random_values(field.ty.scalar, set.size * ranges.product::<usize>(), data, random));
+        }
+    }
+    let externs = schema.externs.iter().map(|declared| {
+        let zero = Tensor::zeros(&declared.ty, |set| sets[set.index()].size);
+        Tensor { values: random_values(declared.ty.scalar, zero.values.len(), data, random), ..zero }
+    });
+    State { externs: externs.collect(), sets }
 }
 
 fn random_values(scalar: Scalar, count: usize, data: Data, random: &mut Rng) -> Values {

@@ -14,7 +14,8 @@ use crate::sparsity::Sparsity;
 #[derive(Default)]
 pub struct Slot {
     pub memory: Memory,
-    /// The bytes before the first block. A matrix has a spare block there, at the position of an absent entry.
+    /// The bytes before the first block. A matrix has a spare block there, at the position of an absent entry,
+    /// and a tensor over a lattice has a margin.
     pub lead: usize,
     /// Those of the blocks in use.
     pub bytes: usize,
@@ -118,10 +119,12 @@ impl Instance {
         if blocks.saturating_mul(block_words(ty)) > i32::MAX as usize {
             return Err(format!("a tensor can hold at most {} numbers", i32::MAX));
         }
-        let block_bytes = self.block_bytes(id);
-        let lead = if ty.sparse_sets().is_some() { block_bytes.next_multiple_of(64) } else { 0 };
+        let (block_bytes, manifest) = (self.block_bytes(id), self.executable.manifest());
         // Only a system tensor is read a vector of elements at a time; any tensor, a vector of components.
-        let spare = SPARE_BLOCKS * if ty.is_system() { block_bytes } else { size_of::<f64>() };
+        let spare = SPARE_BLOCKS
+            * if ty.is_system() { block_words(ty) * manifest.word_bytes(ty.scalar) } else { size_of::<f64>() };
+        let lead = if ty.sparse_sets().is_some() { block_bytes } else { spare * usize::from(manifest.has_margins(id)) };
+        let lead = lead.next_multiple_of(64);
         let bytes = lead + blocks * block_bytes + spare;
         let slot = &mut self.slots[id.index()];
         if bytes <= slot.memory.len() {
@@ -142,7 +145,7 @@ impl Instance {
     }
 
     pub(super) fn block_bytes(&self, id: BufferId) -> usize {
-        let ty = self.tensor_type(id);
-        block_words(ty) * self.executable.manifest().word_bytes(ty.scalar)
+        let (ty, manifest) = (self.tensor_type(id), self.executable.manifest());
+        block_words(ty) * if manifest.holds_bytes(id) { 1 } else { manifest.word_bytes(ty.scalar) }
     }
 }

@@ -37,7 +37,8 @@ impl Instance {
             }
             for (member, (buffer, _)) in tiling.members.iter().enumerate() {
                 let slot = &mut self.slots[buffer.index()];
-                sum.spread(member, &mut slot.memory.words_mut()[..slot.bytes], &mut self.pool);
+                let vector = &mut slot.memory.words_mut()[slot.lead..][..slot.bytes];
+                sum.spread(member, vector, manifest.holds_bytes(*buffer), &mut self.pool);
                 slot.occupied.unite(touched);
             }
         }

@@ -103,7 +103,7 @@ impl Instance {
         let ty = self.tensor_type(id);
         let mut tensor = Tensor::zeros(ty, |set| self.topology.size(set));
         let Some((rows, columns)) = ty.sparse_sets() else {
-            self.load(slot, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
+            self.load(id, slot, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
             return Ok(tensor);
         };
         let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
@@ -119,13 +119,17 @@ impl Instance {
         tensor.pattern = Some(Pattern { row_starts, columns: entries.iter().map(|key| (key >> 32) as u32).collect() });
         let arrangement = Arrangement::sparse(ty, entries.into_iter().map(|key| key as u32 as usize));
         tensor.values = Values::zeros(ty.scalar, arrangement.count());
-        self.load(slot, &arrangement, &mut tensor.values);
+        self.load(id, slot, &arrangement, &mut tensor.values);
         Ok(tensor)
     }
 
     fn store(&mut self, id: BufferId, arrangement: &Arrangement, values: &Values) {
         self.overwritten(id);
         let (slot, strings) = (&mut self.slots[id.index()], &mut self.strings);
+        if let (Values::Bool(values), true) = (values, self.executable.manifest().holds_bytes(id)) {
+            let bytes = slot.words_mut::<u8>();
+            return arrangement.for_each(|from, to| bytes[to] = values[from].into());
+        }
         let mut store_ints = |int_at: &mut dyn FnMut(usize) -> i32| {
             let words = slot.words_mut::<i32>();
             arrangement.for_each(|from, to| words[to] = int_at(from));
@@ -148,11 +152,15 @@ impl Instance {
         }
     }
 
-    fn load(&self, slot: &Slot, arrangement: &Arrangement, values: &mut Values) {
+    fn load(&self, id: BufferId, slot: &Slot, arrangement: &Arrangement, values: &mut Values) {
         let ints = slot.words::<i32>();
         let parts = scalar_words(values.scalar());
         let reals = match values {
             Values::Int(values) => return arrangement.for_each(|to, from| values[to] = ints[from]),
+            Values::Bool(values) if self.executable.manifest().holds_bytes(id) => {
+                let bytes = slot.words::<u8>();
+                return arrangement.for_each(|to, from| values[to] = bytes[from] != 0);
+            }
             Values::Bool(values) => return arrangement.for_each(|to, from| values[to] = ints[from] != 0),
             Values::Opaque(values) => return arrangement.for_each(|to, from| values[to] = ints[from] as u32),
             Values::String(values) => {

@@ -122,14 +122,32 @@ impl Sum {
     }
 
     /// Combines the tiles into one of the tiling's vectors. Each job owns a slab of the lattice.
-    pub fn spread(&self, member: usize, vector: &mut [u8], pool: &mut Pool) {
+    pub fn spread(&self, member: usize, vector: &mut [u8], holds_bytes: bool, pool: &mut Pool) {
         let Self { tiling, arithmetic, .. } = self;
         let first = tiling.members[..member].iter().map(|&(_, words)| words).sum();
         let part = Part { first, words: tiling.members[member].1, point_words: tiling.point_words() };
-        let slab_bytes = self.slab_points() * part.words * arithmetic.identity().len();
+        let slab_bytes = self.slab_points() * part.words * if holds_bytes { 1 } else { arithmetic.identity().len() };
         pool.for_each_piece(vector, slab_bytes, |start, blocks| {
-            arithmetic.spread(&self.slabs[start / slab_bytes], self.total.tiles(), part, blocks);
+            let strips = &self.slabs[start / slab_bytes];
+            if holds_bytes {
+                self.spread_bools(strips, part, blocks);
+            } else {
+                arithmetic.spread(strips, self.total.tiles(), part, blocks);
+            }
         });
+    }
+
+    /// Tiles hold ints, also where their vector holds bytes.
+    fn spread_bools(&self, strips: &[Strip], part: Part, slab: &mut [u8]) {
+        let combine = if self.tiling.combine == Combine::Min { i32::min } else { i32::max };
+        for Strip { points, tile, first_in_tile } in strips {
+            let blocks = &mut slab[points.start as usize * part.words..points.end as usize * part.words];
+            let shares = self.total.tiles()[*tile as usize].memory.words::<i32>().chunks(part.point_words);
+            for (block, shares) in blocks.chunks_exact_mut(part.words).zip(shares.skip(*first_in_tile as usize)) {
+                let pairs = block.iter_mut().zip(&shares[part.first..]);
+                pairs.for_each(|(byte, &share)| *byte = combine((*byte).into(), share) as u8);
+            }
+        }
     }
 
     pub fn mark(&self, occupied: &mut Occupied) {

@@ -1,0 +1,130 @@
+//! Runs a stage over a lattice row by row, so that no coordinate needs a division and all but the first are scalars.
+//!
+//! The body is written twice: for whole vectors between the margins, with no edge rule and no mask, and for the rest.
+
+use inkwell::basic_block::BasicBlock;
+use simc_ir::loops::{Binary, InRow, Op, Type};
+use simc_model::Boundary;
+use simc_types::typed::{Arithmetic, Comparison};
+
+use super::{Translator, binary, instruction_count};
+use crate::code::{Code, Pointer, Value};
+
+/// Beside a larger body, edges cost little.
+const LARGEST_BODY_WRITTEN_TWICE: usize = 800;
+
+pub struct Row<'c> {
+    /// Runs once for each row. It is left open, for what changes only with the row.
+    pub head: BasicBlock<'c>,
+    /// An int, loaded in the prologue.
+    pub length: Value<'c>,
+    /// The first lane's, as a long.
+    pub column: Value<'c>,
+    pub is_between_margins: bool,
+    /// Those after the first.
+    coordinates: Vec<Value<'c>>,
+}
+
+impl<'c> Translator<'_, 'c> {
+    /// The range is not empty, so neither is any axis.
+    pub(super) fn row_by_row(&mut self, [begin, end]: [Value<'c>; 2]) {
+        let (code, int) = (self.code, self.code.scalar_type(Type::Int));
+        let extent = |&buffer| code.in_prologue(|| code.load(int, self.frame.buffer(buffer)));
+        let extents: Vec<_> = self.routine.extents.iter().map(extent).collect();
+        let mut rest = code.to_int(begin);
+        let split = |&extent: &Value<'c>| {
+            let (counter, quotient) = (code.local(int, 1), code.arithmetic(Arithmetic::Divide, rest, extent));
+            code.store(counter, code.arithmetic(Arithmetic::Subtract, rest, code.multiply(quotient, extent)));
+            rest = quotient;
+            counter
+        };
+        let counters: Vec<_> = extents.iter().map(split).collect();
+        let first_row = code.arithmetic(Arithmetic::Subtract, begin, code.to_long(code.load(int, counters[0])));
+        let (length, head, body) = (extents[0], code.block("row"), code.block("columns"));
+        code.count([first_row, end], code.to_long(length), |start| {
+            let coordinates = counters[1..].iter().map(|&counter| code.load(int, counter)).collect();
+            self.row = Some(Row { head, length, column: code.long(0), is_between_margins: false, coordinates });
+            code.jump(head);
+            code.builder.position_at_end(body);
+            let [from, to] = [begin, end].map(|bound| code.arithmetic(Arithmetic::Subtract, bound, start));
+            let columns =
+                [binary(code, Binary::Max, from, code.long(0)), binary(code, Binary::Min, to, code.to_long(length))];
+            self.along_row(start, code.to_long(length), columns);
+            advance(code, &counters[1..], &extents[1..]);
+        });
+        code.at_end_of(head, || code.jump(body));
+    }
+
+    fn along_row(&mut self, start: Value<'c>, length: Value<'c>, [from, to]: [Value<'c>; 2]) {
+        let (code, width) = (self.code, self.width);
+        let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
+        let [left, right] = self.routine.margins().map(|margin| code.long(margin as usize));
+        let last_inner = less(binary(code, Binary::Min, to, less(length, right)), code.long(width - 1));
+        let (next, again, exit) = (code.local(from.get_type(), 1), code.block("vectors"), code.block("done"));
+        code.store(next, from);
+        code.continue_in(again);
+        let mut column = code.load(from.get_type(), next);
+        if instruction_count(self.routine) <= LARGEST_BODY_WRITTEN_TWICE {
+            let stop = code.select(code.compare(Comparison::Less, column, left), column, last_inner);
+            column = code.count([column, stop], code.long(width), |column| self.vector_at(start, column, None));
+        }
+        code.only_if(code.compare(Comparison::Less, column, to), exit);
+        self.vector_at(start, column, Some(code.lanes_below(less(to, column), width)));
+        code.store(next, code.add(column, code.long(width)));
+        code.jump(again);
+        code.builder.position_at_end(exit);
+    }
+
+    fn vector_at(&mut self, start: Value<'c>, column: Value<'c>, mask: Option<Value<'c>>) {
+        self.row.iter_mut().for_each(|row| (row.column, row.is_between_margins) = (column, mask.is_none()));
+        self.vector(self.code.add(start, column), mask);
+    }
+
+    pub(super) fn row(&self) -> &Row<'c> {
+        self.row.as_ref().expect("a stage with coordinates runs row by row")
+    }
+
+    pub(super) fn coordinate(&self, axis: usize) -> Value<'c> {
+        let code = self.code;
+        match axis {
+            0 => code.add(code.to_int(self.row().column), code.lane_numbers(self.width)),
+            _ => self.row().coordinates[axis - 1],
+        }
+    }
+
+    pub(super) fn known_truth(&self, op: Op) -> Option<bool> {
+        self.row.as_ref().filter(|row| row.is_between_margins).and_then(|_| self.routine.inner_truth(op))
+    }
+
+    pub(super) fn numbers_in_row(&self, point: InRow) -> Value<'c> {
+        let is_inside = self.row().is_between_margins && self.routine.short_step(point).is_some();
+        let edge = if is_inside { Boundary::Bounded } else { point.edge };
+        let column = confine(self.code, edge, self.value(point.column), self.value(point.extent));
+        self.code.add(self.value(point.row), column)
+    }
+}
+
+pub fn confine<'c>(code: &Code<'_, 'c>, edge: Boundary, coordinate: Value<'c>, extent: Value<'c>) -> Value<'c> {
+    match edge {
+        Boundary::Bounded => coordinate,
+        Boundary::Periodic => {
+            let remainder = binary(code, Binary::Remainder, coordinate, extent);
+            code.select(code.compare(Comparison::Less, remainder, code.int(0)), code.add(remainder, extent), remainder)
+        }
+        Boundary::Clamped => {
+            let lowered = binary(code, Binary::Min, coordinate, code.add(extent, code.int(-1)));
+            binary(code, Binary::Max, lowered, code.int(0))
+        }
+    }
+}
+
+/// Moves the coordinates on to the next row.
+fn advance<'c>(code: &Code<'_, 'c>, counters: &[Pointer<'c>], extents: &[Value<'c>]) {
+    let mut carry = code.int(1);
+    for (&counter, &extent) in counters.iter().zip(extents) {
+        let next = code.add(code.load(extent.get_type(), counter), carry);
+        let wraps = code.compare(Comparison::Equal, next, extent);
+        code.store(counter, code.select(wraps, code.int(0), next));
+        carry = code.select(wraps, code.int(1), code.int(0));
+    }
+}

@@ -1,0 +1,152 @@
+//! Loads and stores of runs: blocks that follow each other, one for each lane. Whole vectors and shuffles move them.
+//!
+//! Invariant: a load starts and ends within a vector's length of a block that exists, which the spare blocks allow.
+
+use simc_engine::manifest::BufferId;
+use simc_ir::loops::{Address, Binary, InRow, Op, ValueId};
+use simc_model::Boundary;
+use simc_types::typed::{Arithmetic, Comparison, Logic};
+
+use super::rows::confine;
+use super::{Translator, binary};
+use crate::code::{Pointer, Value, lane_type, size_of_scalar, vector_of};
+
+/// The shuffles for a whole block grow with the square of its words.
+const LARGEST_BLOCK_LOADED_WHOLE: usize = 4;
+const LARGEST_BLOCK_STORED_WHOLE: usize = 4;
+/// Narrower vectors have no quick masked store.
+const MASKED_VECTOR_BYTES: usize = 64;
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn load_run(&self, buffer: BufferId, address: Address) -> Option<Value<'c>> {
+        if self.is_consecutive(address) {
+            return (address.stride <= LARGEST_BLOCK_LOADED_WHOLE).then(|| self.run_from(buffer, address, self.first));
+        }
+        let Op::InRow(point) = self.routine.value(address.element?).op else { return None };
+        let is_uniform = !address.offset.into_iter().chain([point.row]).any(|value| self.is_vector(value));
+        if !is_uniform || address.shift.is_some() || !self.frame.manifest.has_margins(buffer) {
+            return None;
+        }
+        match self.routine.short_step(point) {
+            Some(step) => Some(self.load_at_step(buffer, address, point, step)),
+            None => Some(self.load_from_column(buffer, address, point, self.first_column(point.column)?)),
+        }
+    }
+
+    /// Lanes that are past an edge take their words from a second load.
+    fn load_at_step(&self, buffer: BufferId, address: Address, point: InRow, step: i32) -> Value<'c> {
+        let (code, row, width) = (self.code, self.row(), self.width);
+        let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
+        let (start, length) = (code.to_long(self.value(point.row)), code.to_long(row.length));
+        let run = |column| self.run_from(buffer, address, code.add(start, column));
+        let within_margin = |column| binary(code, Binary::Max, column, less(code.long(0), code.long(width)));
+        let moved = code.add(row.column, code.to_long(code.int(step)));
+        match point.edge {
+            _ if row.is_between_margins || step == 0 => run(moved),
+            Boundary::Bounded => run(moved),
+            Boundary::Periodic => {
+                let back = code.in_prologue(|| code.to_long(confine(code, point.edge, code.int(-step), row.length)));
+                let moved = less(row.column, back);
+                let first =
+                    code.select(code.compare(Comparison::Less, moved, code.long(0)), code.add(moved, length), moved);
+                let (direct, wrapped) = (run(first), run(within_margin(less(first, length))));
+                code.select(code.lanes_below(less(length, first), width), direct, wrapped)
+            }
+            Boundary::Clamped => {
+                let direct = run(within_margin(binary(code, Binary::Min, moved, length)));
+                let word = |column| {
+                    let block = self.block_at(buffer, address, code.add(start, column));
+                    code.load(lane_type(direct), code.step(block, lane_type(direct), code.long(address.displacement)))
+                };
+                if step < 0 {
+                    code.select(code.lanes_below(less(code.long(0), moved), width), word(code.long(0)), direct)
+                } else {
+                    code.select(code.lanes_below(less(length, moved), width), direct, word(less(length, code.long(1))))
+                }
+            }
+        }
+    }
+
+    /// Any distance from the stage's own column: a vector that meets an edge is loaded lane by lane.
+    fn load_from_column(&self, buffer: BufferId, address: Address, point: InRow, first: Value<'c>) -> Value<'c> {
+        let code = self.code;
+        let run = || self.run_from(buffer, address, code.add(code.to_long(self.value(point.row)), code.to_long(first)));
+        if point.edge == Boundary::Bounded {
+            return run();
+        }
+        let last = code.add(self.value(point.extent), code.int(-(self.width as i32)));
+        let [from_start, to_end] =
+            [[code.int(0), first], [first, last]].map(|[a, b]| code.compare(Comparison::LessOrEqual, a, b));
+        let ty = vector_of(self.frame.stored_type(buffer), self.width);
+        let words = code.local(ty, 1);
+        code.either(
+            code.logic(Logic::And, from_start, to_end),
+            || code.store(words, run()),
+            || code.store(words, self.load_apart(buffer, address)),
+        );
+        code.load(ty, words)
+    }
+
+    /// The first lane's int, if each lane's is one more than the last's.
+    fn first_column(&self, column: ValueId) -> Option<Value<'c>> {
+        let code = self.code;
+        match self.routine.value(column).op {
+            Op::Coordinate(0) => Some(code.to_int(self.row().column)),
+            Op::Binary(Binary::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Subtract)), left, right)
+                if !self.is_vector(right) =>
+            {
+                Some(code.arithmetic(operator, self.first_column(left)?, self.value(right)))
+            }
+            Op::Binary(Binary::Arithmetic(Arithmetic::Add), left, right) if !self.is_vector(left) => {
+                Some(code.add(self.value(left), self.first_column(right)?))
+            }
+            _ => None,
+        }
+    }
+
+    /// The address's word of each block from `element` on. LLVM shares the loads among the words.
+    fn run_from(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Value<'c> {
+        let (code, scalar, width) = (self.code, self.frame.stored_type(buffer), self.width);
+        let word = |position| code.step(self.block_at(buffer, address, element), scalar, code.long(position));
+        let positions: Vec<_> = (0..width).map(|lane| address.displacement + lane * address.stride).collect();
+        if address.stride > width {
+            return code.gather(scalar, &positions.into_iter().map(word).collect::<Vec<_>>(), 1)[0];
+        }
+        let starts = (0..=positions[width - 1]).step_by(width);
+        code.pick(&starts.map(|start| code.load(vector_of(scalar, width), word(start))).collect::<Vec<_>>(), &positions)
+    }
+
+    fn block_at(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Pointer<'c> {
+        let (code, words) = (self.code, self.code.multiply(element, self.code.long(address.stride)));
+        let words = address.offset.map_or(words, |offset| code.add(words, code.to_long(self.value(offset))));
+        code.step(self.frame.buffer(buffer), self.frame.stored_type(buffer), words)
+    }
+
+    /// Whether a store of that many words replaces the lanes' own blocks.
+    pub(super) fn fills_run(&self, address: Address, words: usize) -> bool {
+        self.is_consecutive(address) && words == address.stride && words <= LARGEST_BLOCK_STORED_WHOLE
+    }
+
+    pub(super) fn store_run(&self, start: Pointer<'c>, words: &[Value<'c>]) {
+        let (code, width, scalar) = (self.code, self.width, lane_type(words[0]));
+        let lanes =
+            |part: usize| (part * width..(part + 1) * width).map(|word| (word / words.len(), word % words.len()));
+        let part = |part: usize| {
+            let positions: Vec<_> = lanes(part).map(|(lane, word)| word * width + lane).collect();
+            (code.step(start, scalar, code.long(part * width)), code.pick(words, &positions))
+        };
+        let parts: Vec<_> = (0..words.len()).map(part).collect();
+        let whole = || parts.iter().for_each(|&(place, vector)| code.store(place, vector));
+        let Some(mask) = self.mask else { return whole() };
+        let masked = || {
+            for (part, &(place, vector)) in parts.iter().enumerate() {
+                let mask = code.shuffle(mask, mask, lanes(part).map(|(lane, _)| lane));
+                let alignment = code.int(size_of_scalar(scalar).min(4) as i32);
+                let types = [vector.get_type(), code.pointer_type()];
+                code.intrinsic("llvm.masked.store", &types, &[vector, place.into(), alignment, mask]);
+            }
+        };
+        let is_quick = words.len() == 1 && width * size_of_scalar(scalar) >= MASKED_VECTOR_BYTES;
+        if is_quick { masked() } else { code.either(code.all(mask), whole, masked) }
+    }
+}

@@ -1,0 +1,44 @@
+//! One program of stencils, on lattices whose rows are shorter than a vector, end within one, or are cut by tasks.
+
+use fastrand::Rng;
+use simc::pipeline::{self, Options};
+use simc_model::{Boundary, Precision, SetState};
+
+use crate::case::{Data, Engine, check, run};
+use crate::comparison::same_numbers;
+use crate::world::random_state;
+
+const SHAPES: [[usize; 2]; 12] =
+    [[0, 3], [1, 1], [2, 5], [3, 2], [15, 3], [16, 4], [17, 2], [33, 3], [48, 2], [64, 2], [193, 2], [131, 13]];
+
+#[test]
+fn compiled_rows_agree_with_the_interpreter() {
+    use Boundary::{Bounded, Clamped, Periodic};
+    let trials = [
+        ([Periodic, Clamped], Precision::F32, None),
+        ([Clamped, Bounded], Precision::F32, None),
+        ([Bounded, Periodic], Precision::F64, None),
+        ([Periodic, Periodic], Precision::F64, cfg!(target_arch = "x86_64").then_some("x86-64")),
+    ];
+    for (rules, precision, cpu) in trials {
+        let [first, second] = rules.map(|rule| format!("{rule:?}").to_lowercase());
+        let program = check(include_str!("rows.sim").replace("FIRST", &first).replace("SECOND", &second)).unwrap();
+        let options = Options { precision, cpu: cpu.map(str::to_owned), verify: true, ..Options::default() };
+        let code = &pipeline::compile(&program, &program.exports, &options).unwrap();
+        for (seed, [x, y]) in (0..).zip(SHAPES) {
+            let faces = vec![[x + 1, 5, 40][seed as usize % 3], y + 1];
+            let sets = [vec![x, y], faces, vec![x, 2, 3, 2]].map(|grid| SetState {
+                size: grid.iter().product(),
+                grid,
+                ..SetState::default()
+            });
+            let state = random_state(&program.schema, sets.to_vec(), Data::Whole, &mut Rng::with_seed(seed));
+            let [wanted, found] = [Engine::Interpreter(precision), Engine::Compiled { code, threads: 3 }]
+                .map(|engine| run(&program, state.clone(), engine, precision));
+            assert!(wanted.fault.is_none(), "{:?}", wanted.fault);
+            if let Err(difference) = same_numbers(&program.schema, &wanted, &found) {
+                panic!("{rules:?} on {x} by {y} points at {precision:?}: {difference}");
+            }
+        }
+    }
+}
