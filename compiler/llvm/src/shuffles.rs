@@ -5,10 +5,12 @@ use inkwell::types::{BasicTypeEnum, VectorType};
 use inkwell::values::InstructionOpcode;
 use simc_types::typed::Comparison;
 
-use crate::code::{Code, Pointer, Value, built, vector_of, width_of};
+use crate::code::{Code, Pointer, Value, built, is_real, lane_type, size_of_scalar, vector_of, width_of};
 
 /// A vector with more lanes than this is meant to hold bytes.
 const MOST_WORDS: usize = 16;
+/// Vectors of this size have masks of their own, and more ways to shuffle.
+pub const WIDEST_BYTES: usize = 64;
 
 impl<'c> Code<'_, 'c> {
     pub fn splat(&self, value: Value<'c>, width: usize) -> Value<'c> {
@@ -48,13 +50,15 @@ impl<'c> Code<'_, 'c> {
         self.constant_ints(0..width).into()
     }
 
-    /// The mask of the first `count` lanes, for any long.
+    /// The mask of the first `count` lanes, for a long that fits in an int.
     pub fn lanes_below(&self, count: Value<'c>, width: usize) -> Value<'c> {
-        let count = self.lanewise("llvm.smin", [self.lanewise("llvm.smax", [count, self.long(0)]), self.long(width)]);
-        let sides = [self.lane_numbers(width), self.to_int(count)];
-        let [numbers, count] =
-            if width > MOST_WORDS { sides.map(|it| self.narrow(it, self.byte_type())) } else { sides };
-        self.compare(Comparison::Less, numbers, count)
+        let (numbers, count) = (self.lane_numbers(width), self.to_int(count));
+        if width <= MOST_WORDS {
+            return self.compare(Comparison::Less, numbers, count);
+        }
+        let count = self.lanewise("llvm.smax", [count, self.int(0)]);
+        let count = self.lanewise("llvm.smin", [count, self.int(width as i32)]);
+        self.compare(Comparison::Less, self.narrow(numbers, self.byte_type()), self.narrow(count, self.byte_type()))
     }
 
     fn constant_ints(&self, ints: impl Iterator<Item = usize>) -> inkwell::values::VectorValue<'c> {
@@ -74,20 +78,31 @@ impl<'c> Code<'_, 'c> {
     /// The vector whose lanes lie at `positions`, counted through all of `sources`.
     pub fn pick(&self, sources: &[Value<'c>], positions: &[usize]) -> Value<'c> {
         let width = positions.len();
-        // Where no two come from the same lane, blends and one permutation do, and those are cheap on any processor.
         let homes: Vec<_> = positions.iter().map(|position| position % width).collect();
-        let blends = (0..width).all(|lane| homes.contains(&lane));
+        // Only the widest vectors can permute two sources in one step. If no two lanes have one home, blends will do.
+        let bytes = width * size_of_scalar(lane_type(sources[0]));
+        let blends = bytes < WIDEST_BYTES && (0..width).all(|lane| homes.contains(&lane));
         let mut wanted = positions.to_vec();
         if blends {
             wanted.sort_by_key(|position| position % width);
         }
-        let first = positions.iter().min().map_or(0, |position| position / width);
-        let mut picked = self.shuffle(sources[first], sources[first], wanted.iter().map(|position| position % width));
-        for source in (first + 1..sources.len()).filter(|source| wanted.iter().any(|it| it / width == *source)) {
-            let from = |(lane, &at): (usize, &usize)| if at / width == source { width + at % width } else { lane };
-            picked = self.shuffle(picked, sources[source], wanted.iter().enumerate().map(from));
+        // The lane of `picked` that holds each wanted word, once its source has been met.
+        let mut places: Vec<_> = wanted.iter().map(|position| position % width).collect();
+        let mut used = (0..sources.len()).filter(|&source| wanted.iter().any(|position| position / width == source));
+        let mut picked = sources[used.next().unwrap_or(0)];
+        for source in used {
+            let from =
+                |lane: usize| if wanted[lane] / width == source { width + wanted[lane] % width } else { places[lane] };
+            picked = self.shuffle(picked, sources[source], (0..width).map(from));
+            places = (0..width).collect();
         }
-        if blends { self.shuffle(picked, picked, homes.into_iter()) } else { picked }
+        let lanes = if blends { homes } else { places };
+        if lanes.iter().copied().eq(0..width) {
+            return picked;
+        }
+        let permuted = self.shuffle(picked, picked, lanes.into_iter());
+        // LLVM would move the permutation past arithmetic, where it is repeated and keeps operations from fusing.
+        if is_real(permuted) { self.lanewise("llvm.arithmetic.fence", [permuted]) } else { permuted }
     }
 
     pub fn slice(&self, vector: Value<'c>, start: usize, count: usize) -> Value<'c> {

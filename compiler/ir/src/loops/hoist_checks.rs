@@ -1,4 +1,4 @@
-//! Makes a kernel's checks of coordinates as early as it can, and each of them once.
+//! Makes a kernel's checks of coordinates as early as it can, and none that is known to pass.
 //!
 //! A check is a branch. LLVM sinks arithmetic past branches, so checks between the loads of a stencil would have it
 //! hold all that they load on the stack.
@@ -7,23 +7,30 @@
 use std::collections::HashSet;
 
 use simc_engine::manifest::{Failure, Manifest};
+use simc_types::typed::Logic;
 
 use super::gathers::is_table_entry;
-use super::{Block, Instruction, Memory, Module, Op, Routine, Stage, ValueId};
+use super::{Binary, Block, Instruction, Memory, Module, Op, Routine, Stage, ValueId};
 
 pub fn hoist_checks(module: &mut Module) {
     for routine in module.kernels.iter_mut().flatten().filter_map(Stage::routine_mut) {
         let mut body = std::mem::take(&mut routine.body);
-        hoist_in(&mut body, routine, &module.manifest);
+        hoist_in(&mut body, HashSet::new(), routine, &module.manifest);
         routine.body = body;
     }
 }
 
-fn hoist_in(block: &mut Block, routine: &Routine, manifest: &Manifest) {
+/// `checked` are the conditions that hold in the block.
+fn hoist_in(block: &mut Block, mut checked: HashSet<ValueId>, routine: &Routine, manifest: &Manifest) {
     // What a later check may still overtake.
-    let (mut waiting, mut checked) = (Block::new(), HashSet::new());
+    let mut waiting = Block::new();
     for mut instruction in std::mem::take(block) {
-        instruction.blocks_mut().for_each(|inner| hoist_in(inner, routine, manifest));
+        let mut guard = if let Instruction::If { condition, .. } = instruction { Some(condition) } else { None };
+        for inner in instruction.blocks_mut() {
+            let mut known = checked.clone();
+            guard.take().into_iter().for_each(|condition| assume(condition, &mut known, routine));
+            hoist_in(inner, known, routine, manifest);
+        }
         match &instruction {
             Instruction::Define(_) => waiting.push(instruction),
             Instruction::Store(store) if matches!(store.address.memory, Memory::Tile(_) | Memory::Private(_)) => {
@@ -32,7 +39,7 @@ fn hoist_in(block: &mut Block, routine: &Routine, manifest: &Manifest) {
             Instruction::Check { condition, check, .. }
                 if matches!(manifest.checks[check.index()].failure, Failure::OutsideLattice { .. }) =>
             {
-                if checked.insert(*condition) {
+                if checked.insert(*condition) && !routine.tests_for_points(routine.value(*condition).op) {
                     let needed = needs(&instruction, &waiting, routine, manifest);
                     let is_needed = |earlier: &mut Instruction| match (&needed, earlier) {
                         (Some(needed), Instruction::Define(value)) => needed.contains(value),
@@ -45,6 +52,16 @@ fn hoist_in(block: &mut Block, routine: &Routine, manifest: &Manifest) {
         }
     }
     block.append(&mut waiting);
+}
+
+fn assume(condition: ValueId, known: &mut HashSet<ValueId>, routine: &Routine) {
+    let mut parts = vec![condition];
+    while let Some(part) = parts.pop() {
+        if let (true, Op::Binary(Binary::Logic(Logic::And), left, right)) = (known.insert(part), routine.value(part).op)
+        {
+            parts.extend([left, right]);
+        }
+    }
 }
 
 /// The values that a check is made from, unless one of them must stay where it is.

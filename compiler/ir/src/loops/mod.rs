@@ -134,7 +134,7 @@ pub enum Op {
 }
 
 /// The point of a lattice that lies `column` points after the start of a `row`, under the first axis's rule.
-/// The column is a sum, and one of its terms is the stage's own first coordinate.
+/// The column is a sum, and one of its terms is the stage's own first coordinate. The row exists, if any does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct InRow {
     pub row: ValueId,

@@ -69,14 +69,16 @@ impl Lowering<'_, '_> {
                 let raised = self.code.arithmetic(Arithmetic::Add, remainder, extent);
                 self.code.select(is_negative, raised, remainder)
             }
-            Boundary::Clamped => {
-                let (zero, one) = (self.code.int(0), self.code.int(1));
-                let last = self.code.arithmetic(Arithmetic::Subtract, extent, one);
-                let lowered = self.code.binary(Binary::Min, coordinate, last);
-                self.code.binary(Binary::Max, lowered, zero)
-            }
+            Boundary::Clamped => self.clamp(lattice, axis, coordinate),
             Boundary::Bounded => coordinate,
         }
+    }
+
+    fn clamp(&mut self, lattice: SetId, axis: usize, coordinate: ValueId) -> ValueId {
+        let (extent, zero, one) = (self.extent(lattice, axis), self.code.int(0), self.code.int(1));
+        let last = self.code.arithmetic(Arithmetic::Subtract, extent, one);
+        let lowered = self.code.binary(Binary::Min, coordinate, last);
+        self.code.binary(Binary::Max, lowered, zero)
     }
 
     pub(super) fn point_at(&mut self, lattice: SetId, coordinates: &[Expr]) -> ValueId {
@@ -94,7 +96,12 @@ impl Lowering<'_, '_> {
     }
 
     fn in_row(&mut self, lattice: SetId, column: ValueId, edge: Boundary, slower: &[ValueId]) -> ValueId {
-        let start = [&[self.code.int(0)], slower].concat();
+        let mut start = vec![self.code.int(0)];
+        for (axis, &coordinate) in (1..).zip(slower) {
+            // This changes no coordinate that passes its check, and lets a load run ahead of the test for that.
+            let is_bounded = self.boundary(lattice, axis) == Boundary::Bounded;
+            start.push(if is_bounded { self.clamp(lattice, axis, coordinate) } else { coordinate });
+        }
         let (row, extent) = (self.point(lattice, &start), self.extent(lattice, 0));
         self.code.compute(Op::InRow(InRow { row, column, extent, edge }))
     }

@@ -36,6 +36,11 @@ impl<'c> Translator<'_, 'c> {
         match instruction {
             Instruction::Define(value) => self.define(*value),
             Instruction::Store(store) => self.store(store),
+            Instruction::If { condition, then, otherwise }
+                if otherwise.is_empty() && self.is_guard(*condition, then) =>
+            {
+                self.with_mask(self.active(self.value(*condition)), false, |translator| translator.block(then))
+            }
             Instruction::If { condition, then, otherwise } => self.branch(self.value(*condition), then, otherwise),
             Instruction::Loop(body) => self.repeat(None, body),
             Instruction::For { counter, start, end, body } => {
@@ -76,8 +81,20 @@ impl<'c> Translator<'_, 'c> {
         code.continue_in(join);
     }
 
-    fn masked_block(&mut self, mask: Value<'c>, block: &Block) {
-        let is_harmless = |instruction: &Instruction| match instruction {
+    /// Whether a condition fails only near the edges of a lattice, and its block can run there as well. Straight code
+    /// lets the work for one neighbour overlap that for the next.
+    fn is_guard(&self, condition: ValueId, block: &Block) -> bool {
+        let loads_near = |instruction: &Instruction| match instruction {
+            Instruction::Define(value) => matches!(self.routine.value(*value).op, Op::Load(it) if self.is_near_own(it)),
+            _ => false,
+        };
+        self.row.as_ref().is_some_and(|row| !row.is_between_margins)
+            && self.routine.inner_truth(self.routine.value(condition).op) == Some(true)
+            && block.iter().all(|it| self.is_harmless(it) && !it.breaks() || loads_near(it))
+    }
+
+    fn is_harmless(&self, instruction: &Instruction) -> bool {
+        match instruction {
             Instruction::Define(value) => match self.routine.value(*value).op {
                 Op::Load(address) => address.is_fixed(),
                 op => !matches!(op, Op::Find { .. }) && !op.is_math(),
@@ -85,8 +102,11 @@ impl<'c> Translator<'_, 'c> {
             Instruction::Store(store) => store.address.is_fixed() && !matches!(store.address.memory, Memory::Buffer(_)),
             Instruction::Break => true,
             _ => false,
-        };
-        let always_runs = block.len() <= LARGEST_BLOCK_ALWAYS_RUN && block.iter().all(is_harmless);
+        }
+    }
+
+    fn masked_block(&mut self, mask: Value<'c>, block: &Block) {
+        let always_runs = block.len() <= LARGEST_BLOCK_ALWAYS_RUN && block.iter().all(|it| self.is_harmless(it));
         self.with_mask(mask, !always_runs, |translator| translator.block(block));
     }
 

@@ -1,7 +1,8 @@
 //! Translates a routine: host code and a GPU's thread as scalars, and a stage on the CPU with an element in each lane.
 //!
 //! A value that is the same in all lanes stays a scalar. Branches become masks.
-//! Invariant: code that touches memory at a computed address runs only while some lane is active.
+//! Invariant: code that touches memory at a computed address runs only while some lane is active, unless that
+//! is near the lane's own point of a lattice.
 
 mod bytes;
 mod control;

@@ -3,9 +3,9 @@
 //! The body is written twice: for whole vectors between the margins, with no edge rule and no mask, and for the rest.
 
 use inkwell::basic_block::BasicBlock;
-use simc_ir::loops::{Binary, InRow, Op, Type};
+use simc_ir::loops::{Address, Binary, InRow, Memory, Op, Type};
 use simc_model::Boundary;
-use simc_types::typed::{Arithmetic, Comparison};
+use simc_types::typed::{Arithmetic, Comparison, Logic};
 
 use super::{Translator, binary, instruction_count};
 use crate::code::{Code, Pointer, Value};
@@ -49,16 +49,23 @@ impl<'c> Translator<'_, 'c> {
             let [from, to] = [begin, end].map(|bound| code.arithmetic(Arithmetic::Subtract, bound, start));
             let columns =
                 [binary(code, Binary::Max, from, code.long(0)), binary(code, Binary::Min, to, code.to_long(length))];
-            self.along_row(start, code.to_long(length), columns);
+            self.along_row(start, &extents, columns);
             advance(code, &counters[1..], &extents[1..]);
         });
         code.at_end_of(head, || code.jump(body));
     }
 
-    fn along_row(&mut self, start: Value<'c>, length: Value<'c>, [from, to]: [Value<'c>; 2]) {
-        let (code, width) = (self.code, self.width);
+    fn along_row(&mut self, start: Value<'c>, extents: &[Value<'c>], [from, to]: [Value<'c>; 2]) {
+        let (code, width, length) = (self.code, self.width, self.code.to_long(extents[0]));
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
-        let [left, right] = self.routine.margins().map(|margin| code.long(margin as usize));
+        let margins = self.routine.margins();
+        let [mut left, right] = margins[0].map(|margin| code.long(margin as usize));
+        for (axis, &[before, after]) in margins.iter().enumerate().skip(1).filter(|(_, margins)| **margins != [0, 0]) {
+            let is_early = code.compare(Comparison::Less, self.coordinate(axis), code.int(before));
+            let is_late =
+                code.compare(Comparison::GreaterOrEqual, self.coordinate(axis), less(extents[axis], code.int(after)));
+            left = code.select(code.logic(Logic::Or, is_early, is_late), length, left);
+        }
         let last_inner = less(binary(code, Binary::Min, to, less(length, right)), code.long(width - 1));
         let (next, again, exit) = (code.local(from.get_type(), 1), code.block("vectors"), code.block("done"));
         code.store(next, from);
@@ -94,6 +101,18 @@ impl<'c> Translator<'_, 'c> {
 
     pub(super) fn known_truth(&self, op: Op) -> Option<bool> {
         self.row.as_ref().filter(|row| row.is_between_margins).and_then(|_| self.routine.inner_truth(op))
+    }
+
+    /// Whether a load is safe in any lane, active or not.
+    pub(super) fn is_near_own(&self, address: Address) -> bool {
+        let (Memory::Buffer(buffer), Some(element), None) = (address.memory, address.element, address.offset) else {
+            return false;
+        };
+        let is_near = match self.routine.value(element).op {
+            Op::InRow(point) => self.routine.short_step(point).is_some(),
+            op => op == Op::Lane,
+        };
+        is_near && address.shift.is_none() && self.frame.manifest.has_margins(buffer)
     }
 
     pub(super) fn numbers_in_row(&self, point: InRow) -> Value<'c> {

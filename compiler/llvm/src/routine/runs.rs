@@ -1,21 +1,19 @@
 //! Loads and stores of runs: blocks that follow each other, one for each lane. Whole vectors and shuffles move them.
 //!
-//! Invariant: a load starts and ends within a vector's length of a block that exists, which the spare blocks allow.
+//! Invariant: a load starts and ends within a short step and a vector of a block that exists: among the spare blocks.
 
 use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Address, Binary, InRow, Op, ValueId};
 use simc_model::Boundary;
 use simc_types::typed::{Arithmetic, Comparison, Logic};
 
-use super::rows::confine;
 use super::{Translator, binary};
 use crate::code::{Pointer, Value, lane_type, size_of_scalar, vector_of};
+use crate::shuffles::WIDEST_BYTES;
 
 /// The shuffles for a whole block grow with the square of its words.
 const LARGEST_BLOCK_LOADED_WHOLE: usize = 4;
 const LARGEST_BLOCK_STORED_WHOLE: usize = 4;
-/// Narrower vectors have no quick masked store.
-const MASKED_VECTOR_BYTES: usize = 64;
 
 impl<'c> Translator<'_, 'c> {
     pub(super) fn load_run(&self, buffer: BufferId, address: Address) -> Option<Value<'c>> {
@@ -39,29 +37,31 @@ impl<'c> Translator<'_, 'c> {
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
         let (start, length) = (code.to_long(self.value(point.row)), code.to_long(row.length));
         let run = |column| self.run_from(buffer, address, code.add(start, column));
-        let within_margin = |column| binary(code, Binary::Max, column, less(code.long(0), code.long(width)));
+        let before_edge = |moved| code.lanes_below(less(if step < 0 { code.long(0) } else { length }, moved), width);
         let moved = code.add(row.column, code.to_long(code.int(step)));
         match point.edge {
             _ if row.is_between_margins || step == 0 => run(moved),
             Boundary::Bounded => run(moved),
             Boundary::Periodic => {
-                let back = code.in_prologue(|| code.to_long(confine(code, point.edge, code.int(-step), row.length)));
-                let moved = less(row.column, back);
-                let first =
-                    code.select(code.compare(Comparison::Less, moved, code.long(0)), code.add(moved, length), moved);
-                let (direct, wrapped) = (run(first), run(within_margin(less(first, length))));
-                code.select(code.lanes_below(less(length, first), width), direct, wrapped)
+                let step_within_row = || code.to_long(binary(code, Binary::Remainder, code.int(step), row.length));
+                let moved = code.add(row.column, code.in_prologue(step_within_row));
+                let [low, high] = if step < 0 {
+                    [code.add(binary(code, Binary::Min, moved, code.long(0)), length), moved]
+                } else {
+                    [moved, binary(code, Binary::Max, less(moved, length), less(code.long(0), code.long(width)))]
+                };
+                code.select(before_edge(moved), run(low), run(high))
             }
             Boundary::Clamped => {
-                let direct = run(within_margin(binary(code, Binary::Min, moved, length)));
+                let direct = run(moved);
                 let word = |column| {
                     let block = self.block_at(buffer, address, code.add(start, column));
                     code.load(lane_type(direct), code.step(block, lane_type(direct), code.long(address.displacement)))
                 };
                 if step < 0 {
-                    code.select(code.lanes_below(less(code.long(0), moved), width), word(code.long(0)), direct)
+                    code.select(before_edge(moved), word(code.long(0)), direct)
                 } else {
-                    code.select(code.lanes_below(less(length, moved), width), direct, word(less(length, code.long(1))))
+                    code.select(before_edge(moved), direct, word(less(length, code.long(1))))
                 }
             }
         }
@@ -146,7 +146,7 @@ impl<'c> Translator<'_, 'c> {
                 code.intrinsic("llvm.masked.store", &types, &[vector, place.into(), alignment, mask]);
             }
         };
-        let is_quick = words.len() == 1 && width * size_of_scalar(scalar) >= MASKED_VECTOR_BYTES;
+        let is_quick = words.len() == 1 && width * size_of_scalar(scalar) >= WIDEST_BYTES;
         if is_quick { masked() } else { code.either(code.all(mask), whole, masked) }
     }
 }

@@ -7,21 +7,29 @@ use simc_model::{Fault, Precision};
 
 use super::Instance;
 use crate::abi::{Executable, FailedCheck};
-use crate::manifest::{Combine, Contents, Kernel, KernelId, Reduction, block_words, is_real};
+use crate::manifest::{Combine, Contents, Kernel, KernelId, Manifest, Reduction, block_words, is_real};
 use crate::memory::Memory;
 use crate::topology::{Schedule, Topology};
+
+const FEWEST_TASKS: usize = 16;
+const ENOUGH_TASKS: usize = 128;
+/// Of the vectors that a task over a lattice reads and writes.
+const SHORTEST_TASK_BYTES: usize = 32 << 10;
+const LONGEST_TASK_BYTES: usize = 512 << 10;
 
 pub struct KernelState {
     /// One record for each task.
     pub records: Memory,
     /// Launches alternate in direction, so that each starts on what the last one left in the cache.
     backwards: bool,
+    /// How many of the schedule's tasks run as one.
+    joined: usize,
 }
 
 impl KernelState {
     pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
         let records = Memory::zeroed(schedule(kernel, topology).tasks.len() * kernel.record_bytes, 0)?;
-        Ok(Self { records, backwards: true })
+        Ok(Self { records, backwards: true, joined: 1 })
     }
 }
 
@@ -54,7 +62,7 @@ impl Instance {
             return Err(self.explain(records[task * kernel.record_bytes / size_of::<FailedCheck>()]));
         }
         self.close_swaps(kernel);
-        let task_count = schedule(kernel, &self.topology).tasks.len();
+        let task_count = schedule(kernel, &self.topology).tasks.len().div_ceil(self.kernels[id.index()].joined);
         for reduction in &kernel.reductions {
             match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
                 (false, _) => self.reduce::<i32>(id, task_count, kernel.record_bytes, reduction),
@@ -69,20 +77,38 @@ impl Instance {
     fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
+        let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
+        state.joined = joined;
         state.backwards = !state.backwards && !kernel.coloured;
         let (records, addresses) = (state.records.address(), &self.addresses);
         // The whole group runs and its first failure counts, so the report is the same at any thread count.
         let first_failed = AtomicUsize::new(usize::MAX);
         groups.iter().find_map(|group| {
-            self.pool.run(group.len(), state.backwards, &|number| {
-                let task = group.start + number;
-                if !executable.run(id, addresses, records + task * kernel.record_bytes, tasks[task].clone()) {
+            self.pool.run(group.len().div_ceil(joined), state.backwards, &|number| {
+                let (task, first) = (group.start + number, group.start + number * joined);
+                let elements = tasks[first].start..tasks[group.end.min(first + joined) - 1].end;
+                if !executable.run(id, addresses, records + task * kernel.record_bytes, elements) {
                     first_failed.fetch_min(task, Ordering::Relaxed);
                 }
             });
             Some(first_failed.load(Ordering::Relaxed)).filter(|&task| task < tasks.len())
         })
+    }
+
+    /// A lattice lies in memory in its own order, and the processor fetches ahead better along a long task.
+    fn chunks_to_join(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
+        let Some(lattice) = kernel.set.filter(|&set| manifest.schema.set(set).is_lattice()) else { return 1 };
+        let buffers = || kernel.reads.iter().chain(&kernel.writes);
+        // A product by halves must keep to its chunk.
+        if buffers().any(|&it| manifest.tensor_type(it).is_some_and(|ty| ty.sparse_sets().is_some())) {
+            return 1;
+        }
+        let point_bytes: usize =
+            buffers().filter(|&&it| manifest.has_margins(it)).map(|&it| self.block_bytes(it)).sum();
+        let (size, points) = (self.topology.size(lattice), |bytes: usize| bytes / point_bytes.max(1));
+        let wanted = (size / ENOUGH_TASKS).clamp(points(SHORTEST_TASK_BYTES), points(LONGEST_TASK_BYTES));
+        (wanted.min(size / FEWEST_TASKS) / self.topology.set(lattice).chunk_size).max(1)
     }
 
     fn reduce<T: Word>(&mut self, kernel: KernelId, tasks: usize, record_bytes: usize, reduction: &Reduction) {
