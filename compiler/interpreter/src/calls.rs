@@ -179,6 +179,11 @@ impl<'p> Interpreter<'p> {
             };
             inputs.push(self.export(&value, tensor_type(&expr.ty)));
         }
+        if let Service::Coarsen(set) = service {
+            let (size, outputs) = simc_multigrid::coarsen_tensors(&inputs, self.precision).at(call.span)?;
+            self.state.sets[set.index()].size = size;
+            return Ok(outputs.iter().map(|tensor| Value::from_tensor(tensor, self.precision)).collect());
+        }
         let types =
             if let Type::Results(types) = &call.ty { types } else { std::slice::from_ref(tensor_type(&call.ty)) };
         let outputs = types.iter().map(|ty| Ok(self.export(&self.zero(ty, call.span)?, ty)));

@@ -115,6 +115,9 @@ impl<'p> Interpreter<'p> {
         let mut sets = self.state.sets.clone();
         for set in schema.set_ids() {
             sets[set.index()].fields = (0..schema.set(set).fields.len()).map(|field| self.field(set, field)).collect();
+            if schema.set(set).is_private() {
+                sets[set.index()].size = 0;
+            }
         }
         State { sets, externs }
     }

@@ -111,6 +111,7 @@ fn service_name(service: &Service) -> Option<String> {
         Service::Concatenate | Service::CompareStrings => "work on strings",
         Service::Solve | Service::SolveFactored | Service::TriangularSolve => "a direct solve",
         Service::Lu | Service::Cholesky => "a factorisation",
+        Service::Coarsen(_) => "the set-up of multigrid",
         Service::Foreign(name) => return Some(format!("the extern function `{name}`")),
         Service::FreeFactors => return None,
     };

@@ -143,7 +143,7 @@ pub(crate) fn describe(manifest: &Manifest, signatures: &[Signature]) -> Descrip
     };
     Description {
         precision: manifest.precision,
-        sets: schema.sets.iter().map(set).collect(),
+        sets: schema.sets.iter().filter(|set| !set.is_private()).map(set).collect(),
         externs: schema.externs.iter().map(|declared| variable(manifest, &declared.name, &declared.ty)).collect(),
         functions: signatures.iter().map(function).collect(),
         extern_functions,

@@ -133,9 +133,10 @@ impl std::error::Error for Error {}
 /// The position of a name among those of one `kind`.
 pub(crate) fn find<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
     const MOST_SHOWN: usize = 80;
-    known.clone().position(|other| other == name).ok_or_else(|| {
+    // An empty name only keeps the place of something private.
+    known.clone().position(|other| other == name && !name.is_empty()).ok_or_else(|| {
         let name: String = name.chars().take(MOST_SHOWN).flat_map(char::escape_debug).collect();
-        let mut known: Vec<&str> = known.collect();
+        let mut known: Vec<&str> = known.filter(|other| !other.is_empty()).collect();
         known.dedup();
         let advice =
             if known.is_empty() { "there are none".into() } else { format!("choose from `{}`", known.join("`, `")) };

@@ -39,7 +39,10 @@ pub fn unknown_name(kind: &str, name: &str, known: &[&str]) -> String {
 }
 
 pub fn position_of(kind: &str, name: &str, known: &[&str]) -> std::result::Result<usize, String> {
-    known.iter().position(|other| *other == name).ok_or_else(|| unknown_name(kind, name, known))
+    // An empty name only keeps the place of something private.
+    let public = || Vec::from_iter(known.iter().copied().filter(|other| !other.is_empty()));
+    let position = known.iter().position(|other| *other == name && !name.is_empty());
+    position.ok_or_else(|| unknown_name(kind, name, &public()))
 }
 
 /// Text from an input, made short and harmless enough for a message.

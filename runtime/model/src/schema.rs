@@ -78,6 +78,11 @@ impl Schema {
         (0..self.sets.len()).map(SetId::new)
     }
 
+    /// The name by which a host finds each set. That of a private set is empty, and matches nothing.
+    pub fn set_names(&self) -> Vec<&str> {
+        self.sets.iter().map(|set| if set.is_private() { "" } else { &set.name }).collect()
+    }
+
     /// The set whose state has the shape of these points: the lattice itself, or the first grid over them.
     pub fn shape_holder(&self, points: SetId) -> Option<SetId> {
         self.set_ids().find(|&set| self.shaped_points(set) == Some(points))
@@ -105,6 +110,11 @@ impl Set {
     /// The rule of each axis; empty unless this is a lattice.
     pub fn boundaries(&self) -> &[Boundary] {
         if let SetKind::Lattice(boundaries) = &self.kind { boundaries } else { &[] }
+    }
+
+    /// A `var` set of vertices, which only the standard library can declare. To a host it is empty and has no name.
+    pub fn is_private(&self) -> bool {
+        self.computed && self.kind == SetKind::Vertices
     }
 
     pub fn is_lattice(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::SetId;
+
 /// Each takes and gives whole tensors in the host's order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Service {
@@ -27,6 +29,9 @@ pub enum Service {
     FreeFactors,
     /// `(A, b) -> x`, by forward substitution.
     TriangularSolve,
+    /// `(A, modes) -> (smoother, prolongation, restriction, coarse A, coarse modes)`: a level of multigrid. It gives
+    /// this private set the size of the coarse system, so whatever runs the program answers it, and not the host.
+    Coarsen(SetId),
     /// An `extern func` of this name.
     Foreign(String),
 }

@@ -54,7 +54,7 @@ impl Editor<'_> {
         let set_name = |set: SetId| &*self.schema.set(set).name;
         let fields = |set: SetId| self.schema.set(set).fields.iter().map(|field| &*field.name).collect::<Vec<_>>();
         if let Some((set, field)) = name.split_once('.') {
-            let named = SetId::new(position_of("set", set, &self.schema.set_ids().map(set_name).collect::<Vec<_>>())?);
+            let named = SetId::new(position_of("set", set, &self.schema.set_names())?);
             if !sets.contains(&named) {
                 return Err(format!("this gives no elements to `{set}`"));
             }

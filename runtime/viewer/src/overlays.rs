@@ -38,7 +38,7 @@ impl Overlays {
     /// Those of the `var` sets whose endpoints have places.
     pub fn of(schema: &Schema, state: &State, geometry: &Geometry, has_hierarchies: bool) -> Self {
         let mut overlays = Vec::new();
-        for set in schema.set_ids().filter(|&set| schema.set(set).computed) {
+        for set in schema.set_ids().filter(|&set| schema.set(set).computed && !schema.set(set).is_private()) {
             let declared = schema.set(set);
             let middles = [0, 1].map(|end| Middles::of(declared.endpoints()[end], schema, state, geometry));
             let [Some(first), Some(second)] = middles else { continue };

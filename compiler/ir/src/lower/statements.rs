@@ -191,7 +191,7 @@ impl Lowering<'_, '_> {
     /// Forgets the tables of each `var` set that gets new edges.
     fn forget_changed_sets(&mut self, statement: &Statement) {
         statement.walk(&mut |inner| {
-            let Kind::Query { set, .. } = inner.kind else { return };
+            let Some(set) = inner.changed_set() else { return };
             let endpoints = Table::Corners { set, corners: Corners::Endpoints };
             for table in [Table::Size(set), Table::Numbers(set), Table::Positions(set), endpoints] {
                 self.code.forget(Memory::Buffer(self.shared.buffers.table(table)));

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use simc_model::Dim;
+use simc_model::{Dim, Service};
 
 use crate::tensor::{Access, Expr, IndexId, Kind, Module, Names, VariableId};
 
@@ -18,8 +18,10 @@ pub fn drop_unit_blocks(module: &mut Module) {
         (0..names.variables.len()).map(VariableId::new).filter(has_unit_blocks).collect();
     for statement in module.entries.iter().flat_map(|entry| &entry.body) {
         statement.walk(&mut |inner| {
-            // The host sees a tensor's type.
-            if let Kind::Service { arguments, results, .. } = &inner.kind {
+            // The host sees a tensor's type. The engine, which coarsens, only counts the numbers of a block.
+            if let Kind::Service { service, arguments, results, .. } = &inner.kind
+                && !matches!(service, Service::Coarsen(_))
+            {
                 arguments.iter().chain(results).for_each(|variable| _ = flattened.remove(variable));
             }
         });

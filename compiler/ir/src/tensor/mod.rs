@@ -306,9 +306,17 @@ impl Statement {
         }
     }
 
-    /// Whether a `var` set gets new edges here or anywhere inside.
+    /// The `var` set to which this statement itself gives new elements.
+    pub fn changed_set(&self) -> Option<SetId> {
+        match self.kind {
+            Kind::Query { set, .. } | Kind::Service { service: Service::Coarsen(set), .. } => Some(set),
+            _ => None,
+        }
+    }
+
+    /// Whether a `var` set gets new elements here or anywhere inside.
     pub fn changes_sets(&self) -> bool {
-        self.contains(&|inner| matches!(inner.kind, Kind::Query { .. }))
+        self.contains(&|inner| inner.changed_set().is_some())
     }
 
     /// Whether this goes over a whole set, and is no sweep.

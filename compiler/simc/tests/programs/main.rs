@@ -11,6 +11,7 @@ mod gpu_device;
 mod length;
 mod library;
 mod libsimc;
+mod multigrid;
 mod ptx;
 mod queries;
 mod rust_api;

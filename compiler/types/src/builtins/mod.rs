@@ -1,6 +1,7 @@
 //! The built-in functions: their names, and what their checks share.
 
 mod algebra;
+mod multigrid;
 mod scalars;
 mod sets;
 mod solvers;
@@ -35,6 +36,7 @@ pub enum Builtin {
     /// `overlaps` or `within`.
     Query,
     Solver(Solver),
+    Coarsen,
 }
 
 const OTHERS: &[(&str, Builtin)] = &[
@@ -65,6 +67,7 @@ const OTHERS: &[(&str, Builtin)] = &[
     ("lufree", Builtin::Solver(Solver::Free)),
     ("cholfree", Builtin::Solver(Solver::Free)),
     ("triangularSolve", Builtin::Solver(Solver::Triangular)),
+    ("_coarsen", Builtin::Coarsen),
 ];
 
 /// The built-in functions that simc adds to Simit's.
@@ -72,7 +75,7 @@ const OTHERS: &[(&str, Builtin)] = &[
 const ADDITIONS: &[&str] = &[
     "floor", "ceil", "round", "sign", "clamp", "atan", "sinh", "cosh", "tanh", "isFinite", "random",
     "bitAnd", "bitOr", "bitXor", "bitNot", "shiftLeft", "shiftRight", "trace", "identity", "size", "number",
-    "extent", "coordinates", "endpoints", "overlaps", "within",
+    "extent", "coordinates", "endpoints", "overlaps", "within", "_coarsen",
 ];
 
 pub fn find(name: &str) -> Option<Builtin> {
@@ -81,7 +84,7 @@ pub fn find(name: &str) -> Option<Builtin> {
 }
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    OTHERS.iter().map(|&(name, _)| name).chain(scalars::names())
+    OTHERS.iter().map(|&(name, _)| name).filter(|name| !name.starts_with('_')).chain(scalars::names())
 }
 
 pub fn is_in_simit(name: &str) -> bool {
@@ -106,7 +109,7 @@ impl Checker<'_> {
         arguments: &[ast::Expr],
     ) -> Checked<Value> {
         let most = match builtin {
-            Builtin::Identity => 1,
+            Builtin::Identity | Builtin::Coarsen => 1,
             Builtin::Solver(solver) => solver.generic_count(),
             _ => 0,
         };
@@ -137,6 +140,7 @@ impl Checker<'_> {
                 )
             }
             Builtin::Solver(solver) => self.solver(solver, &call),
+            Builtin::Coarsen => self.coarsen(&call),
         }
     }
 

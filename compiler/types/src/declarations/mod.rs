@@ -116,7 +116,8 @@ impl Checker<'_> {
             return self.fail_at(name.span, format!("there can be at most {MAX_LIST} sets"));
         }
         let (element, kind) = self.set_type(ty)?;
-        if computed && !matches!(&kind, SetKind::Edges(endpoints) if endpoints.len() == 2) {
+        let is_private = kind == SetKind::Vertices && self.module().is_library;
+        if computed && !is_private && !matches!(&kind, SetKind::Edges(endpoints) if endpoints.len() == 2) {
             let error = Diagnostic::at(ty.span, "a `var` set holds pairs, so it needs two endpoints");
             return self.fail(error.hint("write it as `set{Pair}(first, second)`"));
         }

@@ -117,7 +117,8 @@ fn thread_count(setting: usize) -> usize {
 impl fmt::Debug for Simulation {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let mut sizes = formatter.debug_struct("Simulation");
-        for (id, set) in self.program.schema().set_ids().zip(&self.program.schema().sets) {
+        let schema = self.program.schema();
+        for (id, set) in schema.set_ids().zip(&schema.sets).filter(|(_, set)| !set.is_private()) {
             sizes.field(&set.name, &self.size_of(id));
         }
         sizes.finish_non_exhaustive()

@@ -179,7 +179,7 @@ impl Simulation {
     }
 
     pub(super) fn set_named(&self, name: &str) -> Result<SetId> {
-        find("set", name, self.program.schema().sets.iter().map(|set| set.name.as_str())).map(SetId::new)
+        find("set", name, self.program.schema().set_names().into_iter()).map(SetId::new)
     }
 
     /// One whose elements the host may choose.

@@ -136,11 +136,11 @@ impl Instance {
         self.slots[matrix.index()].pattern.as_ref().expect("the compiler names a matrix here")
     }
 
-    fn matrix_sets(&self, matrix: BufferId) -> (SetId, SetId) {
+    pub(super) fn matrix_sets(&self, matrix: BufferId) -> (SetId, SetId) {
         self.tensor_type(matrix).sparse_sets().expect("the compiler names a matrix here")
     }
 
-    fn contents(&self, buffer: BufferId) -> &Contents {
+    pub(super) fn contents(&self, buffer: BufferId) -> &Contents {
         &self.executable.manifest().buffers[buffer.index()].contents
     }
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod buffers;
+mod coarsening;
 mod device;
 mod embedding;
 mod launch;
@@ -48,6 +49,8 @@ pub struct Instance {
     patterns: Patterns,
     tables: Tables,
     queries: Queries,
+    /// Those of multigrid, by the buffer of each one's smoother.
+    levels: HashMap<BufferId, coarsening::Origin>,
     strings: Strings,
     pool: Pool,
     profiler: Option<Box<Profiler>>,
@@ -88,6 +91,7 @@ impl Instance {
             patterns: Patterns::default(),
             tables: Tables::default(),
             queries: Queries::default(),
+            levels: HashMap::new(),
             strings: Strings::default(),
             pool: Pool::new(threads).map_err(Fault::new)?,
             gpu: gpu.map(Box::new),

@@ -3,6 +3,7 @@
 //! Invariant: a query that fails leaves the set and its fields as they were.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use simc_model::{Dim, Fault, Query, SetId, Span, Values};
 
@@ -11,6 +12,7 @@ use super::launch::KernelState;
 use crate::gpu::Need;
 use crate::manifest::{BufferId, Contents, GraphRule, Manifest, Role, Table, block_components};
 use crate::query::{self, Answer, Bounds, Hierarchy, Question, TooMany, Vertices};
+use crate::topology::OrderedSet;
 
 const BOXES_PER_TASK: usize = 4096;
 
@@ -122,13 +124,17 @@ impl Instance {
 
     fn replace_pairs(&mut self, manifest: &Manifest, set: SetId, endpoints: &[u32]) -> Result<(), String> {
         let pairs = self.topology.arrange_pairs(set, endpoints, &mut self.pool);
-        let old = self.topology.replace(set, pairs);
-        if let Err(shortage) = self.fit_to(manifest, set) {
-            self.topology.replace(set, old);
-            return self.fit_to(manifest, set).and(Err(shortage));
-        }
+        self.replace_set(manifest, set, pairs)?;
         self.untouched.sets[set.index()].size = self.size(set);
         Ok(())
+    }
+
+    pub(super) fn replace_set(&mut self, manifest: &Manifest, set: SetId, new: Arc<OrderedSet>) -> Result<(), String> {
+        let old = self.topology.replace(set, new);
+        self.fit_to(manifest, set).or_else(|shortage| {
+            self.topology.replace(set, old);
+            self.fit_to(manifest, set).and(Err(shortage))
+        })
     }
 
     /// Makes everything over a set fit its present edges. Only its fields keep their contents.

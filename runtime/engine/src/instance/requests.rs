@@ -59,7 +59,10 @@ impl Instance {
                 // Nothing may be printed or called after a kernel has failed.
                 self.wait_for_gpu()?;
                 self.fetch(arguments, Need::Read)?;
-                let outcome = self.serve(service, request.span, arguments, inout, results);
+                let outcome = match service {
+                    Service::Coarsen(set) => self.coarsen(executable.manifest(), *set, arguments, results),
+                    _ => self.serve(service, request.span, arguments, inout, results),
+                };
                 if outcome.is_ok() && self.strings.wants_collection() {
                     self.collect_strings()?;
                 }

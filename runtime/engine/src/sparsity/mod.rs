@@ -46,7 +46,7 @@ impl Sparsity {
         Ok(Self::new(row_starts, row.columns, column_count))
     }
 
-    fn new(row_starts: Vec<u32>, columns: Vec<u32>, column_count: usize) -> Self {
+    pub fn new(row_starts: Vec<u32>, columns: Vec<u32>, column_count: usize) -> Self {
         Self {
             id: fresh_id(),
             row_starts: Indices::new(row_starts, 1),

@@ -165,6 +165,11 @@ impl Topology {
 }
 
 impl OrderedSet {
+    /// `numbers` are the host's, for each position.
+    pub fn of_vertices(numbers: Vec<u32>) -> Self {
+        Self::new(SetKind::Vertices, (numbers, Vec::new(), Schedule::default()))
+    }
+
     fn new(kind: SetKind, (numbers, endpoints, colours): (Vec<u32>, Vec<u32>, Schedule)) -> Self {
         let mut positions = Indices::zeros(numbers.len(), 1);
         (0..).zip(&numbers).for_each(|(position, &number)| positions[number as usize] = position);

@@ -39,6 +39,7 @@ fn choose_points(schema: &Schema, body: &mut Body) -> Result<(), String> {
             let declared = &schema.sets[set];
             (declared.kind == SetKind::Vertices || declared.is_lattice() && has_positions(declared))
                 && !is_for_obstacles(declared)
+                && !declared.is_private()
                 && body.parts[set].is_none()
         };
         let open: Vec<usize> = (0..schema.sets.len()).filter(is_open).collect();

@@ -28,8 +28,7 @@ impl Body {
 
     /// Says which part a set gets.
     pub fn choose(&mut self, schema: &Schema, name: &str, part: Part) -> Result<(), String> {
-        let names: Vec<&str> = schema.sets.iter().map(|set| &*set.name).collect();
-        let position = position_of("set", name, &names)?;
+        let position = position_of("set", name, &schema.set_names())?;
         let set = &schema.sets[position];
         if matches!(set.kind, SetKind::Grid { .. }) {
             return Err(format!("`{name}` is a grid, which a mesh cannot fill"));

@@ -88,7 +88,7 @@ impl<'schema> Draft<'schema> {
     }
 
     pub(crate) fn set_names(&self) -> Vec<&'schema str> {
-        self.schema.sets.iter().map(|set| &*set.name).collect()
+        self.schema.set_names()
     }
 
     pub(crate) fn field_names(&self, set: SetId) -> Vec<&'schema str> {

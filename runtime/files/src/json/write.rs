@@ -13,7 +13,8 @@ use crate::json::Array;
 /// Writes every field and extern of a state that is valid for `schema`.
 pub fn write_state<W: Write>(out: &mut W, schema: &Schema, state: &State) -> io::Result<()> {
     out.write_all(b"{\n \"sets\": ")?;
-    let sets = schema.sets.iter().zip(&state.sets).map(|(declared, set)| (&*declared.name, (declared, set)));
+    let sets = schema.sets.iter().zip(&state.sets).filter(|(declared, _)| !declared.is_private());
+    let sets = sets.map(|(declared, set)| (&*declared.name, (declared, set)));
     write_object(out, 1, sets, |out, (declared, set)| write_set(out, declared, set))?;
     out.write_all(b",\n \"externs\": ")?;
     let externs = schema.externs.iter().map(|declared| &*declared.name).zip(&state.externs);

@@ -37,7 +37,7 @@ pub struct Binding {
 
 impl Gathered {
     pub fn of(schema: &Schema, geometry: &Geometry, look: &Look) -> Result<Self, String> {
-        let names: Vec<&str> = schema.sets.iter().map(|set| set.name.as_str()).collect();
+        let names = schema.set_names();
         let hidden = look.picture.hide.iter().map(|name| position_of("set", name, &names).map(SetId::new));
         let hidden = hidden.collect::<Result<Vec<_>, _>>().map_err(|cause| format!("`picture.hide`: {cause}"))?;
         let request = Request::of(&look.colour);

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 use simc_engine::manifest::{Corners, GraphRule, Pairing, Role, Rule};
+use simc_model::Service;
 use simc_types::typed::Reduction;
 
 use crate::tensor::reach::corners;
@@ -48,6 +49,8 @@ impl<'a> Survey<'a> {
                 let ty = &self.names.variable(*matrix).ty;
                 self.unfit.extend(ty.levels.iter().any(|level| level[0] != level[1]).then_some(matrix));
             }
+            // It can read a matrix by halves.
+            Kind::Service { service: Service::Coarsen(_), results, .. } => self.unfit.extend(results),
             Kind::Sweep(sweep) => sweep.stages.iter().for_each(|stage| self.stage(stage, sweep.element)),
             _ => {
                 statement.for_each_own_use(&mut |used| self.note(used));

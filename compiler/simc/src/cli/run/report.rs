@@ -13,7 +13,8 @@ pub fn summary(program: &Program, first: &[FunctionId], stepper: &Stepper, state
     let phrase = |before: &str, items: Vec<String>, after: &str| {
         if items.is_empty() { String::new() } else { format!("{before}{}{after}", items.join(", ")) }
     };
-    let sets = program.schema.sets.iter().zip(&state.sets).map(|(set, data)| format!("{} {}", data.size, set.name));
+    let sets = program.schema.sets.iter().zip(&state.sets).filter(|(set, _)| !set.is_private());
+    let sets = sets.map(|(set, data)| format!("{} {}", data.size, set.name));
     let keeps_data = !(state.sets.is_empty() && state.externs.is_empty());
     format!(
         "ran {}{}{}{} in {:.1} ms{}",

@@ -126,6 +126,28 @@ fn an_iteration_of_the_library_solvers() {
     }
 }
 
+/// The chain has three levels.
+#[test]
+fn an_iteration_of_multigrid_and_a_second_solve_with_one_matrix() {
+    let program = format!(
+        "import multigrid;\n{SPRINGS}extern iterations : int;
+        export func main()
+          A = map stiffness to springs reduce +;
+          converged, count, residual = mgcgScalar(A, points.b, points.x, 1.0e-30, iterations);
+          assert count == iterations;
+        end"
+    );
+    let folder = Folder::with(&[("p.sim", &program), ("d.json", &chain(600))]);
+    let added = Traffic::added(&folder, "p.sim --data d.json --set iterations=", [2, 5]);
+    assert!((3..=3 * 40).contains(&added.launches), "{added:?}");
+    let (uploads, downloads) = (Vec::new(), vec![4; 3]);
+    assert_eq!(added, Traffic { waits: 3, allocations: 0, copies: 0, uploads, downloads, ..added });
+
+    // The levels stay on the device.
+    let added = Traffic::added(&folder, "p.sim --data d.json --set iterations=2 --steps ", [1, 2]);
+    assert!(added.allocations == 0 && added.uploads.iter().all(|&bytes| bytes <= 8), "{added:?}");
+}
+
 #[test]
 fn an_iteration_of_a_textbook_loop() {
     assert_iteration_is_cheap(&on_a_chain(&format!("{SPRINGS}{TEXTBOOK}")), "p.sim --data d.json");

@@ -4,6 +4,7 @@
 mod cpus;
 mod examples;
 mod header;
+mod multigrid;
 mod neighbours;
 mod outputs;
 
