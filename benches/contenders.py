@@ -21,6 +21,7 @@ __all__ = ["PEERS", "SIZES", "Case", "Result", "source_of"]
 
 SIMC = "simc"
 SIMC_ON_GPU = "simc cuda"
+FROM_ENERGY = "simc energy"
 TARGETS = {SIMC: "cpu", SIMC_ON_GPU: "cuda"}
 
 
@@ -50,6 +51,11 @@ def program_of(case: Case) -> Path:
     return ROOT / "lang-examples" / case.workload / f"{case.workload}.sim"
 
 
+def energy_program_of(case: Case) -> Path:
+    """The same simulation with its derivatives left to the compiler, which not every workload has."""
+    return ROOT / "benches" / "programs" / f"{case.workload}-energy.sim"
+
+
 def mesh_of(case: Case) -> str:
     return f"{case.stem}.obj" if case.workload == "shells" else str(case.stem)
 
@@ -67,9 +73,10 @@ def state_file(case: Case) -> Path:
     return Path(f"{case.stem}-simc.json")
 
 
-def run_simc(binary: Path, case: Case, threads: int, target: str = "cpu") -> Result:
-    """Runs the example that users get."""
-    arguments = [str(program_of(case)), f"--mesh={mesh_of(case)}", f"--set=h={case.time_step}"]
+def run_simc(binary: Path, case: Case, threads: int, target: str = "cpu", from_energy: bool = False) -> Result:
+    """Runs the example that users get, or its twin."""
+    arguments = [str(energy_program_of(case)), "--init=start"] if from_energy else [str(program_of(case))]
+    arguments += [f"--mesh={mesh_of(case)}", f"--set=h={case.time_step}"]
     arguments += [f"--steps={case.steps}", f"--threads={threads}", f"--target={target}"]
     report = measure_simc(binary, case.name, arguments, state_file(case))
     fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]

@@ -2,7 +2,7 @@
 
 import argparse
 
-from contenders import TARGETS, Case, Result, run_simc, source_of
+from contenders import FROM_ENERGY, PEERS, TARGETS, Case, Result, energy_program_of, run_simc, source_of
 from grids import GridCase, GridResult
 
 MESH_PEERS = ["tuned", "taichi"]
@@ -14,17 +14,20 @@ class MeshContest:
         theirs = [peer for peer in (MESH_PEERS if peers is None else peers) if source_of(peer, case.workload)]
         if not theirs and case.expected is None:
             raise SystemExit(f"nothing can check {case.name}: choose --peers that have it, or set SIMC_MESHES")
-        self.results: dict[str, list[Result]] = {name: [] for name in ours + theirs}
+        twins = [FROM_ENERGY] if energy_program_of(case).exists() else []
+        self.results: dict[str, list[Result]] = {name: [] for name in ours + twins + theirs}
 
     def run(self, name: str, options: argparse.Namespace) -> None:
         if name in TARGETS:
             self.results[name].append(run_simc(options.simc, self.case, options.threads, TARGETS[name]))
+        elif name == FROM_ENERGY:
+            self.results[name].append(run_simc(options.simc, self.case, options.threads, from_energy=True))
         elif peer := source_of(name, self.case.workload):
             self.results[name].append(self.case.run_peer(peer, options.threads))
 
     def check(self) -> bool:
         case, results = self.case, self.results
-        reference = case.reference([run for name, runs in results.items() if name not in TARGETS for run in runs])
+        reference = case.reference([run for name, runs in results.items() if name in PEERS for run in runs])
         wrong = [name for name, runs in results.items() if not all(run.matches(reference) for run in runs)]
         errors = {name: max(run.error(reference) for run in runs) for name, runs in results.items()}
         return print_verdict(case.name, wrong, "expected.json" if case.expected else "the peers' median", errors)

@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from contenders import SIMC, Case, Result
+from contenders import FROM_ENERGY, SIMC, Case, Result
 from grids import GridResult
 
 Rounds = Mapping[str, Sequence[Result | GridResult]]  # for each contender, its result in each round
@@ -29,6 +29,8 @@ def print_report(rounds: Mapping[str, Rounds], meshes: list[Case]) -> None:
             | {name: ratios(group) for name, group in groups.items() if len(group) > 1},
         )
     print_table("Milliseconds before the first step", {name: start_times(results) for name, results in rounds.items()})
+    if twins := {name: from_energy(results) for name, results in rounds.items() if FROM_ENERGY in results}:
+        print_table("Written as energies alone", twins)
     print_table(
         "Peak memory in MiB",
         {name: figures(results, lambda result: result.peak_rss_mb) for name, results in rounds.items()},
@@ -41,7 +43,7 @@ def figures(results: Rounds, figure: Callable[[Result | GridResult], float]) -> 
 
 def ratios(group: list[Rounds]) -> Row:
     """Each round's geometric mean over the cases, for the peers that ran them all. Tuned C++ is the one to catch."""
-    peers = [name for name in group[0] if name != SIMC and all(name in results for results in group)]
+    peers = [name for name in group[0] if name not in (SIMC, FROM_ENERGY) and all(name in results for results in group)]
     pairs = [(SIMC, peer) if peer == "tuned" else (peer, SIMC) for peer in peers]
     return {
         f"{above} / {below}": spread(
@@ -58,9 +60,23 @@ def start_times(results: Rounds) -> Row:
     """A JIT peer's start-up includes its compilation, and a C++ peer's does not."""
     compiling = spread(result.compile_ms or 0.0 for result in results[SIMC])
     starting = figures(results, lambda result: result.startup_ms)
+    starting.pop(FROM_ENERGY, None)
     return {"simc compile": compiling, "simc set-up": starting.pop(SIMC)} | {
         f"{peer} start-up": cell for peer, cell in starting.items()
     }
+
+
+def from_energy(results: Rounds) -> Row:
+    """What it costs to leave the derivatives to the compiler."""
+    derived = results[FROM_ENERGY]
+    pairs = zip(derived, results[SIMC], strict=True)
+    row = {
+        "step / hand-derived step": spread(ours.ms_per_step / by_hand.ms_per_step for ours, by_hand in pairs),
+        "compile, ms": spread(result.compile_ms or 0.0 for result in derived),
+    }
+    if "taichi" in results:
+        row["taichi start-up, ms"] = spread(result.startup_ms for result in results["taichi"])
+    return row
 
 
 def spread(values: Iterable[float]) -> str:

@@ -11,4 +11,4 @@ mod pipeline;
 pub mod tensor;
 
 pub use explain::{Remark, explain};
-pub use pipeline::{Settings, loop_ir, tensor_ir};
+pub use pipeline::{Settings, check_derivatives, loop_ir, tensor_ir};

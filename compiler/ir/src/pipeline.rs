@@ -4,7 +4,7 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
+    differentiate, drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
     insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies, remove_dead_code,
     resolve_patterns, swap_copies,
 };
@@ -32,6 +32,8 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     let module = build::build(program, entries, settings.precision, settings.check_finite)?;
     let mut run = Runner { ir: module, settings, verify: tensor::Module::verify };
     run.pass("build", |_| {})?;
+    differentiate(&mut run.ir)?;
+    run.pass("differentiate", |_| {})?;
     run.optimisation("unit blocks", drop_unit_blocks)?;
     // Before copies, so that the zero which every result starts as does not hide a copy.
     run.optimisation("dead code", remove_dead_code)?;
@@ -61,6 +63,11 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     }
     run.pass("outline", outline)?;
     Ok(run.ir)
+}
+
+/// Finds what the `wrt` statements of these entries cannot differentiate, without compiling them.
+pub fn check_derivatives(program: &Program, entries: &[FunctionId]) -> Result<(), Fault> {
+    differentiate(&mut build::build(program, entries, Precision::F64, false)?)
 }
 
 pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Module, Fault> {

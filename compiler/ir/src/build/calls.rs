@@ -35,7 +35,10 @@ impl<'a> Builder<'a> {
                 let arguments = self.arguments(function, arguments);
                 let results = self.results_of(function);
                 results.iter().for_each(|&result| self.clear(result));
-                self.inline(function, arguments, &results, None)?;
+                match function.decomposition.filter(|_| self.open_derivatives > 0) {
+                    Some(form) => self.decompose(function, form, arguments, &results)?,
+                    None => self.inline(function, arguments, &results, None)?,
+                }
                 results
             }
             ExprKind::Map(map) => self.map(map)?,

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod calls;
+mod derivatives;
 mod expressions;
 mod formula;
 mod lattices;
@@ -20,6 +21,7 @@ use simc_types::typed::{self, FunctionId, Program, Reduction, Type};
 use self::formula::Formula;
 use self::lattices::OldFields;
 use self::maps::OpenResult;
+pub use self::maps::offset_between;
 use crate::tensor::{Block, Entry, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
 
 /// Statements and calls, once every call has been followed.
@@ -51,6 +53,7 @@ pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, ch
         open_results: Vec::new(),
         grid: None,
         old_fields: Vec::new(),
+        open_derivatives: 0,
         size: 0,
         depth: 0,
     };
@@ -80,6 +83,8 @@ struct Builder<'a> {
     grid: Option<(SetId, Element)>,
     /// One for each map that is being built, outermost first.
     old_fields: Vec<OldFields>,
+    /// The `wrt` statements whose values are being built.
+    open_derivatives: usize,
     size: usize,
     depth: usize,
 }

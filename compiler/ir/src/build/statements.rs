@@ -32,9 +32,7 @@ impl<'a> Builder<'a> {
                 self.store_into(target, value);
                 self.ambient.clear();
             }
-            StatementKind::Differentiate(_) => {
-                return Err(simc_model::Fault::at(self.span, "derivatives cannot be compiled yet"));
-            }
+            StatementKind::Differentiate(derivative) => self.derivative(derivative)?,
             StatementKind::If { branches, otherwise } => self.branches(branches, otherwise)?,
             StatementKind::While { condition, body } => {
                 let body =
@@ -126,21 +124,28 @@ impl<'a> Builder<'a> {
     }
 
     fn assign(&mut self, targets: &'a [Target], value: &'a typed::Expr) -> Built {
-        let places =
-            targets.iter().filter_map(|target| if let Target::Place(place) = target { Some(place) } else { None });
-        self.run_calls(&std::iter::once(value).chain(places).collect::<Vec<_>>())?;
+        self.run_calls(&[vec![value], Self::places_among(targets)].concat())?;
         if let (&[Target::Declare(name)], typed::Type::Element | typed::Type::Tuple) = (targets, &value.ty) {
             let element = self.element(value);
             self.frame().locals.insert(name, Binding::Element(element));
             return Ok(());
         }
-        for (target, value) in targets.iter().zip(self.values(value)) {
+        let values = self.values(value);
+        self.store_all(targets, values);
+        Ok(())
+    }
+
+    pub(super) fn places_among(targets: &'a [Target]) -> Vec<&'a typed::Expr> {
+        targets.iter().filter_map(|target| if let Target::Place(place) = target { Some(place) } else { None }).collect()
+    }
+
+    pub(super) fn store_all(&mut self, targets: &'a [Target], values: Vec<Formula>) {
+        for (target, value) in targets.iter().zip(values) {
             match target {
                 Target::Declare(local) => self.define(*local, value),
                 Target::Place(place) => self.store_into(place, value),
             }
         }
-        Ok(())
     }
 
     fn store_into(&mut self, place: &'a typed::Expr, value: Formula) {

@@ -90,6 +90,7 @@ impl Lowering<'_, '_> {
                 let vectors = vectors.map(|vector| self.shared.buffers.of(vector));
                 self.request(statement, Action::Swap { vectors, awaits_sweep }, &[]);
             }
+            Kind::Derivative(_) | Kind::Decomposition { .. } => unreachable!("differentiation has replaced these"),
             Kind::Resume(halted) => {
                 let halted = self.shared.buffers.of(*halted);
                 self.request(statement, Action::Resume(halted), &[]);

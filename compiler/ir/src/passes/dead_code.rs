@@ -16,6 +16,9 @@ pub fn remove_dead_code(module: &mut Module) {
 /// Walks backwards, turning `live` from what is needed after the block into what is needed before it.
 fn prune(block: &mut Block, live: &mut Live, at_break: &Live, names: &Names) {
     for mut statement in std::mem::take(block).into_iter().rev() {
+        if is_idle_loop(&statement, live, names) {
+            continue;
+        }
         match &mut statement.kind {
             Kind::If { then, otherwise, .. } => {
                 let mut after = live.clone();
@@ -39,6 +42,18 @@ fn prune(block: &mut Block, live: &mut Live, at_break: &Live, names: &Names) {
         }
     }
     block.reverse();
+}
+
+/// A loop that is sure to end, and would stay only to decide when.
+fn is_idle_loop(statement: &Statement, live: &Live, names: &Names) -> bool {
+    let matters = |inner: &Statement| match &inner.kind {
+        Kind::Loop(body) => !matches!(body.last(), Some(Statement { kind: Kind::Break, .. })),
+        Kind::If { .. } | Kind::For { .. } | Kind::Each { .. } | Kind::Break => {
+            inner.exprs().into_iter().any(Expr::may_fault)
+        }
+        _ => is_needed(inner, live, names),
+    };
+    matches!(statement.kind, Kind::Loop(_) | Kind::For { .. } | Kind::Each { .. }) && !statement.contains(&matters)
 }
 
 fn is_needed(statement: &Statement, live: &Live, names: &Names) -> bool {

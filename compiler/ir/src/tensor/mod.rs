@@ -13,7 +13,7 @@ mod verify;
 
 use simc_engine::manifest::{Failure, Role, Rule};
 use simc_model::{Dim, Precision, Query, Schema, Service, SetId, Span, TensorType, id};
-use simc_types::typed::Reduction;
+use simc_types::typed::{Decomposition, Reduction};
 
 pub use self::expr::{Access, Constant, Expr, Guard, Operator};
 pub use self::origins::Origins;
@@ -125,6 +125,33 @@ pub enum Kind {
         arguments: Vec<VariableId>,
         fields: Vec<VariableId>,
     },
+    /// A `wrt` statement. Differentiation, the first pass, replaces it.
+    Derivative(Box<Derivative>),
+    /// Inside a `Derivative`, code that has rules of its own for its derivatives. The same pass unwraps it.
+    Decomposition {
+        form: Decomposition,
+        matrix: VariableId,
+        factors: Vec<VariableId>,
+        body: Block,
+    },
+}
+
+/// Runs `body`, and gives the derivatives of the float that it leaves in `value`.
+#[derive(Clone, Debug)]
+pub struct Derivative {
+    pub body: Block,
+    /// Temporaries from this one on belong to the body.
+    pub first_variable: VariableId,
+    pub value: VariableId,
+    /// What varies: these components, for all values of the indices `over`.
+    pub place: Access,
+    pub over: Vec<IndexId>,
+    /// The program's name for the place.
+    pub name: String,
+    pub mask: Option<VariableId>,
+    pub gradient: VariableId,
+    pub hessian: Option<VariableId>,
+    pub definite: bool,
 }
 
 /// `target = value` for every value of the indices `over`.
@@ -243,7 +270,8 @@ impl Statement {
         match &self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
             Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
-            Kind::Piece(body) | Kind::Once(body) => vec![body],
+            Kind::Piece(body) | Kind::Once(body) | Kind::Decomposition { body, .. } => vec![body],
+            Kind::Derivative(derivative) => vec![&derivative.body],
             Kind::Sweep(sweep) => sweep.stages.iter().filter_map(Stage::body).collect(),
             _ => Vec::new(),
         }
@@ -253,7 +281,8 @@ impl Statement {
         match &mut self.kind {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
             Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
-            Kind::Piece(body) | Kind::Once(body) => vec![body],
+            Kind::Piece(body) | Kind::Once(body) | Kind::Decomposition { body, .. } => vec![body],
+            Kind::Derivative(derivative) => vec![&mut derivative.body],
             Kind::Sweep(sweep) => sweep.stages.iter_mut().filter_map(Stage::body_mut).collect(),
             _ => Vec::new(),
         }

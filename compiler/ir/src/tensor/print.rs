@@ -78,6 +78,8 @@ impl Printer<'_> {
             | Kind::Each { .. }
             | Kind::Sweep(_)
             | Kind::Once(_)
+            | Kind::Derivative(_)
+            | Kind::Decomposition { .. }
             | Kind::Piece(_) => {
                 return self.compound(kind);
             }
@@ -97,6 +99,8 @@ impl Printer<'_> {
             }
             Kind::Piece(body) => self.nested("piece".to_owned(), body),
             Kind::Once(body) => self.nested("once".to_owned(), body),
+            Kind::Derivative(derivative) => self.nested(format!("wrt {}", derivative.name), &derivative.body),
+            Kind::Decomposition { form, body, .. } => self.nested(format!("{form:?}").to_lowercase(), body),
             Kind::Loop(body) => self.nested("loop".to_owned(), body),
             Kind::For { counter, start, end, body } => {
                 let header = format!("for {} in {}:{}", self.variable(*counter), self.expr(start), self.expr(end));

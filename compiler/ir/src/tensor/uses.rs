@@ -104,6 +104,7 @@ impl Statement {
                 Kind::For { counter: variable, .. } | Kind::InsertDiagonal(variable) => replace(variable),
                 Kind::Service { arguments, results, .. } => arguments.iter_mut().chain(results).for_each(replace),
                 Kind::Query { arguments, .. } => arguments.iter_mut().for_each(replace),
+                Kind::Decomposition { matrix, factors, .. } => factors.iter_mut().chain([matrix]).for_each(replace),
                 _ => {}
             }
         });

@@ -83,6 +83,7 @@ impl Verifier<'_> {
                 let are_alike = self.names.variable(*first).ty == self.names.variable(*second).ty;
                 require(first != second && are_alike, "a swap is not of two vectors of one type")
             }
+            Kind::Derivative(_) | Kind::Decomposition { .. } => Ok(()),
             Kind::Loop(_) | Kind::Break | Kind::Resume(_) | Kind::Service { .. } => Ok(()),
         }
     }

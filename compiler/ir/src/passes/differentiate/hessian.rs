@@ -1,0 +1,48 @@
+//! Second derivatives: with respect to a layer of linear intermediates, and from there to the inputs in two stages.
+
+use super::Derived;
+use super::graph::{Graph, Node};
+
+/// By rows.
+pub type Matrix = Vec<Vec<Node>>;
+
+impl Graph {
+    /// Mirrored entries are one node, so each is computed once and the symmetry can be proved.
+    pub fn hessian(&mut self, root: Node, inputs: &[Node], definite: bool) -> Derived<Matrix> {
+        let root = self.with_spectral_curvature(root)?;
+        let layer = self.narrowest_layer(root);
+        let slopes = self.gradient(root, &layer)?;
+        let rows = slopes.iter().map(|&slope| self.gradient(slope, &layer)).collect::<Derived<Matrix>>()?;
+        let entries = self.evaluated(&mirrored(rows).concat());
+        let inner: Matrix = entries.chunks(layer.len().max(1)).map(<[Node]>::to_vec).collect();
+        if definite {
+            return self.definite_hessian(&layer, &inner, inputs);
+        }
+        // Going back through the graph uses the Jacobian in factors, which is cheaper than its entries.
+        let half = inner.iter().map(|row| self.pull_back(&layer, row, inputs)).collect::<Derived<Matrix>>()?;
+        let row = |input| self.pull_back(&layer, &column(&half, input), inputs);
+        Ok(mirrored((0..inputs.len()).map(row).collect::<Derived<Matrix>>()?))
+    }
+
+    pub(super) fn product(&mut self, left: &Matrix, right: &Matrix) -> Matrix {
+        let columns = transposed(right);
+        left.iter().map(|row| columns.iter().map(|column| self.dot(row, column)).collect()).collect()
+    }
+}
+
+pub fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Node) -> Matrix {
+    (0..order).map(|row| (0..order).map(|column| entry(row, column)).collect()).collect()
+}
+
+pub fn column(matrix: &Matrix, column: usize) -> Vec<Node> {
+    matrix.iter().map(|row| row[column]).collect()
+}
+
+pub fn transposed(matrix: &Matrix) -> Matrix {
+    (0..matrix.first().map_or(0, Vec::len)).map(|at| column(matrix, at)).collect()
+}
+
+/// The symmetric matrix with this lower triangle.
+pub fn mirrored(matrix: Matrix) -> Matrix {
+    square(matrix.len(), |row, column| matrix[row.max(column)][row.min(column)])
+}
