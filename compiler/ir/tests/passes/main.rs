@@ -1,5 +1,6 @@
 //! The passes and the verifiers, on the programs under `tests/ir`. Each program's IR is the snapshot beside it.
 
+mod derivatives;
 mod gpu;
 mod verifiers;
 
@@ -36,7 +37,8 @@ fn loop_ir(name: &str) -> loops::Module {
 #[test]
 fn snapshots() {
     insta::with_settings!({ snapshot_path => folder(), prepend_module_to_snapshot => false, omit_expression => true }, {
-        for name in ["assembly", "conjugate_gradients", "lattices", "order", "patterns", "queries", "symmetry"] { insta::assert_snapshot!(format!("{name}.ir"), tensor_ir(name).to_string());
+        for name in ["assembly", "conjugate_gradients", "derivatives", "lattices", "order", "patterns", "queries", "symmetry"] {
+            insta::assert_snapshot!(format!("{name}.ir"), tensor_ir(name).to_string());
         }
         for name in ["assembly", "conjugate_gradients"] {
             insta::assert_snapshot!(format!("{name}.loops"), loop_ir(name).to_string());
