@@ -1,7 +1,9 @@
 //! Second derivatives: with respect to a layer of linear intermediates, and from there to the inputs in two stages.
 
+use std::collections::HashMap;
+
 use super::Derived;
-use super::graph::{Graph, Node};
+use super::graph::{Graph, Node, Op};
 
 /// By rows.
 pub type Matrix = Vec<Vec<Node>>;
@@ -11,8 +13,9 @@ impl Graph {
     pub fn hessian(&mut self, root: Node, inputs: &[Node], definite: bool) -> Derived<Matrix> {
         let root = self.with_spectral_curvature(root)?;
         let layer = self.narrowest_layer(root);
-        let slopes = self.gradient(root, &layer)?;
-        let rows = slopes.iter().map(|&slope| self.gradient(slope, &layer)).collect::<Derived<Matrix>>()?;
+        let (root, variables) = self.in_terms_of(root, &layer);
+        let slopes = self.gradient(root, &variables)?;
+        let rows = slopes.iter().map(|&slope| self.gradient(slope, &variables)).collect::<Derived<Matrix>>()?;
         let entries = self.evaluated(&mirrored(rows).concat());
         let inner: Matrix = entries.chunks(layer.len().max(1)).map(<[Node]>::to_vec).collect();
         if definite {
@@ -22,6 +25,18 @@ impl Graph {
         let half = inner.iter().map(|row| self.pull_back(&layer, row, inputs)).collect::<Derived<Matrix>>()?;
         let row = |input| self.pull_back(&layer, &column(&half, input), inputs);
         Ok(mirrored((0..inputs.len()).map(row).collect::<Derived<Matrix>>()?))
+    }
+
+    /// `root` again, with an input in place of each node of a layer. Simplification could see through the nodes, and
+    /// a slope would then depend on one without naming it.
+    fn in_terms_of(&mut self, root: Node, layer: &[Node]) -> (Node, Vec<Node>) {
+        let variables: Vec<Node> = layer.iter().map(|&node| self.apply(Op::Input, &[node])).collect();
+        let mut copies: HashMap<Node, Node> = layer.iter().copied().zip(variables.iter().copied()).collect();
+        for node in self.reachable(&[root], |node| self.varies(node) && !layer.contains(&node)) {
+            let operands: Vec<Node> = self.operands(node).iter().map(|it| *copies.get(it).unwrap_or(it)).collect();
+            copies.insert(node, self.apply(self.op(node), &operands));
+        }
+        (copies.get(&root).copied().unwrap_or(root), variables)
     }
 
     pub(super) fn product(&mut self, left: &Matrix, right: &Matrix) -> Matrix {
