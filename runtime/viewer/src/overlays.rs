@@ -4,7 +4,7 @@
 
 use serde_json::{Value, json};
 use simc_meshes::{Geometry, Middles};
-use simc_model::{Schema, SetId, State};
+use simc_model::{Scalar, Schema, SetId, State, TensorType, Values};
 use simc_pictures::Space;
 
 use crate::Switch;
@@ -32,6 +32,8 @@ struct Overlay {
     switch: Switch,
     /// Of the pairs' two ends. An overlay of boxes has none.
     ends: Option<[Middles; 2]>,
+    /// The bool field that a pair must have set to be drawn.
+    condition: Option<usize>,
 }
 
 impl Overlays {
@@ -42,10 +44,20 @@ impl Overlays {
             let declared = schema.set(set);
             let middles = [0, 1].map(|end| Middles::of(declared.endpoints()[end], schema, state, geometry));
             let [Some(first), Some(second)] = middles else { continue };
-            let switch =
-                |what| Switch { label: format!("{}: {what}", declared.name), is_on: false, note: String::new() };
-            overlays.push(Overlay { set, switch: switch("pairs"), ends: Some([first, second]) });
-            overlays.extend(has_hierarchies.then(|| Overlay { set, switch: switch("BVH"), ends: None }));
+            let (name, ends) = (&declared.name, Some([first, second]));
+            let mut add = |label, ends, condition| {
+                let switch = Switch { label, is_on: false, note: String::new() };
+                overlays.push(Overlay { set, switch, ends, condition });
+            };
+            add(format!("{name}: pairs"), ends.clone(), None);
+            for (number, field) in declared.fields.iter().enumerate() {
+                if field.ty == TensorType::scalar(Scalar::Bool) {
+                    add(format!("{name}: {} pairs", field.name), ends.clone(), Some(number));
+                }
+            }
+            if has_hierarchies {
+                add(format!("{name}: BVH"), None, None);
+            }
         }
         Self(overlays)
     }
@@ -63,7 +75,10 @@ impl Overlays {
 
     pub(crate) fn wanted(&self) -> impl Iterator<Item = (SetId, usize)> + '_ {
         let shown = self.0.iter().filter(|overlay| overlay.switch.is_on);
-        shown.flat_map(|overlay| overlay.ends.iter().flatten()).flat_map(Middles::wanted)
+        shown.flat_map(|overlay| {
+            let positions = overlay.ends.iter().flatten().flat_map(Middles::wanted);
+            positions.chain(overlay.condition.map(|field| (overlay.set, field)))
+        })
     }
 
     /// Boxes come first, so that pairs are drawn over them.
@@ -76,9 +91,12 @@ impl Overlays {
     ) -> Vec<Value> {
         let mut shown: Vec<_> = self.0.iter_mut().filter(|overlay| overlay.switch.is_on).collect();
         shown.sort_by_key(|overlay| overlay.ends.is_some());
-        let describe = |Overlay { set, switch, ends }: &mut Overlay| {
+        let describe = |Overlay { set, switch, ends, condition }: &mut Overlay| {
             let (lines, [drawn, all]) = match ends {
-                Some(ends) => pair_lines(&findings.pairs(*set), &ends.each_ref().map(|end| end.in_frame(frame))),
+                Some(ends) => {
+                    let flags = condition.map(|field| &frame.sets[set.index()].fields[field]);
+                    pair_lines(&flagged(findings.pairs(*set), flags), &ends.each_ref().map(|end| end.in_frame(frame)))
+                }
                 None => box_lines(&findings.hierarchy(*set)),
             };
             switch.note = if drawn < all { format!("{drawn} of {all}") } else { all.to_string() };
@@ -88,6 +106,12 @@ impl Overlays {
         };
         shown.into_iter().map(describe).collect()
     }
+}
+
+/// The endpoints of the pairs whose flag is set, or of all if there are no flags.
+fn flagged(endpoints: Vec<u32>, flags: Option<&Values>) -> Vec<u32> {
+    let Some(Values::Bool(flags)) = flags else { return endpoints };
+    endpoints.as_chunks::<2>().0.iter().zip(flags).filter(|(_, flag)| **flag).flat_map(|(pair, _)| *pair).collect()
 }
 
 /// An even sample of the pairs, with how many it has and how many there are.
