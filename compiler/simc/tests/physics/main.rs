@@ -1,7 +1,9 @@
 //! Checks the programs in `lang-examples/` against mechanics, by running them as a user would.
 
+mod crossings;
 mod lattices;
 mod simulation;
+mod soft_bodies;
 mod vectors;
 
 use std::array::from_fn;

@@ -13,7 +13,10 @@ const ARCHITECTURES: [&str; 3] = ["sm_70", "sm_80", "sm_90"];
 
 #[test]
 fn every_example_assembles() {
-    check_each(&programs_under("lang-examples"), |program| {
+    let mut programs = programs_under("lang-examples");
+    // The other files are modules.
+    programs.retain(|path| path.file_stem() == path.parent().and_then(Path::file_name));
+    check_each(&programs, |program| {
         assembles_for_all(program)?;
         assemble(program, "sm_80", "--precision f32 --check-finite").map(drop)
     });

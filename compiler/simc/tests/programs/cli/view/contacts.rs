@@ -2,7 +2,7 @@
 
 use super::browser::Browser;
 use super::{Viewed, control, step_to};
-use crate::support::Folder;
+use crate::support::{Folder, root};
 
 /// A grain hovers over one corner of a sheet. It is paired with the faces that lie within its reach.
 const HOVER: &str = "
@@ -115,4 +115,37 @@ fn a_save_keeps_the_pairs_and_a_button_may_fault() {
     browser.click("#reset");
     browser.wait_until("!document.querySelector('#actions button').disabled");
     browser.wait_for_picture("no pairs", |it| it.share(is_red) == 0.0);
+}
+
+#[test]
+fn soft_bodies_show_their_contacts_and_jump_and_stop_colliding() {
+    let (folder, scene) = (Folder::with(&[]), root().join("lang-examples/soft-bodies"));
+    let viewed = Viewed::start_with(&folder, &[scene.to_str().unwrap(), "--steps", "55", "--colour", "none"]);
+    let mut browser = viewed.open();
+    browser.wait_for_value("#step-count", "55");
+    let mut show = |label: &str, colour: fn([i32; 3]) -> bool| {
+        let (switch, note) = (format!("#switches [name='{label}']"), format!("label:has([name='{label}']) small"));
+        browser.click(&switch);
+        browser.wait_until(&format!("document.querySelector({note:?}).innerText !== ''"));
+        browser.wait_for_picture(label, |it| it.share(colour) > 0.0);
+        let count: usize = browser.text(&note).parse().unwrap();
+        browser.click(&switch);
+        browser.wait_for_picture("no overlay", |it| it.share(colour) == 0.0);
+        count
+    };
+    let [all, near] = ["pointFace: pairs", "pointFace: near pairs"].map(|label| show(label, is_red));
+    assert!(0 < near && 4 * near < all, "{near} of {all}");
+    assert!(show("pointFace: BVH", |[red, _, blue]| blue > red + 120) > 0);
+
+    browser.click("#switches [name='pointFace: near pairs']");
+    browser.wait_for_picture("pairs", |it| it.share(is_red) > 0.0);
+    browser.click(&control("collide"));
+    step_to(&mut browser, 56);
+    browser.wait_for_picture("no pairs", |it| it.share(is_red) == 0.0);
+
+    browser.enter("#colour", "|v|");
+    browser.wait_for_text("#legend-name", "|v|");
+    let before = browser.picture();
+    browser.click("#actions [name=jump]");
+    browser.wait_for_picture("a faster cube", |it| *it != before);
 }
