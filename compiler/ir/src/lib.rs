@@ -10,5 +10,5 @@ mod passes;
 mod pipeline;
 pub mod tensor;
 
-pub use explain::{Remark, explain};
+pub use explain::{Processor, Remark, explain};
 pub use pipeline::{Settings, check_derivatives, loop_ir, tensor_ir};

@@ -4,9 +4,11 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    differentiate, drop_unit_blocks, find_accumulations, fuse_assemblies, fuse_sweeps, halve_symmetric_matrices,
-    insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies, remove_dead_code,
-    resolve_patterns, swap_copies,
+    add_symmetric_twins, assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes,
+    fuse_assemblies, fuse_few_products, fuse_sweeps, give_sums_fresh_variables, halve_symmetric_matrices,
+    hoist_invariants, insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies,
+    remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products, store_diagonals_as_vectors,
+    sum_edge_matrices, swap_copies,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -39,13 +41,24 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     run.optimisation("dead code", remove_dead_code)?;
     // A system tensor that is copied inside a map would keep the map serial.
     run.pass("copies", propagate_copies)?;
+    run.optimisation("invariants", hoist_invariants)?;
+    run.optimisation("reuse", reuse_values)?;
+    run.optimisation("copies", propagate_copies)?;
     run.optimisation("accumulations", find_accumulations)?;
+    run.optimisation("extremes", find_extremes)?;
     run.optimisation("patterns", resolve_patterns)?;
+    run.optimisation("diagonal products", simplify_diagonal_products)?;
     run.optimisation("diagonals", insert_diagonals_first)?;
     run.optimisation("fuse assemblies", fuse_assemblies)?;
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
+    run.optimisation("few products", fuse_few_products)?;
+    run.optimisation("dead code", remove_dead_code)?;
+    run.optimisation("copies", propagate_copies)?;
+    run.optimisation("assembled diagonals", assemble_with_diagonals)?;
+    run.optimisation("diagonal vectors", store_diagonals_as_vectors)?;
+    run.optimisation("fresh sums", give_sums_fresh_variables)?;
     run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), settings.gpu))?;
     // The host runs ahead of a GPU, and could not tell which swaps to undo after a fault there.
     if !settings.gpu {
@@ -58,7 +71,9 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     if settings.gpu {
         run.optimisation("offload", offload_scalars)?;
     } else {
+        run.optimisation("edge matrices", sum_edge_matrices)?;
         // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
+        run.optimisation("twins", add_symmetric_twins)?;
         run.optimisation("symmetry", halve_symmetric_matrices)?;
     }
     run.pass("outline", outline)?;

@@ -43,6 +43,11 @@ impl Target {
         Ok(Self { name: name.to_owned(), triple, cpu: cpu.to_owned(), features: String::new(), vector_bits, needs })
     }
 
+    /// How many floats of this size a vector holds.
+    pub fn lanes(&self, float_bytes: usize) -> usize {
+        self.vector_bits / 8 / float_bytes
+    }
+
     pub fn check_runs_here(&self) -> Result<(), String> {
         let is_host = TargetMachine::get_default_triple().as_str().to_string_lossy() == self.triple;
         if is_host && has_all(&host_features(), self.needs) {

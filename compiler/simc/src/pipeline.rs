@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use simc_engine::abi::Executable;
 use simc_host::Host;
-use simc_ir::{Remark, Settings};
+use simc_ir::{Processor, Remark, Settings};
 pub use simc_llvm::gpu::Architecture;
 use simc_llvm::{Listing, Object, Target};
 use simc_model::{ExternId, Fault, Precision, SetId, State, Tensor, Values};
@@ -102,9 +102,14 @@ pub fn lower(program: &Program, entries: &[FunctionId], options: &Options) -> Re
     Ok(loops)
 }
 
-/// The places where work on whole sets is left to one thread of the host.
+/// What the passes make of the program.
 pub fn explain(program: &Program, entries: &[FunctionId], options: &Options) -> Result<Vec<Remark>, Fault> {
-    Ok(simc_ir::explain(&simc_ir::tensor_ir(program, entries, options.settings())?, options.gpu.is_some()))
+    let float_bytes = if options.precision == Precision::F64 { size_of::<f64>() } else { size_of::<f32>() };
+    let processor = match options.gpu {
+        Some(_) => Processor::Gpu,
+        None => Processor::Cpu { lanes: options.target()?.lanes(float_bytes) },
+    };
+    Ok(simc_ir::explain(&simc_ir::tensor_ir(program, entries, options.settings())?, processor))
 }
 
 /// The text of the program at one stage of `compile`.

@@ -13,7 +13,7 @@ use crate::tensor::{Access, Constant, Expr, Guard, IndexId, Operator};
 /// An identity matrix of up to this many components is a constant, which later passes can see into.
 const LARGEST_CONSTANT_IDENTITY: usize = 1024;
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn componentwise(
         &mut self,
         operator: Arithmetic,
@@ -80,19 +80,51 @@ impl Builder<'_> {
         self.finish_product(sum)
     }
 
+    /// Whether `left` ends with a system matrix, and `right` is a column for that.
+    pub(super) fn is_chain(&self, left: &typed::Expr, right: &typed::Expr) -> bool {
+        let column = tensor_type(&right.ty);
+        self.ambient.is_empty() && column.order() == 1 && !column.row && last_matrix(left).is_some()
+    }
+
+    /// `p' * A * p` and `P * A * p` are taken from the right, which needs no new matrix.
+    pub(super) fn chain_of_products(
+        &mut self,
+        mut left: &'a typed::Expr,
+        right: &'a typed::Expr,
+        ty: &TensorType,
+    ) -> Formula {
+        let mut matrices = Vec::new();
+        while let Some((rest, matrix)) = last_matrix(left) {
+            matrices.push(matrix);
+            left = rest;
+        }
+        let first = self.tensor(left);
+        let matrices: Vec<_> = matrices.into_iter().rev().map(|matrix| self.tensor(matrix)).collect();
+        let mut column = self.tensor(right);
+        for matrix in matrices.into_iter().rev() {
+            let levels = matrix.ty.levels.iter().map(|level| vec![level[0]]).collect();
+            let ty = TensorType { scalar: ty.scalar, levels, row: false };
+            column = self.product(matrix, column, &ty);
+        }
+        self.product(first, column, ty)
+    }
+
     pub(super) fn product(&mut self, left: Formula, right: Formula, ty: &TensorType) -> Formula {
         if ty.order() == 0 {
             return self.inner_product(left, right);
         }
         // `(s * A) * x` is `s * (A * x)`, which spares a scaled copy of the matrix.
-        if let Expr::Apply(Operator::Arithmetic(Arithmetic::Multiply), operands) = &left.expr
+        if let Expr::Apply(operator @ (Operator::Arithmetic(Arithmetic::Multiply) | Operator::Negate), operands) =
+            &left.expr
             && left.is_sparse()
-            && ty.order() == 1
-            && !left.axes.iter().any(|&axis| operands[0].mentions(axis))
+            && let [at] = (0..operands.len())
+                .filter(|&at| left.axes.iter().any(|&axis| operands[at].mentions(axis)))
+                .collect::<Vec<_>>()[..]
         {
-            let (scale, expr) = (operands[0].clone(), operands[1].clone());
-            let product = self.product(Formula { expr, ..left }, right, ty);
-            return Formula { expr: Expr::arithmetic(Arithmetic::Multiply, scale, product.expr), ..product };
+            let (operator, mut operands) = (operator.clone(), operands.clone());
+            let product = self.product(Formula { expr: operands[at].clone(), ..left }, right, ty);
+            operands[at] = product.expr;
+            return Formula { expr: Expr::Apply(operator, operands), ..product };
         }
         let [left, right] = [left, right].map(|operand| {
             let is_cheap = operand.view().is_some() || !self.ambient.is_empty() && !operand.ty.is_system();
@@ -179,6 +211,12 @@ impl Builder<'_> {
         self.fill(variable, &axes, pattern, Expr::Apply(Operator::Select, vec![condition, one, zero]));
         self.whole(variable)
     }
+}
+
+/// The two factors of a product whose second is a system matrix.
+fn last_matrix(expr: &typed::Expr) -> Option<(&typed::Expr, &typed::Expr)> {
+    let typed::ExprKind::Product { left, right } = &expr.kind else { return None };
+    tensor_type(&right.ty).sparse_sets().map(|_| (&**left, &**right))
 }
 
 /// The axes of a matrix from those of its rows and its columns, level by level. Either may be missing.

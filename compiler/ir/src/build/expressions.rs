@@ -41,6 +41,7 @@ impl<'a> Builder<'a> {
                 let (left, right) = (self.tensor(left), self.tensor(right));
                 self.componentwise(*operator, left, right, expr)
             }
+            ExprKind::Product { left, right } if self.is_chain(left, right) => self.chain_of_products(left, right, ty),
             ExprKind::Product { left, right } => {
                 let (left, right) = (self.tensor(left), self.tensor(right));
                 self.product(left, right, ty)

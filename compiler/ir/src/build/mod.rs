@@ -58,7 +58,7 @@ pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, ch
         depth: 0,
     };
     let entries = entries.iter().map(|&function| builder.entry(function)).collect::<Built<_>>()?;
-    Ok(Module { names: builder.names, entries })
+    Ok(Module { names: builder.names, entries, notes: Vec::new() })
 }
 
 struct Builder<'a> {

@@ -19,7 +19,7 @@ impl Lowering<'_, '_> {
                 self.launch(statement, Some(sweep), Some(once));
                 self.forget_public_writes(next);
                 statements.next();
-            } else if self.kernel.is_none() && self.within.is_none() && statement.is_serial_work(self.names) {
+            } else if self.kernel.is_none() && self.within.is_none() && statement.goes_over_set(self.names) {
                 self.ask(statement, Action::Serial { begins: true }, &[]);
                 self.statement(statement);
                 self.ask(statement, Action::Serial { begins: false }, &[]);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::tensor::uses::{Mentions, Mode};
-use crate::tensor::{Block, Kind, Module, Names, Statement, VariableId};
+use crate::tensor::{Access, Block, Kind, Module, Names, Statement, VariableId};
 
 pub fn propagate_copies(module: &mut Module) {
     let mut mentions = Mentions::in_module(module);
@@ -58,11 +58,23 @@ fn merge_variables(block: &Block, mentions: &mut Mentions, names: &Names) -> Has
             && to_first == at
             && to.writes.len() == 1
             && from.writes.range(at..=to_last).next().is_none();
+        // As in `next = x + d; x = next`.
+        let is_in_place = || {
+            let Kind::Assign(first) = &block[from_first].kind else { return false };
+            let is_elsewhere =
+                |read: &Access| resolve(&merged, read.variable) == target && read.indices != first.target.indices;
+            resolve(&merged, first.target.variable) == source
+                && first.overwrites(names)
+                && first.pattern.is_none()
+                && names.variable(source).ty.is_system()
+                && !first.value.may_fault()
+                && !first.value.any(&|expr| expr.access().is_some_and(is_elsewhere))
+        };
         // The source is made only to be copied, and can be made in the target's place, unless the copy may be skipped.
         let is_draft = || {
             is_local(source)
                 && from_last == at
-                && to.uses.range(from_first..at).next().is_none()
+                && to.uses.range(from_first..at).all(|&used| used == from_first && is_in_place())
                 && (is_local(target) || !block[from_first..at].iter().any(Statement::breaks))
         };
         let (gone, kept) = match () {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use simc_engine::manifest::{GraphRule, Pairing, Rule};
 
+use crate::tensor::support::combine;
 use crate::tensor::uses::matrices_in;
 use crate::tensor::{Block, Kind, Module, Pattern, Statement, VariableId};
 
@@ -20,6 +21,7 @@ fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
             && let Some(pattern) = &mut assign.pattern
         {
             let resolved = pattern.substitute(&mut |matrix| known.get(&matrix).cloned().unwrap_or(Rule::Of(matrix)));
+            let resolved = simplified(resolved);
             let mut leaves = 0;
             resolved.for_each_leaf(&mut |_| leaves += 1);
             known.remove(&assign.target.variable);
@@ -46,6 +48,24 @@ fn resolve(block: &mut Block, known: &mut HashMap<VariableId, Pattern>) {
             resolve(inner, known);
             forget(known);
         }
+    }
+}
+
+/// Drops the steps that change nothing.
+fn simplified(pattern: Pattern) -> Pattern {
+    let is_diagonal = |pattern: &Pattern| matches!(pattern, Rule::Graph(GraphRule::Diagonal(_)));
+    match pattern {
+        Rule::Transpose(inner) => match simplified(*inner) {
+            inner if is_diagonal(&inner) => inner,
+            inner => Rule::Transpose(Box::new(inner)),
+        },
+        Rule::Pair(pairing, left, right) => match (pairing, simplified(*left), simplified(*right)) {
+            (Pairing::Product, left, right) if is_diagonal(&left) => right,
+            (Pairing::Product, left, right) if is_diagonal(&right) => left,
+            (Pairing::Product, left, right) => Rule::pair(pairing, left, right),
+            (_, left, right) => combine(pairing, left, right),
+        },
+        leaf => leaf,
     }
 }
 

@@ -206,6 +206,23 @@ impl Expr {
         self.any(&|expr| expr.access().is_some_and(|access| access.variable == variable))
     }
 
+    /// Whether it can be computed anywhere: it cannot fault, and no index in it rests on an earlier check.
+    pub fn is_unconditional(&self) -> bool {
+        !self.any(&|expr| match expr {
+            Self::Read(access) | Self::Stored(access) => {
+                access.indices.iter().any(|index| !matches!(index, Self::Index(_) | Self::Constant(_)))
+            }
+            Self::Apply(operator, _) => {
+                use Operator::{Arithmetic, Compare, Intrinsic, Logic, Negate, Not, Select, Size};
+                !matches!(
+                    operator,
+                    Negate | Not | Arithmetic(_) | Compare(_) | Logic(_) | Intrinsic(_) | Select | Size(_)
+                )
+            }
+            _ => false,
+        })
+    }
+
     pub fn may_fault(&self) -> bool {
         self.any(&|expr| matches!(expr, Self::Apply(Operator::Guard(..), _)))
     }

@@ -3,6 +3,8 @@
 //! A tensor is a scalar type and a list of axes; blocks, slices and transposes are only ways to index it.
 //! Calls are gone: each entry is one tree of statements. `verify` lists what must stay true.
 
+pub mod alike;
+pub mod diagonal;
 mod expr;
 mod origins;
 mod print;
@@ -23,12 +25,15 @@ id!(VariableId);
 id!(IndexId);
 
 pub type Pattern = Rule<VariableId>;
+/// What a pass did at a statement, for `--explain`.
+pub type Note = (Span, &'static str);
 pub type Block = Vec<Statement>;
 
 #[derive(Clone, Debug)]
 pub struct Module {
     pub names: Names,
     pub entries: Vec<Entry>,
+    pub notes: Vec<Note>,
 }
 
 /// Everything that statements refer to by id.
@@ -349,7 +354,7 @@ impl Statement {
     }
 
     /// Whether this goes over a whole set, and is no sweep.
-    pub fn is_serial_work(&self, names: &Names) -> bool {
+    pub fn goes_over_set(&self, names: &Names) -> bool {
         let is_set = |index: &IndexId| names.set_of(*index).is_some();
         let sums = |expr: &Expr| expr.any(&|inner| matches!(inner, Expr::Sum(index, _) if is_set(index)));
         match &self.kind {

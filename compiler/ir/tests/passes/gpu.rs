@@ -11,7 +11,8 @@ const GPU: Settings = Settings { gpu: true, ..SETTINGS };
 #[test]
 fn snapshots() {
     let module = tensor_ir_with("offload", GPU);
-    let remarks: Vec<_> = simc_ir::explain(&module, true).into_iter().map(|remark| remark.text).collect();
+    let remarks = simc_ir::explain(&module, simc_ir::Processor::Gpu).into_iter().filter(|remark| remark.is_host_work);
+    let remarks: Vec<_> = remarks.map(|remark| remark.text).collect();
     insta::with_settings!({ snapshot_path => folder(), prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!("offload.ir", module.to_string());
         insta::assert_snapshot!("offload.loops", simc_ir::loop_ir(&module, GPU).unwrap().to_string());

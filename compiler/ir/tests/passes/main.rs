@@ -2,6 +2,7 @@
 
 mod derivatives;
 mod gpu;
+mod styles;
 mod verifiers;
 
 use std::path::PathBuf;
@@ -26,6 +27,16 @@ fn tensor_ir(name: &str) -> tensor::Module {
 fn tensor_ir_with(name: &str, settings: Settings) -> tensor::Module {
     let mut sources = Sources::new();
     let file = sources.load(&folder().join(format!("{name}.sim"))).unwrap();
+    compiled(sources, file, settings)
+}
+
+fn ir_of(text: &str) -> tensor::Module {
+    let mut sources = Sources::new();
+    let file = sources.add("p.sim", text);
+    compiled(sources, file, SETTINGS)
+}
+
+fn compiled(mut sources: Sources, file: u32, settings: Settings) -> tensor::Module {
     let program = simc_types::check(&mut sources, file).unwrap();
     simc_ir::tensor_ir(&program, &program.exports, settings).unwrap()
 }

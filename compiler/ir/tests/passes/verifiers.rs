@@ -12,13 +12,13 @@ use crate::{loop_ir, tensor_ir};
 /// Damages `r{e,i} = r{e,i} - alpha * q{e,i}`.
 #[track_caller]
 fn tensor_rule(rule: &str, damage: impl Fn(&mut Statement, &mut Names)) {
-    let tensor::Module { mut names, mut entries } = tensor_ir("conjugate_gradients");
+    let tensor::Module { mut names, mut entries, notes } = tensor_ir("conjugate_gradients");
     entries[0].body.last_mut().unwrap().walk_mut(&mut |statement| {
         if matches!(&statement.kind, Kind::Assign(assign) if names.variable(assign.target.variable).name == "r") {
             damage(statement, &mut names);
         }
     });
-    let complaint = tensor::Module { names, entries }.verify().unwrap_err();
+    let complaint = tensor::Module { names, entries, notes }.verify().unwrap_err();
     assert!(complaint.contains(rule), "{complaint}");
 }
 

@@ -15,7 +15,7 @@ use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 use simc_viewer::Findings;
 
-use super::console;
+use super::explain::explain;
 use super::session::{Failure, Outcome};
 
 const MAX_THREADS: u64 = 1024;
@@ -41,7 +41,7 @@ pub struct Code {
     /// Stop at the first statement that makes a NaN or an infinity
     #[arg(long)]
     check_finite: bool,
-    /// List the places where work on whole sets is left to one thread of the host, and why
+    /// Say what was fused, vectorised, stored as symmetric or left serial, and why
     #[arg(long)]
     explain: bool,
 }
@@ -78,20 +78,7 @@ impl Code {
 
     /// Answers `--explain`, if it was given.
     pub fn explain(&self, program: &Program, entries: &[FunctionId], sources: &Sources) -> Outcome {
-        if !self.explain {
-            return Ok(());
-        }
-        let remarks = pipeline::explain(program, entries, &self.options());
-        let remarks = remarks.map_err(|fault| Failure::of_fault(&fault, program))?;
-        for remark in &remarks {
-            let (file, place) = (sources.name(remark.span.file), sources.locate(remark.span.file, remark.span.start));
-            console::note(format_args!("{file}:{}: {}", place.line, remark.text));
-        }
-        if remarks.is_empty() {
-            let place = if self.target == Target::Cuda { "on the GPU" } else { "in parallel" };
-            console::note(format_args!("all work on whole sets runs {place}"));
-        }
-        Ok(())
+        if self.explain { explain(program, entries, &self.options(), sources) } else { Ok(()) }
     }
 
     pub fn precision(&self) -> Precision {

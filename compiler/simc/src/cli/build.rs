@@ -77,7 +77,7 @@ impl Build {
         let options = self.code.options();
         let file = session.load_single(&self.program)?;
         let program = session.check(file)?;
-        let entries = if program.exports.is_empty() { entries::tested(&program) } else { program.exports.clone() };
+        let entries = entries::exported_or_tested(&program);
         if entries.is_empty() {
             return Err(entries::nothing_exported());
         }

@@ -72,6 +72,10 @@ pub fn tested(program: &Program) -> Vec<FunctionId> {
     distinct(program.tests.iter().flat_map(|test| &test.call).map(|call| call.function))
 }
 
+pub fn exported_or_tested(program: &Program) -> Vec<FunctionId> {
+    if program.exports.is_empty() { tested(program) } else { program.exports.clone() }
+}
+
 pub fn nothing_exported() -> Failure {
     Diagnostic::error("the program exports no function").hint("write `export func main()`").into()
 }

@@ -10,6 +10,7 @@ mod checkpoints;
 mod completions;
 mod console;
 mod entries;
+mod explain;
 mod inputs;
 mod inspect;
 mod interrupt;

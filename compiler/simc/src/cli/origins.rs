@@ -6,10 +6,15 @@ use simc_syntax::Sources;
 
 const MOST_CHARACTERS: usize = 56;
 
-/// Such as `fem.sim:12`. The folder is left out, since imports lie side by side.
+/// The folder is left out, since imports lie side by side.
+pub fn file(sources: &Sources, file: u32) -> &str {
+    let name = sources.name(file);
+    name.rsplit('/').next().unwrap_or(name)
+}
+
+/// Such as `fem.sim:12`.
 pub fn place(sources: &Sources, span: Span) -> String {
-    let name = sources.name(span.file);
-    format!("{}:{}", name.rsplit('/').next().unwrap_or(name), sources.locate(span.file, span.start).line)
+    format!("{}:{}", file(sources, span.file), sources.locate(span.file, span.start).line)
 }
 
 /// The start of a statement's first line.

@@ -2,38 +2,61 @@
 
 mod field;
 mod proof;
+mod twins;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use indexmap::IndexSet;
 use simc_engine::manifest::{Corners, GraphRule, Pairing, Role, Rule};
-use simc_model::Service;
+use simc_model::{Service, Span};
 use simc_types::typed::Reduction;
 
+pub use self::proof::has_symmetric_blocks;
+pub use self::twins::add_symmetric_twins;
 use crate::tensor::reach::corners;
 use crate::tensor::uses::{Mode, Place, Use};
 use crate::tensor::{Block, IndexId, Kind, Module, Names, Pattern, Stage, Statement, VariableId};
 
+/// Why a matrix is stored in full.
+#[derive(Clone, Copy, Debug)]
+pub enum Obstacle {
+    Extern,
+    /// Its blocks are not square, or its pattern is not known to be symmetric.
+    Shape,
+    /// This statement needs it whole.
+    Use(Span),
+    Unproved,
+}
+
 pub fn halve_symmetric_matrices(module: &mut Module) {
+    for (matrix, _) in verdicts(module).into_iter().filter(|(_, obstacle)| obstacle.is_none()) {
+        module.names.variables[matrix.index()].role = Role::Symmetric;
+    }
+}
+
+/// Each matrix that is multiplied, and what keeps it from being stored by halves.
+pub fn verdicts(module: &Module) -> Vec<(VariableId, Option<Obstacle>)> {
     let mut survey =
-        Survey { names: &module.names, multiplied: IndexSet::new(), unfit: HashSet::new(), assemblies: Vec::new() };
+        Survey { names: &module.names, multiplied: IndexSet::new(), unfit: HashMap::new(), assemblies: Vec::new() };
     module.entries.iter().for_each(|entry| survey.block(&entry.body));
     let Survey { names, multiplied, unfit, assemblies } = survey;
     let is_proved = |matrix: &VariableId| {
         let mut stages = assemblies.iter().filter(|(assembled, ..)| assembled == matrix).peekable();
         stages.peek().is_some() && stages.all(|(_, element, body)| proof::is_symmetric(*matrix, *element, body, names))
     };
-    let candidates = multiplied.into_iter().filter(|&matrix| names.is_temporary(matrix) && !unfit.contains(&matrix));
-    for matrix in candidates.filter(is_proved).collect::<Vec<_>>() {
-        module.names.variables[matrix.index()].role = Role::Symmetric;
-    }
+    let obstacle = |matrix: &VariableId| match unfit.get(matrix) {
+        _ if !names.is_temporary(*matrix) => Some(Obstacle::Extern),
+        None if !is_proved(matrix) => Some(Obstacle::Unproved),
+        known => known.copied(),
+    };
+    multiplied.iter().map(|matrix| (*matrix, obstacle(matrix))).collect()
 }
 
 struct Survey<'a> {
     names: &'a Names,
     multiplied: IndexSet<VariableId>,
     /// Something needs these whole.
-    unfit: HashSet<VariableId>,
+    unfit: HashMap<VariableId, Obstacle>,
     /// The stages that add to blocks between two endpoints.
     assemblies: Vec<(VariableId, IndexId, &'a Block)>,
 }
@@ -45,15 +68,17 @@ impl<'a> Survey<'a> {
 
     fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
-            Kind::Shape { matrix, pattern, zeroed: true } if is_symmetric(pattern) => {
-                let ty = &self.names.variable(*matrix).ty;
-                self.unfit.extend(ty.levels.iter().any(|level| level[0] != level[1]).then_some(matrix));
+            Kind::Shape { matrix, pattern, zeroed: true } => {
+                let is_square = self.names.variable(*matrix).ty.levels.iter().all(|level| level[0] == level[1]);
+                self.unfit.extend((!is_square || !is_symmetric(pattern)).then_some((*matrix, Obstacle::Shape)));
             }
             // It can read a matrix by halves.
-            Kind::Service { service: Service::Coarsen(_), results, .. } => self.unfit.extend(results),
+            Kind::Service { service: Service::Coarsen(_), results, .. } => {
+                self.unfit.extend(results.iter().map(|&result| (result, Obstacle::Use(statement.span))));
+            }
             Kind::Sweep(sweep) => sweep.stages.iter().for_each(|stage| self.stage(stage, sweep.element)),
             _ => {
-                statement.for_each_own_use(&mut |used| self.note(used));
+                statement.for_each_own_use(&mut |used| self.note(used, statement.span));
                 statement.blocks().into_iter().for_each(|inner| self.block(inner));
             }
         }
@@ -65,22 +90,25 @@ impl<'a> Survey<'a> {
         }
         let Some(body) = stage.body() else { return };
         let mut assembled = IndexSet::new();
-        stage.for_each_use(&mut |used| {
+        let mut visit = |used: Use, span| {
             let at_endpoints = matches!(used.place, Place::At([row, column, ..])
                 if [row, column].iter().all(|index| corners(index, element) == Some(Corners::Endpoints)));
             if at_endpoints && used.mode == Mode::Update(Reduction::Add) && self.names.is_sparse(used.variable) {
                 assembled.insert(used.variable);
             } else {
-                self.note(used);
+                self.note(used, span);
             }
-        });
+        };
+        for statement in body {
+            statement.walk(&mut |inner| inner.for_each_own_use(&mut |used| visit(used, inner.span)));
+        }
         self.assemblies.extend(assembled.into_iter().map(|matrix| (matrix, element, body)));
     }
 
     /// Diagonal blocks are stored whole, so anything may be done to them.
-    fn note(&mut self, used: Use) {
+    fn note(&mut self, used: Use, span: Span) {
         if !matches!(used.place, Place::At([row, column, ..]) if row == column) {
-            self.unfit.insert(used.variable);
+            self.unfit.entry(used.variable).or_insert(Obstacle::Use(span));
         }
     }
 }

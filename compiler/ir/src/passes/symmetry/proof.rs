@@ -18,13 +18,28 @@ use crate::tensor::{Access, Assign, Block, Constant, Expr, IndexId, Kind, Names,
 const FUEL: usize = 3_000_000;
 
 pub fn is_symmetric(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> bool {
+    is_mirrored(matrix, element, body, names, |place| place[0] != place[1])
+}
+
+/// Whether what a map adds to a matrix is symmetric in its diagonal blocks too.
+pub fn has_symmetric_blocks(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> bool {
+    is_mirrored(matrix, element, body, names, |_| true)
+}
+
+fn is_mirrored(
+    matrix: VariableId,
+    element: IndexId,
+    body: &Block,
+    names: &Names,
+    matters: fn(&[Value]) -> bool,
+) -> bool {
     let indices = HashMap::from([(element, Value::Element)]);
-    let mut run = Run { names, matrix, indices, memory: Memory::default(), fuel: FUEL };
+    let mut run = Run { names, matrix, indices, memory: Memory::default(), assumed: Vec::new(), fuel: FUEL };
     if run.block(body).is_none() {
         return false;
     }
     let blocks = run.memory.0.remove(&matrix).unwrap_or_default().known;
-    blocks.iter().filter(|(place, _)| place[0] != place[1]).all(|(place, value)| {
+    blocks.iter().filter(|(place, _)| matters(place)).all(|(place, value)| {
         let mirrored: Vec<Value> = place.chunks(2).flat_map(|level| [level[1], level[0]]).collect();
         blocks.get(&mirrored).map_or(Residue::ZERO, |value| value.residue()) == value.residue()
     })
@@ -80,6 +95,8 @@ struct Run<'a> {
     matrix: VariableId,
     indices: HashMap<IndexId, Value>,
     memory: Memory,
+    /// The conditions of the branches that are open, and whether each holds.
+    assumed: Vec<(Residue, bool)>,
     /// It only falls, so it also serves as a source of new versions.
     fuel: usize,
 }
@@ -135,11 +152,11 @@ impl Run<'_> {
         let before = written.iter().map(|&variable| (variable, self.memory.0.entry(variable).or_default().clone()));
         let mut other = Memory(before.collect());
         self.spend(other.0.values().map(|contents| contents.known.len() + 1).sum())?;
-        self.block(then)?;
+        self.assuming(condition, true, then)?;
         for (&variable, contents) in &mut other.0 {
             std::mem::swap(contents, self.memory.0.entry(variable).or_default());
         }
-        self.block(otherwise)?;
+        self.assuming(condition, false, otherwise)?;
         for variable in written {
             let (taken, skipped) = (other.0.remove(&variable)?, self.memory.0.remove(&variable)?);
             let places = taken.known.keys().chain(skipped.known.keys());
@@ -152,6 +169,13 @@ impl Run<'_> {
             self.memory.0.insert(variable, Contents { known, base, version });
         }
         Some(())
+    }
+
+    /// A residue is not its own square, so a condition that is tested again must be known.
+    fn assuming(&mut self, condition: Residue, holds: bool, block: &Block) -> Option<()> {
+        self.assumed.push((condition, holds));
+        self.block(block)?;
+        self.assumed.pop().map(drop)
     }
 
     fn assign(&mut self, assign: &Assign, over: &[IndexId]) -> Option<()> {
@@ -233,7 +257,7 @@ impl Run<'_> {
 
     fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
         let fresh = self.spend(1)?;
-        Some(match expr {
+        let value = match expr {
             Expr::Constant(Constant::Int(value)) => Value::Int(*value),
             Expr::Constant(Constant::Float(value)) => self.float(*value),
             Expr::Constant(Constant::Bool(value)) => Value::truth(*value),
@@ -255,7 +279,9 @@ impl Run<'_> {
                     operands.iter().map(|operand| self.evaluate(operand)).collect::<Option<_>>()?;
                 apply(operator, operands)
             }
-        })
+        };
+        let assumed = self.assumed.iter().find(|&&(condition, _)| value == Value::Real(condition));
+        Some(assumed.map_or(value, |&(_, holds)| Value::truth(holds)))
     }
 }
 
@@ -307,6 +333,9 @@ fn arithmetic(operator: Arithmetic, left: Value, right: Value) -> Value {
             Arithmetic::Multiply => left * right,
             Arithmetic::Divide => left * right.reciprocal(),
         }),
+        _ if matches!(operator, Arithmetic::Add | Arithmetic::Multiply) && left.residue() > right.residue() => {
+            arithmetic(operator, right, left)
+        }
         _ => Value::Opaque(Residue::unknown((operator, left, right))),
     }
 }

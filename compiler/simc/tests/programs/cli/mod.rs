@@ -11,6 +11,7 @@ mod inspect;
 mod lattices;
 mod llvm;
 mod output;
+mod profile;
 mod recording;
 mod run;
 mod scenes;

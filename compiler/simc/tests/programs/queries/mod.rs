@@ -54,7 +54,7 @@ fn assemblies_are_parallel_and_only_a_gpu_leaves_queries_to_the_host() {
     run(&folder, "--data d.json --explain").succeeds().says("all work on whole sets runs in parallel");
     let notes = folder.simc("build p.sim --emit ptx --explain").succeeds();
     let notes = notes.says("`within` runs on the host; it may copy `points.x`").says("`overlaps` runs on the host");
-    assert_eq!(notes.stderr.lines().count(), 2, "{}", notes.stderr);
+    assert_eq!(notes.stderr.matches("the host").count(), 2, "{}", notes.stderr);
 }
 
 #[test]

@@ -1,61 +1,28 @@
 //! Says which work on whole sets is left to one thread of the host, and why.
 
 use indexmap::IndexSet;
-use simc_model::{Service, Span};
+use simc_model::Service;
 
+use super::{Explainer, Processor};
 use crate::passes::{can_scatter, is_order_free};
 use crate::tensor::reach::Footprint;
 use crate::tensor::uses::{Effects, Mentions};
-use crate::tensor::{Block, Expr, IndexId, Kind, Module, Names, Statement, VariableId};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Remark {
-    pub span: Span,
-    pub text: String,
-}
-
-/// `gpu` adds what must be copied.
-pub fn explain(module: &Module, gpu: bool) -> Vec<Remark> {
-    let mut explainer =
-        Explainer { names: &module.names, all: Mentions::in_module(module), gpu, remarks: IndexSet::new() };
-    module.entries.iter().for_each(|entry| explainer.block(&entry.body));
-    explainer.remarks.into_iter().collect()
-}
-
-struct Explainer<'a> {
-    names: &'a Names,
-    all: Mentions,
-    gpu: bool,
-    remarks: IndexSet<Remark>,
-}
+use crate::tensor::{Block, IndexId, Kind, Statement};
 
 impl Explainer<'_> {
-    fn block(&mut self, block: &Block) {
-        for statement in block {
-            let subject = match &statement.kind {
-                Kind::Sweep(_) | Kind::Once(_) => continue,
-                Kind::Service { service, .. } => service_name(service).map(|name| format!("{name} runs on the host")),
-                Kind::Query { query, .. } if self.gpu => Some(format!("`{}` runs on the host", query.name())),
-                Kind::Each { element, body } => {
-                    let set = self.names.set_of(*element).map_or("", |set| &self.names.schema.set(set).name);
-                    let reason = self.obstacle(*element, body);
-                    Some(format!("this loop over `{set}` runs on the host, in order, because {reason}"))
-                }
-                Kind::Insert(_) | Kind::InsertDiagonal(_) => Some("the host adds entries to this matrix".to_owned()),
-                Kind::Assign(assign)
-                    if assign.over.iter().any(|&index| self.is_set(index)) || self.sums_over_set(&assign.value) =>
-                {
-                    Some("this statement runs on one thread of the host".to_owned())
-                }
-                _ => None,
-            };
-            if let Some(subject) = subject {
-                self.remarks.insert(Remark { span: statement.span, text: subject + &self.copies(statement) });
+    pub(super) fn host_work(&self, statement: &Statement) -> Option<String> {
+        let subject = match &statement.kind {
+            Kind::Service { service, .. } => format!("{} runs on the host", service_name(service)?),
+            Kind::Query { query, .. } if self.is_gpu() => format!("`{}` runs on the host", query.name()),
+            Kind::Each { element, body } => {
+                let set = self.names.set_of(*element).map_or("", |set| &self.names.schema.set(set).name);
+                format!("this loop over `{set}` runs on the host, in order, because {}", self.obstacle(*element, body))
             }
-            if !matches!(statement.kind, Kind::Each { .. }) {
-                statement.blocks().into_iter().for_each(|inner| self.block(inner));
-            }
-        }
+            Kind::Insert(_) | Kind::InsertDiagonal(_) => "the host adds entries to this matrix".to_owned(),
+            _ if statement.goes_over_set(self.names) => "this statement runs on one thread of the host".to_owned(),
+            _ => return None,
+        };
+        Some(subject + &self.copies(statement))
     }
 
     fn obstacle(&self, element: IndexId, body: &Block) -> String {
@@ -68,7 +35,7 @@ impl Explainer<'_> {
         let inside = Mentions::of(body);
         let ordered = footprint.0.iter().find(|&(&variable, &usage)| {
             let is_local = self.names.is_temporary(variable) && inside.count(variable) == self.all.count(variable);
-            let is_scattered = can_scatter(variable, usage, self.names, self.gpu);
+            let is_scattered = can_scatter(variable, usage, self.names, self.is_gpu());
             !is_local && !is_scattered && !is_order_free(variable, usage, self.names)
         });
         reason.unwrap_or_else(|| match ordered {
@@ -81,25 +48,14 @@ impl Explainer<'_> {
         let Effects { reads, writes } = Effects::of([statement]);
         let large = reads.union(&writes).filter(|&&variable| self.names.variable(variable).ty.is_system());
         let names: IndexSet<String> = large.map(|&variable| self.name(variable)).collect();
-        if !self.gpu || names.is_empty() {
+        if !self.is_gpu() || names.is_empty() {
             return String::new();
         }
         format!("; it may copy {} from or to the GPU", names.into_iter().collect::<Vec<_>>().join(", "))
     }
 
-    fn name(&self, variable: VariableId) -> String {
-        match self.names.variable(variable).name.as_str() {
-            "" => "an intermediate value".to_owned(),
-            name => format!("`{name}`"),
-        }
-    }
-
-    fn is_set(&self, index: IndexId) -> bool {
-        self.names.set_of(index).is_some()
-    }
-
-    fn sums_over_set(&self, value: &Expr) -> bool {
-        value.any(&|expr| matches!(expr, Expr::Sum(index, _) if self.is_set(*index)))
+    fn is_gpu(&self) -> bool {
+        self.processor == Processor::Gpu
     }
 }
 

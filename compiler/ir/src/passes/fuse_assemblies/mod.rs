@@ -2,39 +2,108 @@
 //!
 //! Each map also adds its scaled blocks to the sum. If nothing else reads a term, it is dead code afterwards.
 
+mod products;
+
+use std::collections::{HashMap, HashSet};
+
 use indexmap::IndexSet;
 use simc_engine::manifest::Role;
+use simc_model::Span;
 use simc_types::typed::{Arithmetic, Reduction};
 
+use self::products::Product;
+use crate::tensor::diagonal::diagonal_matrices;
 use crate::tensor::uses::{Effects, Mode, matrices_in};
 use crate::tensor::{Access, Assign, Block, Expr, Kind, Module, Names, Operator, Statement, VariableId};
 
 /// How many statements back a term or a coefficient is looked for, which keeps the pass linear.
 const HORIZON: usize = 256;
+/// With more, storing the matrix is cheaper.
+const MOST_PRODUCTS: usize = 2;
 
 pub fn fuse_assemblies(module: &mut Module) {
-    module.entries.iter_mut().for_each(|entry| fuse_in(&mut entry.body, &mut module.names));
+    let diagonal = diagonal_matrices(module);
+    fuse_with(module, "the matrix is assembled directly by the maps of its parts", &|earlier, assign, names| {
+        if !assign.pattern.as_ref().is_some_and(|pattern| matrices_in(pattern).is_empty()) {
+            return false;
+        }
+        let is_mask = |read: &Access| diagonal.contains(&read.variable) && read.indices[0] == read.indices[1];
+        if let Some(product) = Product::of(assign, names, is_mask) {
+            let is_entrywise = product.matrix.indices[..2] == assign.target.indices[..2];
+            let is_worth = is_entrywise && !diagonal.contains(&assign.target.variable);
+            return is_worth && earlier.fuse_product(&product, assign, names);
+        }
+        earlier.plan(assign, &diagonal, names).map(|plan| earlier.fuse(plan, assign, names)).is_some()
+    });
 }
 
-fn fuse_in(block: &mut Block, names: &mut Names) {
-    let mut earlier = Earlier { statements: Vec::new(), effects: Vec::new() };
-    for mut statement in std::mem::take(block) {
-        statement.blocks_mut().into_iter().for_each(|inner| fuse_in(inner, names));
-        if let Kind::Assign(assign) = &mut statement.kind
-            && let Some(plan) = earlier.plan(assign, names)
+/// Where a term of a fused sum is needed only for a few products, as in `K * v`, its map computes those instead.
+pub fn fuse_few_products(module: &mut Module) {
+    let mut reads = HashMap::<_, usize>::new();
+    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+        statement
+            .for_each_use(&mut |used| *reads.entry(used.variable).or_default() += usize::from(used.mode == Mode::Read));
+    }
+    let mut spared = HashSet::new();
+    module.entries.iter().for_each(|entry| find_spared(&entry.body, &reads, &mut spared, &module.names));
+    let note = "the map of the matrix computes this product, and does not store it";
+    fuse_with(module, note, &|earlier, assign, names| {
+        let Some(product) = Product::with_vector(assign, names) else { return false };
+        let (matrix, end) = (product.matrix.variable, earlier.statements.len());
+        let assembles_another =
+            |at: usize| earlier.effects[at].writes.iter().any(|&written| written != matrix && names.is_sparse(written));
+        let is_term = spared.contains(&matrix)
+            && earlier.writers(matrix, end.saturating_sub(HORIZON)..end).any(assembles_another);
+        is_term && earlier.fuse_product(&product, assign, names)
+    });
+}
+
+/// Adds the matrices that nothing reads but a few products of one block.
+fn find_spared(block: &Block, reads: &HashMap<VariableId, usize>, spared: &mut HashSet<VariableId>, names: &Names) {
+    let mut products = HashMap::<_, usize>::new();
+    for statement in block {
+        statement.blocks().into_iter().for_each(|inner| find_spared(inner, reads, spared, names));
+        if let Kind::Assign(assign) = &statement.kind
+            && let Some(product) = Product::with_vector(assign, names)
         {
-            earlier.fuse(plan, assign, names);
+            *products.entry(product.matrix.variable).or_default() += 1;
         }
-        earlier.effects.push(Effects::of([&statement]));
-        earlier.statements.push(statement);
+    }
+    products.retain(|matrix, count| names.is_temporary(*matrix) && reads[matrix] == *count && *count <= MOST_PRODUCTS);
+    spared.extend(products.into_keys());
+}
+
+/// Tries to fuse an assignment into the statements before it.
+type Fusion<'a> = &'a dyn Fn(&mut Earlier, &mut Assign, &mut Names) -> bool;
+
+fn fuse_with(module: &mut Module, note: &'static str, fusion: Fusion) {
+    let mut fused = Vec::new();
+    module.entries.iter_mut().for_each(|entry| fuse_in(&mut entry.body, fusion, &mut fused, &mut module.names));
+    module.notes.extend(fused.into_iter().map(|span| (span, note)));
+}
+
+fn fuse_in(block: &mut Block, fusion: Fusion, fused: &mut Vec<Span>, names: &mut Names) {
+    let mut earlier = Earlier::default();
+    for mut statement in std::mem::take(block) {
+        statement.blocks_mut().into_iter().for_each(|inner| fuse_in(inner, fusion, fused, names));
+        earlier.span = statement.span;
+        if let Kind::Assign(assign) = &mut statement.kind
+            && fusion(&mut earlier, assign, names)
+        {
+            fused.push(statement.span);
+        }
+        earlier.insert(earlier.statements.len(), statement.kind);
     }
     *block = earlier.statements;
 }
 
 /// The statements before the one being looked at.
+#[derive(Default)]
 struct Earlier {
     statements: Block,
     effects: Vec<Effects>,
+    /// That of the one being looked at.
+    span: Span,
 }
 
 struct Plan {
@@ -42,18 +111,28 @@ struct Plan {
     value: Expr,
     /// Each matrix, and the statement that zeroed it.
     terms: Vec<(VariableId, usize)>,
+    /// Diagonal matrices that were made in some other way, and are added afterwards.
+    diagonals: Vec<VariableId>,
 }
 
 impl Earlier {
-    fn plan(&self, assign: &Assign, names: &Names) -> Option<Plan> {
+    fn insert(&mut self, at: usize, kind: Kind) {
+        let statement = Statement { span: self.span, kind };
+        self.effects.insert(at, Effects::of([&statement]));
+        self.statements.insert(at, statement);
+    }
+
+    fn plan(&self, assign: &Assign, diagonal: &HashSet<VariableId>, names: &Names) -> Option<Plan> {
         let mut matrices = IndexSet::new();
-        let is_static = matrices_in(assign.pattern.as_ref()?).is_empty();
-        if !is_static || assign.copied(names).is_some() || !is_linear(&assign.value, assign, names, &mut matrices) {
+        if assign.copied(names).is_some() || !is_linear(&assign.value, assign, names, &mut matrices) {
             return None;
         }
-        let (mut value, mut terms) = (assign.value.clone(), Vec::new());
+        let (mut value, mut terms, mut diagonals) = (assign.value.clone(), Vec::new(), Vec::new());
         for matrix in matrices {
-            let term = self.assembly_of(matrix, names)?;
+            let Some(term) = self.assembly_of(matrix, names) else {
+                diagonals.push(*diagonal.get(&matrix)?);
+                continue;
+            };
             value.rewrite(&mut |expr| match expr {
                 Expr::Read(access) if access.variable == matrix => access.variable = term.0,
                 _ => {}
@@ -65,7 +144,9 @@ impl Earlier {
             return None;
         }
         let mut fuel = HORIZON;
-        self.hoist(&mut value, start..self.statements.len(), names, &mut fuel).then_some(Plan { value, terms })
+        let is_known = self.hoist(&mut value, start..self.statements.len(), names, &mut fuel);
+        let is_safe = value.is_unconditional() || !self.statements[start..].iter().any(guards_later);
+        (is_known && is_safe).then_some(Plan { value, terms, diagonals })
     }
 
     fn writers(&self, variable: VariableId, range: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
@@ -126,9 +207,8 @@ impl Earlier {
             && expr.children_mut().iter_mut().all(|child| self.hoist(child, range.clone(), names, fuel))
     }
 
-    fn fuse(&mut self, Plan { value, terms }: Plan, assign: &mut Assign, names: &mut Names) {
+    fn fuse(&mut self, Plan { value, terms, diagonals }: Plan, assign: &mut Assign, names: &mut Names) {
         let ty = names.variable(assign.target.variable).ty.clone();
-        let zero = Expr::zero(ty.scalar);
         let sum = names.add_variable("", ty, Role::Temporary);
         for &(matrix, zeroed) in &terms {
             for at in self.writers(matrix, zeroed + 1..self.statements.len()).collect::<Vec<_>>() {
@@ -139,13 +219,29 @@ impl Earlier {
                 self.effects[at] = Effects::of([&self.statements[at]]);
             }
         }
-        let whole = Access::new(sum, &assign.over);
-        let start = terms.iter().map(|&(_, start)| start).min().unwrap_or(0);
-        let kind = Kind::Assign(Assign { target: whole.clone(), value: zero, ..assign.clone() });
-        self.statements.insert(start, Statement { span: self.statements[start].span, kind });
-        self.effects.insert(start, Effects::of([&self.statements[start]]));
+        for matrix in diagonals {
+            let (element, over) = (names.add_index(names.dim(assign.over[0])), assign.over[2..].to_vec());
+            let at = |variable| Access::new(variable, &[&[element; 2], &over[..]].concat());
+            let Some(value) = part(&value, matrix, &Expr::Read(at(matrix)), names) else { continue };
+            let add = Assign { target: at(sum), over, pattern: None, update: Some(Reduction::Add), value };
+            let body = vec![Statement { span: self.span, kind: Kind::Assign(add) }];
+            self.insert(self.statements.len(), Kind::Each { element, body });
+        }
+        self.replace_by_sum(assign, sum, terms.iter().map(|&(_, start)| start).min().unwrap_or(0), names);
+    }
+
+    /// Zeroes `sum` at `start`, and makes the assignment a copy of it.
+    fn replace_by_sum(&mut self, assign: &mut Assign, sum: VariableId, start: usize, names: &Names) {
+        let (whole, zero) = (Access::new(sum, &assign.over), Expr::zero(names.variable(sum).ty.scalar));
+        self.insert(start, Kind::Assign(Assign { target: whole.clone(), value: zero, ..assign.clone() }));
         assign.value = Expr::Read(whole);
     }
+}
+
+/// Whether it may be what keeps an index of a later statement in range.
+fn guards_later(statement: &Statement) -> bool {
+    !matches!(statement.kind, Kind::Each { .. })
+        && statement.contains(&|inner| matches!(inner.kind, Kind::Check { .. }))
 }
 
 /// Whether `expr` is a sum of whole matrices with scalar coefficients.
