@@ -5,7 +5,7 @@ use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
     add_symmetric_twins, assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes,
-    fuse_assemblies, fuse_few_products, fuse_sweeps, give_sums_fresh_variables, halve_symmetric_matrices,
+    fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
     hoist_invariants, insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies,
     remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products, store_diagonals_as_vectors,
     sum_edge_matrices, swap_copies,
@@ -53,6 +53,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     // Fusion leaves the matrices that it summed, and a copy of their sum.
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;
+    run.optimisation("fuse vectors", fuse_vectors)?;
     run.optimisation("few products", fuse_few_products)?;
     run.optimisation("dead code", remove_dead_code)?;
     run.optimisation("copies", propagate_copies)?;

@@ -43,7 +43,7 @@ impl Target {
         Ok(Self { name: name.to_owned(), triple, cpu: cpu.to_owned(), features: String::new(), vector_bits, needs })
     }
 
-    /// How many floats of this size a vector holds.
+    /// How many floats of this size a vector holds, which is the least width of a kernel.
     pub fn lanes(&self, float_bytes: usize) -> usize {
         self.vector_bits / 8 / float_bytes
     }

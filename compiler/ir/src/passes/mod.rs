@@ -32,7 +32,7 @@ pub use differentiate::differentiate;
 pub use edge_matrices::sum_edge_matrices;
 pub use extremes::find_extremes;
 pub use fresh_sums::give_sums_fresh_variables;
-pub use fuse_assemblies::{fuse_assemblies, fuse_few_products};
+pub use fuse_assemblies::{fuse_assemblies, fuse_few_products, fuse_vectors};
 pub use fuse_sweeps::fuse_sweeps;
 pub use invariants::hoist_invariants;
 pub use offload::offload_scalars;

@@ -1,5 +1,7 @@
 //! The way in which a program is written should not decide its speed.
 
+use std::collections::HashSet;
+
 use simc_engine::manifest::Role;
 use simc_ir::tensor::{Kind, Module, Stage, Statement};
 
@@ -90,6 +92,23 @@ fn the_proof_sees_through_the_ways_to_test_two_endpoints() {
 fn a_sum_that_starts_a_turn_needs_no_sweep_of_its_own() {
     let module = step("for k in 0:9  V.b = V.b / norm(V.b) + V.a;  end");
     assert_eq!(iteration(&module).len(), 1, "{module}");
+}
+
+#[test]
+fn the_maps_of_a_sum_add_to_one_vector_unless_a_term_is_needed_again() {
+    let assembled = |rest: &str| {
+        let module = ir_of(&format!(
+            "{WORLD} func pull(e : E, p : (P*2)) -> f : vector[V](float)  f(p(0)) = e.w;  end
+             export func step()  f = map pull to edges reduce +;  g = map pull to edges reduce +;  {rest}  end"
+        ));
+        let target = |statement: &Statement| match &statement.kind {
+            Kind::Assign(assign) => assign.update.map(|_| assign.target.variable),
+            _ => None,
+        };
+        statements(&module).into_iter().filter_map(target).collect::<HashSet<_>>().len()
+    };
+    assert_eq!(assembled("V.a = V.b .* (f + V.a - h * g);"), 1);
+    assert_eq!(assembled("V.a = f + g;  V.b = g;"), 2);
 }
 
 #[test]

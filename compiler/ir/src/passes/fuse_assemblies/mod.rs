@@ -3,6 +3,7 @@
 //! Each map also adds its scaled blocks to the sum. If nothing else reads a term, it is dead code afterwards.
 
 mod products;
+mod vectors;
 
 use std::collections::{HashMap, HashSet};
 
@@ -37,14 +38,14 @@ pub fn fuse_assemblies(module: &mut Module) {
     });
 }
 
+pub fn fuse_vectors(module: &mut Module) {
+    let (reads, note) = (count_reads(module), "the maps of a sum's terms add to one vector");
+    fuse_with(module, note, &|earlier, assign, names| earlier.fuse_vectors(assign, &reads, names));
+}
+
 /// Where a term of a fused sum is needed only for a few products, as in `K * v`, its map computes those instead.
 pub fn fuse_few_products(module: &mut Module) {
-    let mut reads = HashMap::<_, usize>::new();
-    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
-        statement
-            .for_each_use(&mut |used| *reads.entry(used.variable).or_default() += usize::from(used.mode == Mode::Read));
-    }
-    let mut spared = HashSet::new();
+    let (reads, mut spared) = (count_reads(module), HashSet::new());
     module.entries.iter().for_each(|entry| find_spared(&entry.body, &reads, &mut spared, &module.names));
     let note = "the map of the matrix computes this product, and does not store it";
     fuse_with(module, note, &|earlier, assign, names| {
@@ -71,6 +72,15 @@ fn find_spared(block: &Block, reads: &HashMap<VariableId, usize>, spared: &mut H
     }
     products.retain(|matrix, count| names.is_temporary(*matrix) && reads[matrix] == *count && *count <= MOST_PRODUCTS);
     spared.extend(products.into_keys());
+}
+
+fn count_reads(module: &Module) -> HashMap<VariableId, usize> {
+    let mut reads = HashMap::new();
+    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+        statement
+            .for_each_use(&mut |used| *reads.entry(used.variable).or_default() += usize::from(used.mode == Mode::Read));
+    }
+    reads
 }
 
 /// Tries to fuse an assignment into the statements before it.
@@ -289,9 +299,17 @@ fn also_add(block: &mut Block, matrix: VariableId, sum: VariableId, combination:
 
 /// The combination with `block` in the place of `matrix`, and without the other matrices.
 fn part(expr: &Expr, matrix: VariableId, block: &Expr, names: &Names) -> Option<Expr> {
-    let part = |operand| part(operand, matrix, block, names);
+    reduced(expr, &|read| match names.is_sparse(read.variable) {
+        true => (read.variable == matrix).then(|| block.clone()),
+        false => Some(Expr::Read(read.clone())),
+    })
+}
+
+/// A linear combination with each read replaced, and without the terms whose reads are dropped.
+fn reduced(expr: &Expr, replace: &impl Fn(&Access) -> Option<Expr>) -> Option<Expr> {
+    let part = |operand| reduced(operand, replace);
     match expr {
-        Expr::Read(access) if names.is_sparse(access.variable) => (access.variable == matrix).then(|| block.clone()),
+        Expr::Read(access) => replace(access),
         Expr::Apply(Operator::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Subtract)), operands) => {
             match (part(&operands[0]), part(&operands[1])) {
                 (Some(left), Some(right)) => Some(Expr::arithmetic(*operator, left, right)),
