@@ -5,9 +5,10 @@
 use simc_types::typed::{Comparison, Intrinsic, Logic};
 
 use super::Derived;
+use super::conditions::Literal;
 use super::graph::{FALSE, Graph, Node, ONE, Op, TRUE, ZERO};
 use super::hessian::{Matrix, mirrored, square, transposed};
-use super::reverse::{Literal, Share};
+use super::reverse::Share;
 
 /// Up to this order, the test that can skip the eigensolver is worth its code.
 const LARGEST_TESTED: usize = 12;

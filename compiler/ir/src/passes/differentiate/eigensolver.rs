@@ -37,7 +37,8 @@ pub fn project(matrix: VariableId, order: usize, epsilon: f64, span: Span, names
         });
     });
     let kept = code.vector(scale * call(Intrinsic::Max, [diagonal.at([&row]), number(0.0)]));
-    let weighted = code.matrix(kept.at([&row]) * vectors.at([&row, &column]));
+    let weighted = reduced;
+    code.store(&[i, j], weighted.at([&row, &column]), kept.at([&row]) * vectors.at([&row, &column]));
     code.store(&[i, j], given.at([&row, &column]), sum(k, weighted.at([&mode, &row]) * vectors.at([&mode, &column])));
     // An iteration has no derivative worth having, and this loop keeps an outer `wrt` from taking one.
     code.block.push(Statement { span, kind: Kind::Break });

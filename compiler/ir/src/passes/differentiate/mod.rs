@@ -9,6 +9,7 @@
 
 mod assembly;
 mod code;
+mod conditions;
 mod definite;
 mod eigensolver;
 mod graph;

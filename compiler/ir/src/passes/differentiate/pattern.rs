@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use simc_engine::manifest::{Corners, GraphRule, Rule};
-use simc_model::{Dim, Fault};
+use simc_model::{Dim, Fault, SetId};
 
 use super::Derived;
 use super::assembly::corners_of;
@@ -10,7 +10,7 @@ use super::graph::Node;
 use super::trace::ElementLoop;
 use crate::build::offset_between;
 use crate::tensor::reach::{corners, is_endpoint_of_endpoint};
-use crate::tensor::{Constant, Derivative, Expr, Names, Operator, Pattern};
+use crate::tensor::{Constant, Derivative, Expr, IndexId, Names, Operator, Pattern};
 
 const MOST_OFFSETS: usize = 1024;
 
@@ -20,7 +20,7 @@ pub fn pattern_of(each: &ElementLoop, root: Node, request: &Derivative, names: &
     };
     let positions: Vec<Expr> = corners_of(each, root, names).1.into_iter().map(|corner| corner.position).collect();
     let near: Option<Vec<Corners>> = positions.iter().map(|position| corners(position, each.element)).collect();
-    let (edges, rows, columns) = (each.set, points, points);
+    let (edges, rows, columns) = (names.set_of(each.element).expect("an element has a set"), points, points);
     let is_around =
         |position: &Expr| corners(position, each.element).is_some() || is_endpoint_of_endpoint(position, each.element);
     let rule = match near {
@@ -32,7 +32,7 @@ pub fn pattern_of(each: &ElementLoop, root: Node, request: &Derivative, names: &
         }
         Some(near) => grid_stencil(&near),
         None if positions.iter().all(is_around) => Some(GraphRule::Around { edges, rows, columns }),
-        None => lattice_stencil(each, &positions, names),
+        None => lattice_stencil(edges, each.element, &positions, names),
     };
     let name = &request.name;
     let message = format!(
@@ -52,18 +52,18 @@ fn grid_stencil(near: &[Corners]) -> Option<GraphRule> {
     Some(GraphRule::Stencil { grid, offsets: offsets.into_iter().collect() })
 }
 
-fn lattice_stencil(each: &ElementLoop, positions: &[Expr], names: &Names) -> Option<GraphRule> {
-    let zero = vec![0; names.schema.set(each.set).boundaries().len()];
+fn lattice_stencil(lattice: SetId, element: IndexId, positions: &[Expr], names: &Names) -> Option<GraphRule> {
+    let zero = vec![0; names.schema.set(lattice).boundaries().len()];
     let literal = |expr: &Expr| if let Expr::Constant(Constant::Int(step)) = expr { Some(*step) } else { None };
     let offset = |position: &Expr| match position {
-        Expr::Apply(Operator::Offset(_), operands) if operands[0].as_index() == Some(each.element) => {
+        Expr::Apply(Operator::Offset(_), operands) if operands[0].as_index() == Some(element) => {
             operands[1..].iter().map(literal).collect()
         }
-        _ => (position.as_index() == Some(each.element)).then(|| zero.clone()),
+        _ => (position.as_index() == Some(element)).then(|| zero.clone()),
     };
     let all: Vec<Vec<i32>> = positions.iter().map(offset).collect::<Option<_>>()?;
     let pairs = all.iter().flat_map(|row| all.iter().map(|column| [row.clone(), column.clone()]));
     let offsets: IndexSet<_> = [[zero.clone(), zero]].into_iter().chain(pairs).collect();
     (offsets.len() <= MOST_OFFSETS)
-        .then(|| GraphRule::LatticeStencil { lattice: each.set, offsets: offsets.into_iter().collect() })
+        .then(|| GraphRule::LatticeStencil { lattice, offsets: offsets.into_iter().collect() })
 }

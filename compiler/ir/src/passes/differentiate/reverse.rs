@@ -4,13 +4,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexMap;
-use simc_types::typed::Logic;
 
 use super::Derived;
+use super::conditions::Literal;
 use super::graph::{FALSE, Graph, Node, ONE, Op, TRUE, ZERO};
-
-/// A condition, and whether it holds.
-pub type Literal = (Node, bool);
 
 /// A value that is zero unless all of `when` hold, which are outermost first.
 #[derive(Clone)]
@@ -39,7 +36,7 @@ impl Graph {
                 return Err(self.obstacles[obstacle].clone());
             } else {
                 for (operand, Share { when, value }) in self.shares_of_operands(node, adjoint.value) {
-                    if let Some(when) = joined(&adjoint.when, &when) {
+                    if let Some(when) = self.joined(&adjoint.when, &when) {
                         self.deliver(&mut open, operand, Share { when, value });
                     }
                 }
@@ -85,7 +82,8 @@ impl Graph {
         let common = |share: &Share| share.when.iter().zip(&shares[0].when).take_while(|(a, b)| a == b).count();
         let depth = shares.iter().map(common).min().unwrap_or(0);
         let (value, counts) = self.total_from(shares.iter().collect(), depth);
-        Share { when: joined(&shares[0].when[..depth], &[(counts, true)]).unwrap_or_default(), value }
+        let when = self.joined(&shares[0].when[..depth], &[(counts, true)]);
+        Share { value: if when.is_some() { value } else { ZERO }, when: when.unwrap_or_default() }
     }
 
     /// The sum of shares whose first `depth` conditions hold, and whether any of them counts.
@@ -101,36 +99,9 @@ impl Graph {
         for (condition, sides) in branches {
             let [then, otherwise] = sides.map(|side| self.total_from(side, depth + 1));
             let (value, either) =
-                (self.select(condition, then.0, otherwise.0), self.either(condition, then.1, otherwise.1));
-            (sum, counts) = (self.add(sum, value), self.logic(Logic::Or, counts, either));
+                (self.select(condition, then.0, otherwise.0), self.decide(condition, then.1, otherwise.1));
+            (sum, counts) = (self.add(sum, value), self.decide(counts, TRUE, either));
         }
         (sum, counts)
     }
-
-    /// A choice between bools.
-    fn either(&mut self, condition: Node, then: Node, otherwise: Node) -> Node {
-        if then == otherwise {
-            return then;
-        }
-        let fails = self.apply(Op::Not, &[condition]);
-        let (then, otherwise) = (self.logic(Logic::And, condition, then), self.logic(Logic::And, fails, otherwise));
-        self.logic(Logic::Or, then, otherwise)
-    }
-}
-
-/// Both lists of conditions, unless they contradict each other.
-fn joined(outer: &[Literal], inner: &[Literal]) -> Option<Vec<Literal>> {
-    let mut all = outer.to_vec();
-    for &(condition, holds) in inner {
-        let known = match condition {
-            TRUE | FALSE => Some(condition == TRUE),
-            _ => all.iter().find(|known| known.0 == condition).map(|known| known.1),
-        };
-        match known {
-            Some(known) if known != holds => return None,
-            Some(_) => {}
-            None => all.push((condition, holds)),
-        }
-    }
-    Some(all)
 }

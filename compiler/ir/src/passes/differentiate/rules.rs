@@ -76,23 +76,17 @@ impl Graph {
         self.call(Intrinsic::Math(function), operands)
     }
 
-    /// `x^0` and `0^y` are flat, where the formulas would multiply zero by infinity.
+    /// At zero, `x^0` and `0^y` are flat, where the formulas would multiply zero by infinity.
     fn shares_of_power(&mut self, power: Node, x: Node, y: Node, adjoint: Node) -> Vec<(Node, Share)> {
         let lowered = self.subtract(y, ONE);
         let (lower, logarithm) = (self.math(Math::Pow, &[x, lowered]), self.math(Math::Log, &[x]));
-        let share = |(operand, other, [first, second]): (Node, Node, [Node; 2])| {
-            let (slope, counts) = (self.multiply(first, second), self.compare(Comparison::NotEqual, other, ZERO));
-            // Where both vary, the slope along x has a slope of its own along y, even at y = 0.
-            let counts = match operand == x && self.varies(y) {
-                true => {
-                    let is_regular = self.compare(Comparison::NotEqual, x, ZERO);
-                    self.logic(Logic::Or, counts, is_regular)
-                }
-                false => counts,
-            };
+        let [has_base, has_exponent] = [x, y].map(|operand| self.compare(Comparison::NotEqual, operand, ZERO));
+        let has_either = self.logic(Logic::Or, has_base, has_exponent);
+        let share = |(operand, counts, [first, second]): (Node, Node, [Node; 2])| {
+            let slope = self.multiply(first, second);
             (operand, Share { when: vec![(counts, true)], value: self.multiply(adjoint, slope) })
         };
-        [(x, y, [y, lower]), (y, x, [power, logarithm])].map(share).to_vec()
+        [(x, has_either, [y, lower]), (y, has_base, [power, logarithm])].map(share).to_vec()
     }
 
     /// The derivative of `y = function(x)`.

@@ -7,8 +7,8 @@ use simc_model::{Dim, Fault, Span};
 use simc_types::typed::Reduction;
 
 use super::code::{assign, clear, component, new_floats, new_scalar, only_if, read, set};
+use super::conditions::Literal;
 use super::graph::{Graph, Node, Op, ZERO};
-use super::reverse::Literal;
 use super::scopes::Plan;
 use super::{Derived, eigensolver};
 use crate::tensor::{Access, Block, Expr, Names, Operator, VariableId};

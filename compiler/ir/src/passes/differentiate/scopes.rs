@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 use simc_types::typed::Intrinsic;
 
+use super::conditions::Literal;
 use super::graph::{Graph, Node, Op};
-use super::reverse::Literal;
 
 /// A side of a choice with less work than this is computed whether it is chosen or not.
 const WORTH_A_BRANCH: usize = 48;

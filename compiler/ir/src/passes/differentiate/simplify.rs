@@ -25,7 +25,7 @@ impl Graph {
             (Op::Not, [FALSE]) | (Op::Logic(Logic::Or), [TRUE, _] | [_, TRUE]) => Some(TRUE),
             (Op::Logic(Logic::And), &[TRUE, other] | &[other, TRUE])
             | (Op::Logic(Logic::Or), &[FALSE, other] | &[other, FALSE]) => Some(other),
-            (Op::Select, &[TRUE, chosen, _] | &[FALSE, _, chosen]) => Some(chosen),
+            (Op::Select, &[TRUE, chosen, _] | &[FALSE, _, chosen] | &[chosen, TRUE, FALSE]) => Some(chosen),
             (Op::Select, &[_, then, otherwise]) => (then == otherwise).then_some(then),
             _ => None,
         }

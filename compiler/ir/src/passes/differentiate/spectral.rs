@@ -6,7 +6,7 @@
 use simc_types::typed::{Comparison, Intrinsic, Logic};
 
 use super::Derived;
-use super::graph::{Graph, Node, ONE, ZERO};
+use super::graph::{Graph, Node, ONE, TRUE, ZERO};
 use super::hessian::{Matrix, square, transposed};
 use super::reverse::Share;
 
@@ -35,8 +35,8 @@ impl Graph {
         for Spectrum { values, change, is_singular } in self.spectra.clone().into_iter().rev() {
             let slopes = self.gradient(root, &values)?;
             let bends = slopes.iter().map(|&slope| self.gradient(slope, &values)).collect::<Derived<Matrix>>()?;
-            let sizes: Vec<Node> = values.iter().map(|&value| self.call(Intrinsic::Abs, &[value])).collect();
-            let scale = self.sum(sizes);
+            let sizes = self.size_of(&values);
+            let scale = self.add(ONE, sizes);
             for (i, j) in (0..values.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
                 // A singular value can change sign with its vector, so it also meets the negative of each other one.
                 for sign in [1.0, -1.0].into_iter().take(1 + usize::from(is_singular)) {
@@ -63,19 +63,30 @@ impl Graph {
         let (both, apart) = (self.add(f_xx, f_yy), self.subtract(f_xx, f_yy));
         let mean = self.scale(0.5, both);
         let (limit, quotient) = (self.subtract(mean, f_xy), self.divide(rise, gap));
-        let is_close = self.is_negligible(Comparison::LessOrEqual, gap, scale);
-        // Values near zero, such as strains at rest, can be all rounding. Equal curvatures show that they are close.
-        let is_small = self.is_negligible(Comparison::Less, gap, ONE);
-        let is_even = self.is_negligible(Comparison::Less, apart, both);
-        let is_flat = self.logic(Logic::And, is_small, is_even);
+        let (tolerance, pair) = (self.epsilon.cbrt(), self.size_of(&[x, y]));
+        let is_close = self.is_within(gap, tolerance, pair);
+
+        // Values near zero, such as strains at rest, can be all rounding. They coincide if `f` cannot tell them apart.
+        let (predicted, curvature) = (self.multiply(limit, gap), self.size_of(&[both]));
+        let (error, reach) = (self.subtract(rise, predicted), self.multiply(curvature, scale));
+        let rounded = self.size_of(&[f_x, f_y, reach]);
+        let tests = [(gap, tolerance, scale), (apart, tolerance, curvature), (error, tolerance * tolerance, rounded)];
+        let is_flat = tests.into_iter().fold(TRUE, |all, (value, share, whole)| {
+            let holds = self.is_within(value, share, whole);
+            self.logic(Logic::And, all, holds)
+        });
         let coincide = self.logic(Logic::Or, is_close, is_flat);
         self.select(coincide, limit, quotient)
     }
 
-    fn is_negligible(&mut self, comparison: Comparison, value: Node, beside: Node) -> Node {
-        let [value, beside] = [value, beside].map(|node| self.call(Intrinsic::Abs, &[node]));
-        let bound = self.scale(self.epsilon.cbrt(), beside);
-        self.compare(comparison, value, bound)
+    fn size_of(&mut self, values: &[Node]) -> Node {
+        let sizes: Vec<Node> = values.iter().map(|&value| self.call(Intrinsic::Abs, &[value])).collect();
+        self.sum(sizes)
+    }
+
+    fn is_within(&mut self, value: Node, share: f64, whole: Node) -> Node {
+        let (size, bound) = (self.size_of(&[value]), self.scale(share, whole));
+        self.compare(Comparison::LessOrEqual, size, bound)
     }
 
     /// The factors of `matrix = rotation * stretch`, from their values. The rotation turns by `exp(spin)`, with the spin

@@ -13,7 +13,7 @@ use crate::tensor::{Block, Expr, Kind, Statement, VariableId};
 
 /// A longer loop stays a loop if it only adds up.
 const LONGEST_UNROLLED_SUM: usize = 64;
-const LONGEST_UNROLLED: usize = 1024;
+pub const LONGEST_UNROLLED: usize = 1024;
 
 impl Trace<'_, '_> {
     pub(super) fn for_range(

@@ -4,6 +4,7 @@
 //! derivative takes the very branches that the value took.
 
 mod branches;
+mod coefficients;
 mod decompositions;
 mod loops;
 mod memory;

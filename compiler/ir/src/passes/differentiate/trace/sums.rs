@@ -1,21 +1,22 @@
 //! Loops that stay loops: all that they hand on of the place must be sums.
 //!
-//! The body has a trace of its own, and also adds up the derivatives with respect to what it reads from outside. Outside,
-//! each sum is then a Taylor polynomial in those. What a map reads of a place over a set is left to be assembled.
+//! The body has a trace of its own. What it reads from outside enters through `coefficients.rs`, except that what the
+//! outermost loop reads of a place over a set is left to be assembled.
 
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use simc_engine::manifest::block_components;
-use simc_model::{Fault, Scalar, SetId, Span};
+use simc_model::{Scalar, Span};
 use simc_types::typed::{Arithmetic, Reduction};
 
+use super::loops::LONGEST_UNROLLED;
 use super::memory::{Memory, Origin};
 use super::{Input, MOST_COMPONENTS, Trace};
 use crate::passes::differentiate::Derived;
-use crate::passes::differentiate::code::{component, components, new_scalar, number, only_if, read, set};
+use crate::passes::differentiate::code::{component, components, number, only_if, read};
 use crate::passes::differentiate::graph::{Graph, Node, Op, ZERO};
-use crate::passes::differentiate::schedule::{Output, write_out};
+use crate::passes::differentiate::schedule::write_out;
 use crate::tensor::uses::{Effects, Mode};
 use crate::tensor::{Access, Block, Expr, IndexId, Kind, Operator, Statement, VariableId};
 
@@ -23,7 +24,6 @@ use crate::tensor::{Access, Block, Expr, IndexId, Kind, Operator, Statement, Var
 pub struct ElementLoop {
     /// No other loop has it.
     pub element: IndexId,
-    pub set: SetId,
     pub span: Span,
     pub graph: Graph,
     /// Those of the place.
@@ -44,10 +44,15 @@ pub struct Term {
 }
 
 /// The trace of one turn.
-struct Turn {
-    graph: Graph,
-    inputs: Vec<Input>,
+pub struct Turn {
+    pub element: Option<IndexId>,
+    pub graph: Graph,
+    /// The inputs that are left to be assembled.
+    pub own: Vec<Input>,
+    /// The others.
+    pub outer: Vec<Input>,
     code: Block,
+    /// What it adds to each component of each sum.
     shares: Vec<Node>,
     running: Option<VariableId>,
 }
@@ -55,20 +60,15 @@ struct Turn {
 impl Trace<'_, '_> {
     pub(super) fn sum_loop(&mut self, whole: &Statement) -> Derived {
         let (sums, others) = self.carried(whole)?;
-        let cause = match whole.kind {
-            Kind::Each { .. } => "a map or a loop over a set, except where it adds floats up into a local tensor",
-            _ => "a loop whose length is not fixed or is over 1024, except where it only adds floats up",
-        };
+        let cause = &self.cause_of_obstacles(whole, &others);
         if sums.is_empty() {
             return self.keep(whole, cause);
         }
         let (mut whole, first_variable) = (whole.clone(), VariableId::new(self.names().variables.len()));
-        let mut element = None;
-        if let Kind::Each { element: old, .. } = &mut whole.kind {
-            let fresh = self.context.names.add_index(self.context.names.dim(*old));
-            let old = std::mem::replace(old, fresh);
+        if let Kind::Each { element, .. } = &mut whole.kind {
+            let fresh = self.context.names.add_index(self.context.names.dim(*element));
+            let old = std::mem::replace(element, fresh);
             whole.rename_index(old, fresh);
-            element = Some(fresh);
         }
         let cells =
             |&sum: &VariableId| components(self.names().variable(sum).ty.axes()).into_iter().map(move |at| (sum, at));
@@ -79,15 +79,12 @@ impl Trace<'_, '_> {
             self.overwrite(variable, if others.contains(&variable) { obstacle.clone() } else { Origin::Constant });
         }
         let mut turn = self.turn(&whole, &cells, written)?;
-
-        let (place, assembles) =
-            (self.context.request.place.variable, self.element_loops.is_some() && element.is_some());
-        let (own, outer): (Vec<_>, Vec<_>) =
-            std::mem::take(&mut turn.inputs).into_iter().partition(|input| assembles && input.access.variable == place);
-        let mut outputs = Vec::new();
-        let mut changes = Vec::new();
-        for &share in &turn.shares {
-            changes.push(self.change_of_sum(&mut turn.graph, share, &outer, element, !own.is_empty(), &mut outputs));
+        let (shares, mut outputs, mut changes) = (std::mem::take(&mut turn.shares), Vec::new(), Vec::new());
+        for (&share, before) in shares.iter().zip(before) {
+            let change = self.change_of_sum(&mut turn, share, &mut outputs);
+            let (earlier, change) =
+                (self.graph.change(before), change.unwrap_or_else(|it| self.graph.obstacle(ZERO, it)));
+            changes.push(self.graph.add(earlier, change));
         }
         turn.code.extend(write_out(&mut turn.graph, outputs, self.span, self.context.names)?);
         let leave = || vec![Statement { span: self.span, kind: Kind::Break }];
@@ -96,34 +93,38 @@ impl Trace<'_, '_> {
         self.block.push(whole);
 
         let mut terms = Vec::new();
-        for (((sum, at), before), (change, share)) in
-            cells.into_iter().zip(before).zip(changes.into_iter().zip(turn.shares))
-        {
+        for ((sum, at), (change, share)) in cells.into_iter().zip(changes.into_iter().zip(shares)) {
             let mut value = self.loaded(&component(sum, &at));
-            if !own.is_empty() && turn.graph.varies(share) {
+            if !turn.own.is_empty() && turn.graph.varies(share) {
                 value = self.graph.apply(Op::Input, &[value]);
                 terms.push(Term { sum: value, share });
             }
-            let (earlier, change) =
-                (self.graph.change(before), change.unwrap_or_else(|it| self.graph.obstacle(ZERO, it)));
-            let value = self.graph.sum([value, earlier, change]);
+            let value = self.graph.add(value, change);
             self.memory.store(sum, at, Some(value));
         }
+        let Turn { element, graph, own: inputs, running, .. } = turn;
         if let (Some(loops), Some(element)) = (self.element_loops.as_mut().filter(|_| !terms.is_empty()), element) {
-            let (set, span) = (self.context.names.set_of(element).expect("an element has a set"), self.span);
-            let ending = usize::from(turn.running.is_some());
-            loops.push(ElementLoop {
-                element,
-                set,
-                span,
-                graph: turn.graph,
-                inputs: own,
-                terms,
-                first_variable,
-                ending,
-            });
+            let (span, ending) = (self.span, usize::from(running.is_some()));
+            loops.push(ElementLoop { element, span, graph, inputs, terms, first_variable, ending });
         }
         Ok(())
+    }
+
+    /// Why a derivative cannot follow `others`, the variables of a loop that are no sums.
+    fn cause_of_obstacles(&self, whole: &Statement, others: &[VariableId]) -> String {
+        let mut uses = Vec::new();
+        whole.for_each_use(&mut |used| uses.push((used.variable, used.mode)));
+        let is_reread = |&&variable: &&VariableId| {
+            [Mode::Read, Mode::Update(Reduction::Add)].into_iter().all(|mode| uses.contains(&(variable, mode)))
+        };
+        match (&whole.kind, others.iter().find(is_reread)) {
+            (Kind::Each { .. }, Some(&result)) => {
+                let name = &self.names().variable(result).name;
+                format!("a map that reads its own result `{name}`; under `reduce +`, a plain write to it already adds")
+            }
+            (Kind::Each { .. }, None) => "a map or a loop over a set that does more than sum a local tensor".to_owned(),
+            _ => format!("a loop that does more than sum, and whose length is not fixed or is over {LONGEST_UNROLLED}"),
+        }
     }
 
     pub(super) fn only_adds_up(&self, whole: &Statement) -> Derived<bool> {
@@ -176,66 +177,11 @@ impl Trace<'_, '_> {
         inner.statements(&body)?;
         let shares = sums.iter().map(|(sum, at)| inner.memory.cell(*sum, at).unwrap_or(ZERO)).collect();
         let Trace { graph, inputs, block, prologue, .. } = inner;
-        Ok(Turn { graph, inputs, code: [prologue, block].concat(), shares, running })
-    }
-
-    /// How a sum changes with the `outer` inputs of its loop. The loop adds up the coefficients through `outputs`.
-    fn change_of_sum(
-        &mut self,
-        inner: &mut Graph,
-        share: Node,
-        outer: &[Input],
-        element: Option<IndexId>,
-        is_assembled: bool,
-        outputs: &mut Vec<Output>,
-    ) -> Result<Node, Fault> {
-        let nodes: Vec<Node> = outer.iter().map(|input| input.node).collect();
-        let mut used = Vec::new();
-        for (input, slope) in outer.iter().zip(inner.gradient(share, &nodes)?).filter(|(_, slope)| *slope != ZERO) {
-            let Access { variable, indices } = input.access.clone();
-            if input.was_read.is_some() || indices.iter().any(|index| element.is_some_and(|it| index.mentions(it))) {
-                return Err(match self.memory.origin(variable) {
-                    Origin::Obstacle(fault) if variable != self.context.request.place.variable => (*fault).clone(),
-                    _ => self
-                        .fault("a loop that reads it at other elements on each turn, unless that is the outermost sum"),
-                });
-            }
-            let value = self.read(variable, indices);
-            used.extend(self.graph.varies(value).then(|| (input.node, slope, self.graph.change(value))));
-        }
-        let is_second_order = self.context.request.hessian.is_some();
-        if let Some(&(.., change)) = used.first().filter(|_| is_second_order && is_assembled) {
-            self.graph.gradient(change, &[])?;
-            return Err(self.dense_hessian());
-        }
-        let mut terms: Vec<(Node, Node)> = used.iter().map(|&(_, slope, change)| (slope, change)).collect();
-        if is_second_order && !used.is_empty() {
-            let nodes: Vec<Node> = used.iter().map(|&(node, ..)| node).collect();
-            for (i, row) in inner.hessian(share, &nodes, false)?.into_iter().enumerate() {
-                for (j, &bend) in row[..=i].iter().enumerate() {
-                    let product = self.graph.multiply(used[i].2, used[j].2);
-                    terms.push((bend, self.graph.scale(if i == j { 0.5 } else { 1.0 }, product)));
-                }
-            }
-        }
-        let (mut change, mut stores) = (ZERO, Vec::new());
-        for (coefficient, power) in terms.into_iter().filter(|&(coefficient, _)| coefficient != ZERO) {
-            let total = new_scalar(Scalar::Float, self.context.names);
-            self.prologue.push(set(self.span, total, number(0.0)));
-            stores.push((Access::new(total, &[]), coefficient));
-            let total = self.graph.leaf(read(total));
-            let term = self.graph.multiply(total, power);
-            change = self.graph.add(change, term);
-        }
-        outputs.push(Output { when: Vec::new(), stores, update: Some(Reduction::Add), afterwards: Vec::new() });
-        Ok(change)
-    }
-
-    fn dense_hessian(&self) -> Fault {
-        let name = &self.context.request.name;
-        let message =
-            format!("each element here depends on a sum over others, so the Hessian with respect to `{name}` is dense");
-        Fault::at(self.span, message)
+        let element = if let Kind::Each { element, .. } = whole.kind { Some(element) } else { None };
+        let (place, assembles) =
+            (self.context.request.place.variable, self.element_loops.is_some() && element.is_some());
+        let (own, outer) = inputs.into_iter().partition(|input| assembles && input.access.variable == place);
+        Ok(Turn { element, graph, own, outer, code: [prologue, block].concat(), shares, running })
     }
 }
 
