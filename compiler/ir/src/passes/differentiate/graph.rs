@@ -211,6 +211,10 @@ impl Graph {
     }
 
     pub fn apply(&mut self, op: Op, operands: &[Node]) -> Node {
+        // `check_size` will refuse the graph, whatever it holds.
+        if self.nodes.len() > MOST_NODES && matches!(op, Op::Arithmetic(_)) {
+            return operands[0];
+        }
         if let Some(simpler) = self.simplified(op, operands) {
             return simpler;
         }

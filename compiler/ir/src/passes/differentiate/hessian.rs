@@ -2,8 +2,12 @@
 
 use std::collections::HashMap;
 
+use simc_model::Fault;
+
 use super::Derived;
 use super::graph::{Graph, Node, Op};
+
+const MOST_INPUTS: usize = 256;
 
 /// By rows.
 pub type Matrix = Vec<Vec<Node>>;
@@ -11,6 +15,9 @@ pub type Matrix = Vec<Vec<Node>>;
 impl Graph {
     /// Mirrored entries are one node, so each is computed once and the symmetry can be proved.
     pub fn hessian(&mut self, root: Node, inputs: &[Node], definite: bool) -> Derived<Matrix> {
+        if inputs.len() > MOST_INPUTS {
+            return Err(Fault::new(format!("this Hessian would couple over {MOST_INPUTS} numbers in one element")));
+        }
         let root = self.with_spectral_curvature(root)?;
         let layer = self.narrowest_layer(root);
         let (root, variables) = self.in_terms_of(root, &layer);

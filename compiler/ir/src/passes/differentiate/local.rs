@@ -4,7 +4,7 @@ use simc_model::Span;
 
 use super::Derived;
 use super::code::{clear, pair_up};
-use super::graph::Node;
+use super::graph::{Node, ZERO};
 use super::schedule::{Output, write_out};
 use super::trace::{Traced, trace};
 use crate::tensor::{Access, Block, Derivative, Expr, Names};
@@ -24,7 +24,9 @@ pub fn derive(request: &Derivative, span: Span, names: &mut Names) -> Derived<Bl
         let levels = &names.variable(request.gradient).ty.levels;
         let entry = |row: &Vec<Expr>, column: &Vec<Expr>| Access { variable, indices: pair_up(levels, row, column) };
         let entries = places.iter().flat_map(|row| places.iter().map(|column| entry(row, column)));
-        stores.push(entries.zip(graph.hessian(value, &nodes, request.definite)?.concat()).collect());
+        stores.push(
+            entries.zip(graph.hessian(value, &nodes, request.definite)?.concat()).filter(|it| it.1 != ZERO).collect(),
+        );
     }
     code.extend(request.hessian.into_iter().chain([request.gradient]).map(|result| clear(span, result, None, names)));
     let output = |stores| Output { when: Vec::new(), stores, update: None, afterwards: Vec::new() };

@@ -28,6 +28,7 @@ pub struct Output {
 pub fn write_out(graph: &mut Graph, outputs: Vec<Output>, span: Span, names: &mut Names) -> Derived<Block> {
     let all: Vec<Node> = outputs.iter().flat_map(|output| output.stores.iter().map(|store| store.1)).collect();
     let mut values = graph.evaluated(&all).into_iter();
+    graph.check_size()?;
     let mut plan = Plan::new();
     let mut tasks = Vec::new();
     for output in outputs {

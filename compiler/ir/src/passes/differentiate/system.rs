@@ -32,6 +32,7 @@ pub fn derive(request: &Derivative, span: Span, names: &mut Names) -> Derived<Bl
         )));
     }
     let mut weights = graph.evaluated(&weights).into_iter();
+    graph.check_size()?;
     let holds_loop = |statement: &Statement| element_loops.iter().any(|each| holds(statement, each.element));
     let first = code.iter().position(holds_loop).unwrap_or(0);
     // A pattern is made from the edges that a set has at the time.

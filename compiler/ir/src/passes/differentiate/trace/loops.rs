@@ -2,17 +2,21 @@
 
 use std::collections::HashMap;
 
-use simc_model::{Scalar, Span};
+use simc_model::{Dim, Scalar, Span};
 
 use super::Trace;
 use super::memory::as_int;
 use crate::passes::differentiate::Derived;
 use crate::passes::differentiate::code::{new_scalar, only_if, read, set, truth};
 use crate::passes::differentiate::graph::FALSE;
-use crate::tensor::{Block, Expr, Kind, Statement, VariableId};
+use crate::tensor::uses::{Effects, Place};
+use crate::tensor::{Block, Expr, IndexId, Kind, Statement, VariableId};
 
 /// A longer loop stays a loop if it only adds up.
 const LONGEST_UNROLLED_SUM: usize = 64;
+/// So does one of this many turns with this many operations in each, if its Hessian is wanted.
+const FEWEST_HEAVY_TURNS: usize = 4;
+const HEAVY_TURN: usize = 100;
 pub const LONGEST_UNROLLED: usize = 1024;
 
 impl Trace<'_, '_> {
@@ -24,12 +28,20 @@ impl Trace<'_, '_> {
         body: &Block,
     ) -> Derived {
         let [Some(start), Some(end)] = bounds.map(|bound| as_int(&self.exact(bound))) else {
-            return self.sum_loop(whole);
+            return self.sum_loop(whole).map(drop);
         };
         let turns = (start..end).len();
         let has_maps = whole.contains(&|inner| matches!(inner.kind, Kind::Each { .. }) || inner.needs_engine());
-        if turns > LONGEST_UNROLLED || turns > LONGEST_UNROLLED_SUM && !has_maps && self.only_adds_up(whole)? {
-            return self.sum_loop(whole);
+        if turns > LONGEST_UNROLLED {
+            return self.sum_loop(whole).map(drop);
+        }
+        if !has_maps && self.is_better_as_a_loop(whole, turns)? {
+            let (memory, length) = (self.memory.clone(), self.block.len());
+            if self.sum_loop(whole)? {
+                return Ok(());
+            }
+            self.memory = memory;
+            self.block.truncate(length);
         }
         let (span, private) = (whole.span, self.private_to(whole));
         let (body, running) = self.without_breaks(body)?;
@@ -51,6 +63,48 @@ impl Trace<'_, '_> {
             self.statements(&turn)?;
         }
         Ok(())
+    }
+
+    /// A sum of many terms, or one whose terms have large Hessians, such as a sum over the points of a quadrature.
+    fn is_better_as_a_loop(&self, whole: &Statement, turns: usize) -> Derived<bool> {
+        let (mut size, mut counters) = (0usize, Vec::new());
+        whole.blocks()[0].iter().for_each(|statement| {
+            statement.walk(&mut |inner| match &inner.kind {
+                Kind::Assign(assign) => {
+                    size = size.saturating_add(self.times(&assign.over, self.size_of(&assign.value)))
+                }
+                Kind::For { counter, .. } => counters.push(*counter),
+                _ => {}
+            });
+        });
+        let is_heavy = self.context.request.hessian.is_some() && turns >= FEWEST_HEAVY_TURNS && size >= HEAVY_TURN;
+        if turns <= LONGEST_UNROLLED_SUM && !is_heavy {
+            return Ok(false);
+        }
+        // An index that changes from turn to turn would make each turn choose among all the components.
+        let (written, mut chooses) = (Effects::of([whole]).writes, false);
+        let changes = |expr: &Expr| {
+            expr.access().is_some_and(|it| written.contains(&it.variable) && !counters.contains(&it.variable))
+        };
+        whole.for_each_use(&mut |used| {
+            chooses |= self.depends(used.variable)
+                && matches!(used.place, Place::At(indices) if indices.iter().any(|index| index.any(&changes)));
+        });
+        let (sums, others) = self.carried(whole)?;
+        Ok(others.is_empty() && !sums.is_empty() && !chooses)
+    }
+
+    fn size_of(&self, expr: &Expr) -> usize {
+        match expr {
+            Expr::Sum(index, operand) => self.times(&[*index], self.size_of(operand) + 1),
+            Expr::Apply(_, operands) => operands.iter().map(|it| self.size_of(it)).fold(1, usize::saturating_add),
+            _ => 0,
+        }
+    }
+
+    fn times(&self, indices: &[IndexId], size: usize) -> usize {
+        let extent = |&index: &IndexId| if let Dim::Range(extent) = self.names().dim(index) { extent } else { 1 };
+        indices.iter().map(extent).fold(size, usize::saturating_mul).min(HEAVY_TURN)
     }
 
     fn copy_of(&mut self, variable: VariableId) -> VariableId {

@@ -31,7 +31,7 @@ use crate::tensor::{Access, Assign, Block, Derivative, Expr, IndexId, Kind, Name
 
 /// A larger tensor is not traced component by component.
 const MOST_COMPONENTS: usize = 4096;
-const MOST_STEPS: usize = 1_000_000;
+const MOST_STEPS: usize = 300_000;
 
 /// What the traces of one `wrt` statement have in common.
 pub struct Context<'a> {
@@ -141,7 +141,7 @@ impl<'a, 'r> Trace<'a, 'r> {
             Kind::If { condition, then, otherwise } => self.branch(statement, condition, then, otherwise),
             _ if !self.touches_dependents(statement) => self.keep(statement, ""),
             Kind::For { counter, start, end, body } => self.for_range(statement, *counter, [start, end], body),
-            Kind::Each { .. } => self.sum_loop(statement),
+            Kind::Each { .. } => self.sum_loop(statement).map(drop),
             Kind::Decomposition { form, matrix, factors, .. } => self.decomposition(statement, *form, *matrix, factors),
             Kind::Loop(_) => self.keep(statement, "a loop that runs until a condition holds"),
             Kind::Service { service: Service::Foreign(name), .. } => {

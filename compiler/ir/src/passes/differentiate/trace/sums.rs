@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use simc_engine::manifest::block_components;
-use simc_model::{Scalar, Span};
+use simc_model::{Fault, Scalar, Span};
 use simc_types::typed::{Arithmetic, Reduction};
 
 use super::loops::LONGEST_UNROLLED;
@@ -18,7 +18,7 @@ use crate::passes::differentiate::code::{component, components, number, only_if,
 use crate::passes::differentiate::graph::{Graph, Node, Op, ZERO};
 use crate::passes::differentiate::schedule::write_out;
 use crate::tensor::uses::{Effects, Mode};
-use crate::tensor::{Access, Block, Expr, IndexId, Kind, Operator, Statement, VariableId};
+use crate::tensor::{Access, Block, Expr, IndexId, Kind, Operator, Statement, Variable, VariableId};
 
 /// A loop over a set whose sums read a place over a set.
 pub struct ElementLoop {
@@ -58,11 +58,14 @@ pub struct Turn {
 }
 
 impl Trace<'_, '_> {
-    pub(super) fn sum_loop(&mut self, whole: &Statement) -> Derived {
+    /// Tells whether it could follow all the sums.
+    pub(super) fn sum_loop(&mut self, whole: &Statement) -> Derived<bool> {
         let (sums, others) = self.carried(whole)?;
-        let cause = &self.cause_of_obstacles(whole, &others);
+        let obstacles: Vec<_> = others.into_iter().map(|other| (other, self.obstacle_in(whole, other))).collect();
         if sums.is_empty() {
-            return self.keep(whole, cause);
+            self.keep(whole, "a loop")?;
+            obstacles.into_iter().for_each(|(variable, obstacle)| self.memory.reset(variable, obstacle));
+            return Ok(false);
         }
         let (mut whole, first_variable) = (whole.clone(), VariableId::new(self.names().variables.len()));
         if let Kind::Each { element, .. } = &mut whole.kind {
@@ -74,14 +77,15 @@ impl Trace<'_, '_> {
             |&sum: &VariableId| components(self.names().variable(sum).ty.axes()).into_iter().map(move |at| (sum, at));
         let cells: Vec<(VariableId, Vec<i32>)> = sums.iter().flat_map(cells).collect();
         let before: Vec<Node> = cells.iter().map(|(sum, at)| self.read(*sum, component(*sum, at).indices)).collect();
-        let (written, obstacle) = (Effects::of([&whole]).writes, self.obstacle(cause));
-        for &variable in &written {
-            self.overwrite(variable, if others.contains(&variable) { obstacle.clone() } else { Origin::Constant });
-        }
+        let written = Effects::of([&whole]).writes;
+        written.iter().for_each(|&variable| self.overwrite(variable, Origin::Constant));
+        obstacles.into_iter().for_each(|(variable, obstacle)| self.memory.reset(variable, obstacle));
         let mut turn = self.turn(&whole, &cells, written)?;
         let (shares, mut outputs, mut changes) = (std::mem::take(&mut turn.shares), Vec::new(), Vec::new());
+        let mut is_followed = true;
         for (&share, before) in shares.iter().zip(before) {
             let change = self.change_of_sum(&mut turn, share, &mut outputs);
+            is_followed &= change.is_ok();
             let (earlier, change) =
                 (self.graph.change(before), change.unwrap_or_else(|it| self.graph.obstacle(ZERO, it)));
             changes.push(self.graph.add(earlier, change));
@@ -107,39 +111,38 @@ impl Trace<'_, '_> {
             let (span, ending) = (self.span, usize::from(running.is_some()));
             loops.push(ElementLoop { element, span, graph, inputs, terms, first_variable, ending });
         }
-        Ok(())
+        Ok(is_followed)
     }
 
-    /// Why a derivative cannot follow `others`, the variables of a loop that are no sums.
-    fn cause_of_obstacles(&self, whole: &Statement, others: &[VariableId]) -> String {
-        let mut uses = Vec::new();
-        whole.for_each_use(&mut |used| uses.push((used.variable, used.mode)));
-        let is_reread = |&&variable: &&VariableId| {
-            [Mode::Read, Mode::Update(Reduction::Add)].into_iter().all(|mode| uses.contains(&(variable, mode)))
-        };
-        match (&whole.kind, others.iter().find(is_reread)) {
-            (Kind::Each { .. }, Some(&result)) => {
-                let name = &self.names().variable(result).name;
-                format!("a map that reads its own result `{name}`; under `reduce +`, a plain write to it already adds")
-            }
-            (Kind::Each { .. }, None) => "a map or a loop over a set that does more than sum a local tensor".to_owned(),
-            _ => format!("a loop that does more than sum, and whose length is not fixed or is over {LONGEST_UNROLLED}"),
-        }
-    }
-
-    pub(super) fn only_adds_up(&self, whole: &Statement) -> Derived<bool> {
-        let (sums, others) = self.carried(whole)?;
-        // An index that varies would make each turn choose among all the components.
-        let mut is_indexed = false;
-        whole.for_each_use(&mut |used| {
-            let ty = &self.names().variable(used.variable).ty;
-            is_indexed |= self.depends(used.variable) && block_components(ty) > 16;
+    /// Why a derivative cannot follow a variable that a loop writes and that is no sum.
+    fn obstacle_in(&self, whole: &Statement, variable: VariableId) -> Origin {
+        let (mut update, mut read) = (None, None);
+        whole.walk(&mut |inner| {
+            inner.for_each_own_use(&mut |used| match used.mode {
+                Mode::Update(reduction) if used.variable == variable => update = Some(reduction),
+                Mode::Read if used.variable == variable => read = read.or(Some(inner.span)),
+                _ => {}
+            });
         });
-        Ok(others.is_empty() && !sums.is_empty() && !is_indexed)
+        let Variable { name, ty, .. } = self.names().variable(variable);
+        let fault = match (&whole.kind, update, read) {
+            (Kind::For { .. }, ..) => self.fault(&format!(
+                "a loop that does more than sum, and whose length is not fixed or is over {LONGEST_UNROLLED}"
+            )),
+            _ if ty.is_system() => self.fault("a system vector or matrix that a map or a loop makes"),
+            (_, Some(Reduction::Add), span @ Some(_)) => {
+                let cause = format!(
+                    "this read of `{name}`, which is the sum over all elements so far; a plain `{name} = ...` adds to it"
+                );
+                Fault { span, ..self.fault(&cause) }
+            }
+            _ => self.fault("a map or a loop over a set that does more than add up"),
+        };
+        Origin::Obstacle(Rc::new(fault))
     }
 
     /// The variables that depend on the place and outlast a turn: the sums, and the others.
-    fn carried(&self, whole: &Statement) -> Derived<(Vec<VariableId>, Vec<VariableId>)> {
+    pub(super) fn carried(&self, whole: &Statement) -> Derived<(Vec<VariableId>, Vec<VariableId>)> {
         let (tainted, private) = (self.tainted_by(whole)?, self.private_to(whole));
         Ok(tainted.difference(&private).partition(|&&variable| {
             let ty = &self.names().variable(variable).ty;
