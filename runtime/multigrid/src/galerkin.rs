@@ -85,7 +85,6 @@ impl<T: Real> Factors<'_, T> {
                     add_transposed_product(sum, values, &weights, [side, side, count]);
                 });
             }
-            self.prolongation.prefetch(fine.columns(), words);
             for (&middle, left) in fine.columns().iter().zip(fine.values.chunks_exact(words)) {
                 let terms = self.prolongation.row(middle as usize, words).take_while(|&(column, _)| column <= row);
                 coarse.add(terms, self.prolongation.entries(middle as usize).len(), coarse_words, |sum, right| {
