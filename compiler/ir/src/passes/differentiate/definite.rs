@@ -7,7 +7,7 @@ use simc_types::typed::{Comparison, Intrinsic, Logic};
 use super::Derived;
 use super::conditions::Literal;
 use super::graph::{FALSE, Graph, Node, ONE, Op, TRUE, ZERO};
-use super::hessian::{Matrix, mirrored, square, transposed};
+use super::hessian::{Matrix, column, mirrored, square, transposed};
 use super::reverse::Share;
 
 /// Up to this order, the test that can skip the eigensolver is worth its code.
@@ -112,11 +112,12 @@ impl Graph {
             let pivot = self.add(matrix[step][step], slack);
             let (is_positive, reciprocal) = (self.compare(Comparison::Greater, pivot, ZERO), self.divide(ONE, pivot));
             passes = self.logic(Logic::And, passes, is_positive);
-            for row in step + 1..matrix.len() {
-                let factor = self.multiply(matrix[row][step], reciprocal);
-                for column in step + 1..=row {
-                    let part = self.multiply(factor, matrix[column][step]);
-                    matrix[row][column] = self.subtract(matrix[row][column], part);
+            let below = column(&matrix, step);
+            for (row, entries) in matrix.iter_mut().enumerate().skip(step + 1) {
+                let factor = self.multiply(below[row], reciprocal);
+                for (entry, &other) in entries[..=row].iter_mut().zip(&below).skip(step + 1) {
+                    let part = self.multiply(factor, other);
+                    *entry = self.subtract(*entry, part);
                 }
             }
         }
