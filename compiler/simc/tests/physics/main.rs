@@ -5,6 +5,7 @@ mod lattices;
 mod simulation;
 mod soft_bodies;
 mod vectors;
+mod water;
 
 use std::array::from_fn;
 

@@ -9,7 +9,7 @@ use crate::expectation::read;
 use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
 /// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them within a few steps.
-const SCENES: [(&str, &str, &str); 16] = [
+const SCENES: &[(&str, &str, &str)] = &[
     ("cloth/scene.toml", "[19, 17]", "--steps 6 --set stiffness=1000 --set dashpot=100"),
     ("cloth/balls.toml", "[17, 18]", "--steps 8 --set stiffness=1000 --set dashpot=100 --set velocity=0,-12,0"),
     ("fem/scene.toml", "[25, 5, 9]", "--steps 2 --set iterations=8"),
@@ -25,6 +25,7 @@ const SCENES: [(&str, &str, &str); 16] = [
     ("net/scene.toml", "30", "--steps 20"),
     ("shells/scene.toml", "37", "--steps 10 --set velocity=0,-30,0"),
     ("soft-bodies/scene.toml", "3", "--steps 3 --set points.v=0,-20,0 --set iterations=4 --set rounds=2"),
+    ("sph/scene.toml", "[4, 6, 3]", "--steps 8 --set radius=0.2 --set h=2e-3"),
     ("springs/scene.toml", "[5, 20, 5]", "--steps 2 --set iterations=8"),
 ];
 
