@@ -192,15 +192,6 @@ impl<'m, 'c> Code<'m, 'c> {
         })
     }
 
-    /// A choice that LLVM will not turn into a branch, as it would one between pointers.
-    pub fn select_unpredictably(&self, condition: Value<'c>, then: Pointer<'c>, otherwise: Pointer<'c>) -> Pointer<'c> {
-        let chosen = self.select(condition, self.to_number(then), self.to_number(otherwise));
-        if let Some(select) = chosen.as_instruction_value() {
-            let _ = select.set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
-        }
-        self.to_pointer(chosen)
-    }
-
     pub fn to_number(&self, pointer: Pointer<'c>) -> Value<'c> {
         self.cast(InstructionOpcode::PtrToInt, pointer.into(), self.context.i64_type().into())
     }

@@ -105,6 +105,8 @@ pub enum Table {
     },
     RowStarts(BufferId),
     Columns(BufferId),
+    /// For a symmetric matrix: zero for each row that is known to be zero off the diagonal.
+    LiveRows(BufferId),
     /// For each element of `set`, the entry of `matrix` at each pair of its corners.
     Slots {
         matrix: BufferId,
@@ -378,7 +380,7 @@ impl Table {
                 Some(set)
             }
             Self::Corners { set, .. } | Self::Slots { set, .. } => Some(set),
-            Self::RowStarts(_) | Self::Columns(_) | Self::Alignment { .. } => None,
+            Self::RowStarts(_) | Self::Columns(_) | Self::LiveRows(_) | Self::Alignment { .. } => None,
         }
     }
 }

@@ -50,7 +50,8 @@ pub fn reads_of(stages: &[Stage]) -> IndexSet<BufferId> {
                 routine.for_each_buffer_load(&mut |buffer| _ = reads.insert(buffer))
             }
             Stage::Product(product) => {
-                reads.extend([product.matrix, product.row_starts, product.columns, product.vector])
+                reads.extend([product.matrix, product.row_starts, product.columns, product.vector]);
+                reads.extend(product.live_rows);
             }
         }
     }

@@ -70,8 +70,8 @@ pub struct Product {
     pub vector: BufferId,
     pub height: usize,
     pub width: usize,
-    /// A block left of the diagonal, in a column within the task, stands for its mirror image too.
-    pub symmetric: bool,
+    /// Only for a symmetric matrix, which is stored by halves.
+    pub live_rows: Option<BufferId>,
 }
 
 #[derive(Clone, Debug, Default)]

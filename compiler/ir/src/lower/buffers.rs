@@ -71,6 +71,7 @@ impl<'a> Buffers<'a> {
             Table::Corners { .. } => "neighbours",
             Table::RowStarts(_) => "row_starts",
             Table::Columns(_) => "columns",
+            Table::LiveRows(_) => "live_rows",
             Table::Slots { .. } => "slots",
             Table::Alignment { .. } => "alignment",
         };

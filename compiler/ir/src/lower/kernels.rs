@@ -1,7 +1,7 @@
 //! A sweep becomes a kernel.
 
 use simc_engine::abi::RECORD_HEADER_BYTES;
-use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, block_components, block_words};
+use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, Table, block_components, block_words};
 
 use super::assignments::combine_of;
 use super::{KernelContext, Lowering};
@@ -67,7 +67,8 @@ impl Lowering<'_, '_> {
         let symmetric = self.names.variable(matrix).role == Role::Symmetric;
         let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);
         let [result, matrix, vector] = [result, matrix, vector].map(|variable| self.shared.buffers.of(variable));
-        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, symmetric })
+        let live_rows = symmetric.then(|| self.shared.buffers.table(Table::LiveRows(matrix)));
+        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, live_rows })
     }
 
     /// The reductions, and the bytes of a record that holds them all.

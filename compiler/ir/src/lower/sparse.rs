@@ -1,6 +1,6 @@
 //! Finds the entries of system matrices, without a search wherever a loop or a table knows them.
 
-use simc_engine::manifest::{Corners, Table};
+use simc_engine::manifest::{Corners, Role, Table};
 use simc_types::typed::Comparison;
 
 use super::{Cursor, Lowering};
@@ -20,10 +20,22 @@ impl Lowering<'_, '_> {
         if let Some(cursor) = self.cursors.iter().find(is_here) {
             return (Some(cursor.entry), None);
         }
-        let known =
-            self.aligned(matrix, row, column).or_else(|| self.slot(matrix, &access.indices[0], &access.indices[1]));
+        let known = self.diagonal_of_half(access, row).or_else(|| self.aligned(matrix, row, column));
+        let known = known.or_else(|| self.slot(matrix, &access.indices[0], &access.indices[1]));
         let entry = known.unwrap_or_else(|| self.code.find(self.shared.buffers.pattern_of(matrix), row, column));
         (Some(entry), Some(self.code.compare_to_zero(Comparison::GreaterOrEqual, entry)))
+    }
+
+    /// A symmetric matrix starts with its diagonal, and the column of each such entry is its position.
+    fn diagonal_of_half(&mut self, access: &Access, row: ValueId) -> Option<ValueId> {
+        let has_slot = |element| corners(&access.indices[0], element) == Some(Corners::Endpoints);
+        let is_wanted = self.names.variable(access.variable).role == Role::Symmetric
+            && access.indices[0] == access.indices[1]
+            && !self.kernel.as_ref().is_some_and(|kernel| has_slot(kernel.element));
+        is_wanted.then(|| {
+            let matrix = self.shared.buffers.of(access.variable);
+            self.look_up(Table::Columns(matrix), row)
+        })
     }
 
     /// In a kernel that is walking another matrix, at this place or the mirrored one.

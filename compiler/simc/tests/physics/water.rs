@@ -22,7 +22,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 /// Sound rings up and down the column, so this averages over its period. The tank is wide, to have little wall.
 #[test]
 fn the_pressure_in_still_water_is_the_weight_above() {
-    let mut water = column([15, 10, 15], 0.407).advance(400, &["viscosity=0.5"]);
+    let mut water = column([15, 10, 15], 0.407).advance(800, &["viscosity=0.5"]);
     let samples = (0..8).map(|_| {
         water = water.advance(11, &[]);
         let height = 2.0 * mean(water.vectors("x").iter().map(|x| x[1]));

@@ -6,7 +6,7 @@ use simc_model::{Dim, Scalar, Tensor, TensorType, Values};
 
 use super::Instance;
 use crate::abi::SPARE_BLOCKS;
-use crate::manifest::{BufferId, Contents, Corners, GraphRule, Role, Table, block_words};
+use crate::manifest::{BufferId, Contents, Corners, GraphRule, Role, Rule, Table, block_words};
 use crate::memory::{Indices, Memory};
 use crate::occupied::Occupied;
 use crate::sparsity::Sparsity;
@@ -25,6 +25,8 @@ pub struct Slot {
     pub table: Option<Arc<Indices>>,
     /// The patterns that `table` was made from.
     pub made_from: Option<[u64; 2]>,
+    /// For a symmetric matrix, the products since it was last assembled.
+    pub products: u32,
     /// For a vector over a lattice, the points that may not be zero.
     pub occupied: Occupied,
 }
@@ -81,14 +83,13 @@ impl Instance {
                 own(corners.map(|(_, position)| position).collect())
             }
             Table::RowStarts(matrix) | Table::Columns(matrix) => return self.slots[matrix.index()].views.push(id),
-            Table::Slots { .. } | Table::Alignment { .. } => return,
+            Table::LiveRows(_) | Table::Slots { .. } | Table::Alignment { .. } => return,
         };
     }
 
     fn create_tensor(&mut self, id: BufferId, ty: &TensorType, role: &Role) -> Result<(), String> {
         if let Some((rows, columns)) = ty.sparse_sets() {
-            let empty = self.patterns.of_graph(&GraphRule::Empty { rows, columns }, &self.topology)?;
-            self.set_pattern(id, empty)?;
+            self.shape(id, &Rule::Graph(GraphRule::Empty { rows, columns }), false)?;
         } else {
             self.reserve(id, self.dense_blocks(ty))?;
         }

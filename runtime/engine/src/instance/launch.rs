@@ -50,6 +50,7 @@ impl Instance {
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
+        self.forget_live_rows(kernel);
         let first_failed = if self.plan_visits(kernel) {
             self.run_visits(executable, id)
         } else {

@@ -21,6 +21,7 @@ impl Instance {
             pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
         }
         self.set_pattern(matrix, pattern)?;
+        self.slots[matrix.index()].products = 0;
         self.lap(Work::Pattern);
         if zeroed {
             self.zero(matrix);
@@ -102,11 +103,12 @@ impl Instance {
         }
     }
 
-    /// Remakes a table of slots or an alignment, if a pattern has changed since it was made.
+    /// Remakes a table that a kernel reads, if what it was made from has changed.
     pub(super) fn refresh_table(&mut self, id: BufferId, table: &Table) {
         let (first, second) = match *table {
             Table::Slots { matrix, .. } => (matrix, matrix),
             Table::Alignment { target, source, .. } => (target, source),
+            Table::LiveRows(matrix) => return self.refresh_live_rows(id, matrix),
             _ => return,
         };
         let made_from = Some([self.pattern(first).id, self.pattern(second).id]);

@@ -6,6 +6,7 @@ mod coarsening;
 mod device;
 mod embedding;
 mod launch;
+mod live_rows;
 mod matrices;
 mod profiling;
 mod queries;

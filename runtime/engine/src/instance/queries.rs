@@ -10,7 +10,7 @@ use simc_model::{Dim, Fault, Query, SetId, Span, Values};
 use super::Instance;
 use super::launch::KernelState;
 use crate::gpu::Need;
-use crate::manifest::{BufferId, Contents, GraphRule, Manifest, Role, Table, block_components};
+use crate::manifest::{BufferId, Contents, GraphRule, Manifest, Role, Rule, Table, block_components};
 use crate::query::{self, Answer, Bounds, Hierarchy, Question, TooMany, Vertices};
 use crate::topology::OrderedSet;
 
@@ -145,7 +145,9 @@ impl Instance {
                 Contents::Table(table) if table.set() == Some(set) => self.renew_table(id, table),
                 Contents::Tensor { ty, role } if ty.axes().any(|dim| dim == Dim::Set(set)) => {
                     let fitted = match ty.sparse_sets() {
-                        Some((rows, columns)) => self.shape_empty(id, &GraphRule::Empty { rows, columns }),
+                        Some((rows, columns)) => {
+                            self.shape(id, &Rule::Graph(GraphRule::Empty { rows, columns }), false)
+                        }
                         None if matches!(role, Role::Field { .. }) => self.grow(id, self.size(set)),
                         None => self.reserve(id, self.dense_blocks(ty)).map(drop),
                     };
@@ -177,10 +179,5 @@ impl Instance {
         let slot = &mut self.slots[id.index()];
         (slot.table, slot.made_from) = (None, None);
         self.create_table(id, table);
-    }
-
-    fn shape_empty(&mut self, matrix: BufferId, empty: &GraphRule) -> Result<(), String> {
-        let pattern = self.patterns.of_graph(empty, &self.topology)?;
-        self.set_pattern(matrix, pattern)
     }
 }

@@ -19,13 +19,3 @@ pub fn transpose(pattern: &Sparsity) -> Sparsity {
     let lists = Lists::group(pattern.column_count, || pattern.places().map(|(row, column)| (column, row)));
     Sparsity::new(lists.starts, lists.items, pattern.row_count())
 }
-
-/// Drops the entries above the diagonal whose mirror images lie in the same chunk.
-///
-/// Blocks between chunks stay on both sides, so that a product writes only to its own chunk.
-pub fn half(pattern: &Sparsity, chunk_size: usize) -> Result<Sparsity, String> {
-    Sparsity::from_rows(pattern.row_count(), pattern.column_count, |number, row| {
-        let mirrored = number + 1..(number / chunk_size + 1) * chunk_size;
-        row.add(pattern.row(number).iter().copied().filter(|&column| !mirrored.contains(&(column as usize))));
-    })
-}

@@ -61,7 +61,7 @@ impl Patterns {
     }
 
     pub fn half(&mut self, pattern: &Sparsity, chunk_size: usize) -> Found {
-        self.derive(Derivation::Half(pattern.id), || algebra::half(pattern, chunk_size))
+        self.derive(Derivation::Half(pattern.id), || pattern.half(chunk_size))
     }
 
     /// Drops the patterns of a set's old edges, and all that can no longer be derived from the rest or from `live`.

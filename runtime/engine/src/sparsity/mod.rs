@@ -3,6 +3,7 @@
 mod algebra;
 mod cache;
 mod graph;
+mod half;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -24,6 +25,8 @@ pub struct Sparsity {
     pub row_starts: Indices,
     pub columns: Indices,
     pub column_count: usize,
+    /// Its rows are then the lists that `half.rs` describes.
+    is_half: bool,
 }
 
 impl Sparsity {
@@ -52,6 +55,7 @@ impl Sparsity {
             row_starts: Indices::new(row_starts, 1),
             columns: Indices::new(columns, 1),
             column_count,
+            is_half: false,
         }
     }
 
@@ -73,6 +77,10 @@ impl Sparsity {
     }
 
     pub fn find(&self, row: u32, column: u32) -> u32 {
+        if self.is_half { self.find_in_half(row, column) } else { self.find_in_list(row, column) }
+    }
+
+    fn find_in_list(&self, row: u32, column: u32) -> u32 {
         let found = self.row(row as usize).binary_search(&column);
         found.map_or(ABSENT, |rank| self.row_starts[row as usize] + rank as u32)
     }
