@@ -58,6 +58,7 @@ impl Pool {
     }
 
     /// Only the calling thread.
+    #[cfg(test)]
     pub fn alone() -> Self {
         Self::with_seats(1)
     }

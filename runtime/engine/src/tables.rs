@@ -47,15 +47,18 @@ impl Tables {
         self.make(Recipe::Slots { pattern: pattern.id, sets, corners: pairs.clone() }, || {
             let CornerPairs { set, rows, columns } = pairs;
             let stride = rows.count(set, schema) * columns.count(set, schema);
-            let mut slots = Indices::new(vec![0; topology.size(set) * stride], stride);
+            let mut slots = Indices::zeros(topology.size(set), stride);
             pool.for_each_piece(&mut slots, ELEMENTS_PER_TASK * stride, |start, piece| {
+                let mut wanted = Vec::new();
                 for (element, slots) in (start / stride..).zip(piece.chunks_mut(stride)) {
-                    let mut slots = slots.iter_mut();
-                    for (row_set, row) in topology.corners(set, element, &rows) {
-                        for ((column_set, column), slot) in topology.corners(set, element, &columns).zip(&mut slots) {
-                            *slot = if (row_set, column_set) == sets { pattern.find(row, column) } else { ABSENT };
-                        }
-                    }
+                    wanted.clear();
+                    let ends = topology.corners(set, element, &columns);
+                    ends.for_each(|(home, column)| wanted.push(if home == sets.1 { column } else { ABSENT }));
+                    let mut lines = slots.chunks_exact_mut(wanted.len());
+                    topology.corners(set, element, &rows).for_each(|(home, row)| match lines.next() {
+                        Some(line) if home == sets.0 => pattern.find_each(row, &wanted, line),
+                        other => other.into_iter().for_each(|line| line.fill(ABSENT)),
+                    });
                 }
             });
             slots

@@ -99,7 +99,9 @@ impl Instance {
             Role::Constant(values) => self.import_dense(id, values),
             Role::Field { set, field } => {
                 let values = std::mem::replace(&mut self.untouched.sets[set.index()].fields[*field], taken());
-                self.import_dense(id, &values);
+                // Untouched pages cost nothing now, and the threads that first write to them share the faults.
+                let is_zero = matches!(&values, Values::Float(all) if all.iter().all(|value| value.to_bits() == 0));
+                if is_zero { self.overwritten(id) } else { self.import_dense(id, &values) }
             }
             Role::Extern(name) => {
                 let tensor = std::mem::replace(&mut self.untouched.externs[name.index()], Tensor::scalar(taken()));

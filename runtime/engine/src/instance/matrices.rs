@@ -16,7 +16,7 @@ impl Instance {
     pub(super) fn shape(&mut self, matrix: BufferId, rule: &Rule<BufferId>, zeroed: bool) -> Result<(), String> {
         let slots = &self.slots;
         let of = |other: BufferId| slots[other.index()].pattern.clone().ok_or_else(|| "this is no matrix".to_owned());
-        let mut pattern = self.patterns.evaluate(rule, &self.topology, &of)?;
+        let mut pattern = self.patterns.evaluate(rule, &self.topology, &mut self.pool, &of)?;
         if let Contents::Tensor { role: Role::Symmetric, .. } = self.contents(matrix) {
             pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
         }
@@ -64,8 +64,9 @@ impl Instance {
     /// The pattern of a matrix with all of its diagonal, unless it has that already.
     pub(super) fn with_diagonal(&mut self, matrix: BufferId) -> Result<Option<Arc<Sparsity>>, String> {
         let old = Arc::clone(self.pattern(matrix));
-        let diagonal = self.patterns.of_graph(&GraphRule::Diagonal(self.matrix_sets(matrix).0), &self.topology)?;
-        let new = self.patterns.pair(Pairing::Union, Arc::clone(&old), diagonal)?;
+        let rule = GraphRule::Diagonal(self.matrix_sets(matrix).0);
+        let diagonal = self.patterns.of_graph(&rule, &self.topology, &mut self.pool)?;
+        let new = self.patterns.pair(Pairing::Union, Arc::clone(&old), diagonal, &mut self.pool)?;
         Ok(Some(new).filter(|new| new.columns.len() != old.columns.len()))
     }
 

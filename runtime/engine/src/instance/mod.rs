@@ -77,7 +77,8 @@ impl Instance {
         state.validate(&manifest.schema).map_err(Fault::new)?;
         let gpu =
             manifest.gpu.as_ref().map(|code| Gpu::open(device, manifest, code)).transpose().map_err(Fault::new)?;
-        let topology = Topology::new(&manifest.schema, &state.sets, &device::assembled_sets(manifest));
+        let mut pool = Pool::new(threads).map_err(Fault::new)?;
+        let topology = Topology::new(&manifest.schema, &state.sets, &device::assembled_sets(manifest), &mut pool);
         state.sets.iter_mut().for_each(|set| set.endpoints = Vec::new());
         let kernels =
             manifest.kernels.iter().filter(|_| gpu.is_none()).map(|kernel| KernelState::new(kernel, &topology));
@@ -94,7 +95,7 @@ impl Instance {
             queries: Queries::default(),
             levels: HashMap::new(),
             strings: Strings::default(),
-            pool: Pool::new(threads).map_err(Fault::new)?,
+            pool,
             gpu: gpu.map(Box::new),
             profiler: None,
             untouched: state,

@@ -14,8 +14,13 @@ struct Arrangement(Vec<Vec<usize>>);
 impl Arrangement {
     fn dense(ty: &TensorType, topology: &Topology) -> Self {
         let (mut range_stride, mut set_stride) = (1, block_components(ty));
-        let mut axes: Vec<Vec<usize>> = Vec::new();
-        for dim in ty.axes().collect::<Vec<_>>().into_iter().rev() {
+        let (mut axes, mut dims): (Vec<Vec<usize>>, Vec<Dim>) = (Vec::new(), ty.axes().collect());
+        // Ranges at the end run together.
+        while let [.., Dim::Range(outer), Dim::Range(inner)] = dims[..] {
+            dims.truncate(dims.len() - 2);
+            dims.push(Dim::Range(outer * inner));
+        }
+        for dim in dims.into_iter().rev() {
             let (offsets, stride): (Vec<usize>, _) = match dim {
                 Dim::Range(size) => ((0..size).collect(), &mut range_stride),
                 Dim::Set(set) => (topology.set(set).positions.iter().map(|&at| at as usize).collect(), &mut set_stride),
@@ -61,14 +66,15 @@ impl Arrangement {
 
 impl Instance {
     pub(super) fn import(&mut self, id: BufferId, tensor: &Tensor) -> Result<(), String> {
-        let ty = self.tensor_type(id);
+        let ty = self.executable.manifest().tensor_type(id).expect("the compiler names a tensor here");
         let arrangement = match (ty.sparse_sets(), &tensor.pattern) {
             (Some((rows, columns)), Some(pattern)) if pattern.row_starts.len() == self.topology.size(rows) + 1 => {
                 let (rows, columns) = (self.topology.set(rows), self.topology.set(columns));
                 let row_of = |number: usize| {
                     pattern.columns[pattern.row(number)].iter().map(|&column| columns.positions[column as usize])
                 };
-                let sparsity = Sparsity::from_rows(rows.numbers.len(), columns.numbers.len(), |position, row| {
+                let sizes = [rows.numbers.len(), columns.numbers.len()];
+                let sparsity = Sparsity::from_rows(sizes, &mut self.pool, |position, row| {
                     row.add(row_of(rows.numbers[position] as usize));
                 })?;
                 let places = rows

@@ -2,10 +2,11 @@
 
 use super::{ABSENT, Sparsity};
 use crate::manifest::Pairing;
+use crate::pool::Pool;
 use crate::topology::Lists;
 
-pub fn pair(pairing: Pairing, left: &Sparsity, right: &Sparsity) -> Result<Sparsity, String> {
-    Sparsity::from_rows(left.row_count(), right.column_count, |number, row| {
+pub fn pair(pairing: Pairing, left: &Sparsity, right: &Sparsity, pool: &mut Pool) -> Result<Sparsity, String> {
+    Sparsity::from_rows([left.row_count(), right.column_count], pool, |number, row| {
         let own = left.row(number).iter().copied();
         match pairing {
             Pairing::Union => row.add(own.chain(right.row(number).iter().copied())),

@@ -7,6 +7,7 @@ use simc_model::SetId;
 
 use super::{Sparsity, algebra, graph};
 use crate::manifest::{BufferId, GraphRule, Pairing, Rule};
+use crate::pool::Pool;
 use crate::topology::Topology;
 
 #[derive(Default)]
@@ -29,33 +30,40 @@ const MOST_DERIVED_ENTRIES: usize = 1 << 28;
 type Found = Result<Arc<Sparsity>, String>;
 
 impl Patterns {
-    pub fn evaluate(&mut self, rule: &Rule<BufferId>, topology: &Topology, of: &impl Fn(BufferId) -> Found) -> Found {
+    pub fn evaluate(
+        &mut self,
+        rule: &Rule<BufferId>,
+        topology: &Topology,
+        pool: &mut Pool,
+        of: &impl Fn(BufferId) -> Found,
+    ) -> Found {
         match rule {
             Rule::Of(matrix) => of(*matrix),
-            Rule::Graph(rule) => self.of_graph(rule, topology),
+            Rule::Graph(rule) => self.of_graph(rule, topology, pool),
             Rule::Transpose(rule) => {
-                let pattern = self.evaluate(rule, topology, of)?;
+                let pattern = self.evaluate(rule, topology, pool, of)?;
                 self.derive(Derivation::Transpose(pattern.id), || Ok(algebra::transpose(&pattern)))
             }
             Rule::Pair(pairing, left, right) => {
-                let (left, right) = (self.evaluate(left, topology, of)?, self.evaluate(right, topology, of)?);
-                self.pair(*pairing, left, right)
+                let (left, right) =
+                    (self.evaluate(left, topology, pool, of)?, self.evaluate(right, topology, pool, of)?);
+                self.pair(*pairing, left, right, pool)
             }
         }
     }
 
-    pub fn pair(&mut self, pairing: Pairing, left: Arc<Sparsity>, right: Arc<Sparsity>) -> Found {
+    pub fn pair(&mut self, pairing: Pairing, left: Arc<Sparsity>, right: Arc<Sparsity>, pool: &mut Pool) -> Found {
         if left.id == right.id && pairing != Pairing::Product {
             return Ok(left);
         }
-        self.derive(Derivation::Pair(pairing, left.id, right.id), || algebra::pair(pairing, &left, &right))
+        self.derive(Derivation::Pair(pairing, left.id, right.id), || algebra::pair(pairing, &left, &right, pool))
     }
 
-    pub fn of_graph(&mut self, rule: &GraphRule, topology: &Topology) -> Found {
+    pub fn of_graph(&mut self, rule: &GraphRule, topology: &Topology, pool: &mut Pool) -> Found {
         if let Some(pattern) = self.of_graph.get(rule) {
             return Ok(Arc::clone(pattern));
         }
-        let pattern = self.share(graph::build(rule, topology)?);
+        let pattern = self.share(graph::build(rule, topology, pool)?);
         self.of_graph.insert(rule.clone(), Arc::clone(&pattern));
         Ok(pattern)
     }

@@ -10,12 +10,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::cache::Patterns;
 use crate::memory::Indices;
+use crate::pool::Pool;
+use crate::topology::{Distinct, Lists, MOST_ITEMS, TooLong};
 
 /// What a search gives for an entry that is not stored: -1 to generated code.
 pub const ABSENT: u32 = u32::MAX;
-
-/// Generated code counts entries with 32-bit ints.
-const MOST_ENTRIES: usize = i32::MAX as usize / 2;
 
 /// A CSR pattern over positions in the engine's order. Each row's columns ascend.
 #[derive(Clone, Debug)]
@@ -31,22 +30,16 @@ pub struct Sparsity {
 
 impl Sparsity {
     /// `fill` names each row's columns, in any order and with repeats.
-    pub fn from_rows(rows: usize, column_count: usize, mut fill: impl FnMut(usize, &mut Row)) -> Result<Self, String> {
-        let mut row = Row { number: 0, last_row: vec![usize::MAX; column_count], columns: Vec::new() };
-        let mut row_starts = vec![0];
-        for number in 0..rows {
-            let start = row.columns.len();
-            row.number = number;
-            // A product can outgrow memory, and the growth of a `Vec` would then end the process.
-            let shortage = |_| format!("there is not enough memory for a matrix of more than {start} blocks");
-            row.columns.try_reserve(column_count).map_err(shortage)?;
-            fill(number, &mut row);
-            row.columns[start..].sort_unstable();
-            check_entry_count(row.columns.len())?;
-            row_starts.push(row.columns.len() as u32);
+    pub fn from_rows(
+        [rows, columns]: [usize; 2],
+        pool: &mut Pool,
+        fill: impl Fn(usize, &mut Distinct) + Sync,
+    ) -> Result<Self, String> {
+        match Lists::distinct([rows, columns], pool, fill) {
+            Ok(lists) => Ok(Self::new(lists.starts, lists.items, columns)),
+            Err(TooLong::ForMemory) => Err("there is not enough memory for the blocks of this matrix".to_owned()),
+            Err(TooLong::ToCount) => Err(too_many_entries()),
         }
-        row.columns.shrink_to_fit();
-        Ok(Self::new(row_starts, row.columns, column_count))
     }
 
     pub fn new(row_starts: Vec<u32>, columns: Vec<u32>, column_count: usize) -> Self {
@@ -80,6 +73,23 @@ impl Sparsity {
         if self.is_half { self.find_in_half(row, column) } else { self.find_in_list(row, column) }
     }
 
+    /// As `find`, for each of a few columns.
+    #[inline]
+    pub fn find_each(&self, row: u32, columns: &[u32], entries: &mut [u32]) {
+        /// Reading all of such a row is quicker than searching it.
+        const SHORT_ROW: usize = 32;
+        let stored = if self.is_half { self.off_diagonal(row as usize) } else { self.entries(row as usize) };
+        let (first, stored) = (stored.start as u32, &self.columns[stored]);
+        for (entry, &column) in entries.iter_mut().zip(columns) {
+            *entry = if stored.len() > SHORT_ROW || self.is_half && column == row {
+                self.find(row, column)
+            } else {
+                let found = (first + 1..).zip(stored).map(|(next, &other)| if other == column { next } else { 0 });
+                found.fold(0_u32, |all, next| all | next).wrapping_sub(1)
+            };
+        }
+    }
+
     fn find_in_list(&self, row: u32, column: u32) -> u32 {
         let found = self.row(row as usize).binary_search(&column);
         found.map_or(ABSENT, |rank| self.row_starts[row as usize] + rank as u32)
@@ -96,25 +106,12 @@ impl Sparsity {
     }
 }
 
-/// The row being built.
-pub struct Row {
-    number: usize,
-    last_row: Vec<usize>,
-    columns: Vec<u32>,
-}
-
-impl Row {
-    pub fn add(&mut self, columns: impl IntoIterator<Item = u32>) {
-        for column in columns {
-            if std::mem::replace(&mut self.last_row[column as usize], self.number) != self.number {
-                self.columns.push(column);
-            }
-        }
-    }
-}
-
 fn check_entry_count(count: usize) -> Result<(), String> {
-    if count > MOST_ENTRIES { Err(format!("this matrix would store more than {MOST_ENTRIES} blocks")) } else { Ok(()) }
+    if count > MOST_ITEMS { Err(too_many_entries()) } else { Ok(()) }
+}
+
+fn too_many_entries() -> String {
+    format!("this matrix would store more than {MOST_ITEMS} blocks")
 }
 
 fn fresh_id() -> u64 {

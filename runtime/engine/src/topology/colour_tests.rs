@@ -28,7 +28,7 @@ fn world(homes: [SetId; 2], reach: u32, computed: bool, on_gpu: &[SetId]) -> (To
     ];
     let states = [(size as usize, Vec::new()), (size as usize, faces), (pairs.len() / 2, pairs.clone())]
         .map(|(size, endpoints)| SetState { size, endpoints, ..SetState::default() });
-    (Topology::new(&Schema { sets, externs: Vec::new() }, &states, on_gpu), pairs)
+    (Topology::new(&Schema { sets, externs: Vec::new() }, &states, on_gpu, &mut crate::pool::Pool::alone()), pairs)
 }
 
 /// Each of `together` is a list of tasks that run at once.

@@ -78,7 +78,8 @@ mod tests {
         };
         let points = SetState { size: points, ..SetState::default() };
         let edges = SetState { size: endpoints.len() / 2, endpoints: endpoints.into(), ..SetState::default() };
-        let topology = Topology::new(&schema, &[points.clone(), points, edges], &[SetId(2)]);
+        let topology =
+            Topology::new(&schema, &[points.clone(), points, edges], &[SetId(2)], &mut crate::pool::Pool::alone());
         let edges = topology.set(SetId(2));
         assert_eq!(edges.host_endpoints(&topology), endpoints);
         assert!(edges.colours.tasks.iter().cloned().flatten().eq(0..endpoints.len() as u32 / 2));

@@ -5,62 +5,107 @@
 use simc_model::SetId;
 
 use super::{Lists, Schedule, Topology};
+use crate::pool::Pool;
 
 /// Tasks that fit none of this many colours run one at a time.
 const COLOURS: usize = u64::BITS as usize;
+const EDGES_PER_PIECE: usize = 1 << 13;
 
 /// The host's number for each position, the endpoints in the new order, and the colours.
-pub fn order(topology: &Topology, sets: &[SetId], host_endpoints: &[u32]) -> (Vec<u32>, Vec<u32>, Schedule) {
-    let edge = |number: u32| {
-        let ends = &host_endpoints[number as usize * sets.len()..];
-        sets.iter().zip(ends).map(|(&set, &end)| (set, topology.set(set).positions[end as usize]))
-    };
-    let tasks = tasks(topology, sets, host_endpoints.len() / sets.len(), edge);
-
-    let mut taken: Vec<Vec<u64>> = vec![Vec::new(); topology.sets.len()];
-    topology.reached_sets(sets).for_each(|set| taken[set.index()].resize(topology.size(set), 0));
-    let mut colours = vec![Vec::new(); COLOURS];
-    for task in (0..tasks.count()).map(|task| tasks.list(task)).filter(|task| !task.is_empty()) {
-        let ends = || task.iter().flat_map(|&number| edge(number).flat_map(|(set, end)| topology.reached(set, end)));
-        let colour = ends().fold(0, |all, (set, end)| all | taken[set.index()][end as usize]).trailing_ones() as usize;
-        if colour < COLOURS {
-            ends().for_each(|(set, end)| taken[set.index()][end as usize] |= 1 << colour);
-            colours[colour].push(task);
-        } else {
-            colours.push(vec![task]);
-        }
-    }
-
+pub fn order(
+    topology: &Topology,
+    sets: &[SetId],
+    host_endpoints: &[u32],
+    pool: &mut Pool,
+) -> (Vec<u32>, Vec<u32>, Schedule) {
+    let edges = Edges { topology, sets, host_endpoints };
+    let tasks = edges.tasks(pool);
     let (mut numbers, mut schedule) = (Vec::with_capacity(tasks.items.len()), Schedule::default());
-    for colour in colours.iter().filter(|colour| !colour.is_empty()) {
+    for colour in edges.colours(&tasks, pool).iter().filter(|colour| !colour.is_empty()) {
         schedule.groups.push(schedule.tasks.len()..schedule.tasks.len() + colour.len());
         for task in colour {
             schedule.tasks.push(numbers.len() as u32..(numbers.len() + task.len()) as u32);
             numbers.extend_from_slice(task);
         }
     }
-    let mut endpoints = Vec::with_capacity(host_endpoints.len());
-    numbers.iter().for_each(|&number| endpoints.extend(edge(number).map(|(_, end)| end)));
+    let mut endpoints = vec![0; host_endpoints.len() + crate::abi::SPARE_BLOCKS * sets.len()];
+    endpoints.truncate(host_endpoints.len());
+    pool.for_each_piece(&mut endpoints, EDGES_PER_PIECE * sets.len(), |start, piece| {
+        for (ends, &number) in piece.chunks_exact_mut(sets.len()).zip(&numbers[start / sets.len()..]) {
+            ends.iter_mut().zip(edges.ends(number)).for_each(|(end, (_, position))| *end = position);
+        }
+    });
     (numbers, endpoints, schedule)
 }
 
-/// The edges of each task, by their lowest vertex in the largest endpoint set. Inner tasks come first.
-fn tasks<Ends>(topology: &Topology, sets: &[SetId], count: usize, edge: impl Fn(u32) -> Ends) -> Lists
-where
-    Ends: Iterator<Item = (SetId, u32)>,
-{
-    let guide =
-        sets.iter().fold(sets[0], |best, &set| if topology.size(set) > topology.size(best) { set } else { best });
-    let (chunk_size, chunks) = (topology.set(guide).chunk_size as u32, topology.set(guide).chunks.tasks.len());
-    let extremes = |number| {
-        let ends = edge(number).filter(|&(set, _)| set == guide);
-        ends.fold((u32::MAX, 0), |(low, high), (_, end)| (low.min(end), high.max(end)))
-    };
-    let extremes: Vec<(u32, u32)> = (0..count as u32).map(extremes).collect();
-    let by_vertex = Lists::group(topology.size(guide), || extremes.iter().map(|&(low, _)| low).zip(0..));
-    let task_of = |number: u32| {
-        let (low, high) = extremes[number as usize];
-        low / chunk_size + if low / chunk_size == high / chunk_size { 0 } else { chunks as u32 }
-    };
-    Lists::group(2 * chunks, || by_vertex.items.iter().map(|&number| (task_of(number), number)))
+struct Edges<'a> {
+    topology: &'a Topology,
+    sets: &'a [SetId],
+    host_endpoints: &'a [u32],
+}
+
+impl Edges<'_> {
+    #[inline]
+    fn ends(&self, number: u32) -> impl Iterator<Item = (SetId, u32)> {
+        let ends = self.sets.iter().zip(&self.host_endpoints[number as usize * self.sets.len()..]);
+        ends.map(|(&set, &end)| (set, self.topology.set(set).positions[end as usize]))
+    }
+
+    /// The edges of each task, by their lowest vertex in the largest endpoint set. Inner tasks come first.
+    fn tasks(&self, pool: &mut Pool) -> Lists {
+        let size = |set| self.topology.size(set);
+        let guide = self.sets.iter().fold(self.sets[0], |best, &set| if size(set) > size(best) { set } else { best });
+        let chunk_size = self.topology.set(guide).chunk_size as u32;
+        let padded = size(guide).next_multiple_of(chunk_size as usize);
+        let mut keys = vec![0; self.host_endpoints.len() / self.sets.len()];
+        pool.for_each_piece(&mut keys, EDGES_PER_PIECE, |start, piece| {
+            for (key, number) in piece.iter_mut().zip(start as u32..) {
+                let ends = self.ends(number).filter(|&(set, _)| set == guide);
+                let (low, high) = ends.fold((u32::MAX, 0), |(low, high), (_, end)| (low.min(end), high.max(end)));
+                *key = low + if high < low - low % chunk_size + chunk_size { 0 } else { padded as u32 };
+            }
+        });
+        let Lists { starts, items } = Lists::group(2 * padded, || keys.iter().copied().zip(0..));
+        Lists { starts: starts.into_iter().step_by(chunk_size as usize).collect(), items }
+    }
+
+    fn colours<'t>(&self, tasks: &'t Lists, pool: &mut Pool) -> Vec<Vec<&'t [u32]>> {
+        // One numbering for all that an assembly can reach.
+        let (mut firsts, mut count) = (vec![None; self.topology.sets.len()], 0);
+        for set in self.topology.reached_sets(self.sets) {
+            firsts[set.index()].get_or_insert_with(|| {
+                count += self.topology.size(set);
+                count - self.topology.size(set)
+            });
+        }
+        let tasks: Vec<&[u32]> = (0..tasks.count()).map(|task| tasks.list(task)).filter(|it| !it.is_empty()).collect();
+        let reached = pool.map(tasks.clone(), |task| {
+            let mut reached = Vec::with_capacity(task.len() * self.sets.len());
+            let ends = task.iter().flat_map(|&number| self.ends(number));
+            ends.flat_map(|(set, end)| self.topology.reached(set, end))
+                .for_each(|(set, end)| reached.push(firsts[set.index()].unwrap_or(0) + end as usize));
+            few_repeats(reached)
+        });
+
+        let (mut taken, mut colours) = (vec![0_u64; count], vec![Vec::new(); COLOURS]);
+        for (task, reached) in tasks.into_iter().zip(reached) {
+            let colour = reached.iter().fold(0, |all, &vertex| all | taken[vertex]).trailing_ones() as usize;
+            if colour < COLOURS {
+                reached.iter().for_each(|&vertex| taken[vertex] |= 1 << colour);
+                colours[colour].push(task);
+            } else {
+                colours.push(vec![task]);
+            }
+        }
+        colours
+    }
+}
+
+/// Drops the repeats that a small table of recent items notices.
+fn few_repeats(mut items: Vec<usize>) -> Vec<usize> {
+    const RECENT: usize = 1024;
+    let mut recent = [usize::MAX; RECENT];
+    items.retain(|&item| std::mem::replace(&mut recent[item % RECENT], item) != item);
+    items.shrink_to_fit();
+    items
 }

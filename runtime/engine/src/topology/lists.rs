@@ -1,5 +1,11 @@
 //! Many short lists in one array.
 
+use crate::pool::Pool;
+
+/// Generated code counts entries with 32-bit ints.
+pub const MOST_ITEMS: usize = i32::MAX as usize / 2;
+const SMALLEST_PIECE: usize = 2048;
+
 pub struct Lists {
     pub starts: Vec<u32>,
     pub items: Vec<u32>,
@@ -31,21 +37,68 @@ impl Lists {
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 
-    /// Keeps the first of each item in each list. Items are below `limit`.
-    pub fn without_repeats(mut self, limit: usize) -> Self {
-        let mut last_list = vec![usize::MAX; limit];
-        let (mut start, mut kept) = (0, 0);
-        for list in 0..self.count() {
-            let end = self.starts[list + 1] as usize;
-            for position in start..end {
-                let item = self.items[position];
-                self.items[kept] = item;
-                kept += usize::from(std::mem::replace(&mut last_list[item as usize], list) != list);
+    /// `fill` names each list's items, which are below `limit`, in any order and with repeats. They come out rising.
+    pub fn distinct(
+        [count, limit]: [usize; 2],
+        pool: &mut Pool,
+        fill: impl Fn(usize, &mut Distinct) + Sync,
+    ) -> Result<Self, TooLong> {
+        // Each piece has a mark for every item, so there are no more pieces than threads.
+        let piece = count.div_ceil(pool.threads()).max(SMALLEST_PIECE);
+        let pieces = pool.map((0..count).step_by(piece).collect(), |first| {
+            let (mut own, mut ends) = (Distinct { mark: 0, marks: vec![0; limit], items: Vec::new() }, Vec::new());
+            for list in first..count.min(first + piece) {
+                let start = own.items.len();
+                own.mark += 1;
+                // A product can outgrow memory, and the growth of a `Vec` would then end the process.
+                own.items.try_reserve(limit + 1).map_err(|_| TooLong::ForMemory)?;
+                fill(list, &mut own);
+                own.items[start..].sort_unstable();
+                ends.push(counted(own.items.len())?);
             }
-            (start, self.starts[list + 1]) = (end, kept as u32);
+            Ok((ends, own.items))
+        });
+        let mut all = Self { starts: vec![0], items: Vec::new() };
+        for piece in pieces {
+            let ((ends, items), before) = (piece?, all.items.len());
+            counted(before + items.len())?;
+            all.starts.extend(ends.iter().map(|end| before as u32 + end));
+            if before == 0 {
+                all.items = items;
+            } else {
+                all.items.try_reserve(items.len()).map_err(|_| TooLong::ForMemory)?;
+                all.items.extend(items);
+            }
         }
-        self.items.truncate(kept);
-        self.items.shrink_to_fit();
-        self
+        all.items.shrink_to_fit();
+        Ok(all)
     }
+}
+
+/// The list being built.
+pub struct Distinct {
+    mark: u32,
+    marks: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Distinct {
+    #[inline]
+    pub fn add(&mut self, items: impl IntoIterator<Item = u32>) {
+        items.into_iter().for_each(|item| {
+            // A branch here could not be predicted.
+            let is_new = std::mem::replace(&mut self.marks[item as usize], self.mark) != self.mark;
+            self.items.push(item);
+            self.items.truncate(self.items.len() - usize::from(!is_new));
+        });
+    }
+}
+
+pub enum TooLong {
+    ForMemory,
+    ToCount,
+}
+
+fn counted(items: usize) -> Result<u32, TooLong> {
+    if items > MOST_ITEMS { Err(TooLong::ToCount) } else { Ok(items as u32) }
 }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use simc_model::{Schema, SetId, SetKind, SetState};
 
-pub use self::lists::Lists;
+pub use self::lists::{Distinct, Lists, MOST_ITEMS, TooLong};
 pub use self::ranking::Ranking;
 use crate::manifest::Corners;
 use crate::memory::Indices;
@@ -53,16 +53,16 @@ pub struct Schedule {
 
 impl Topology {
     /// The edges of the sets in `assembled_on_gpu` are coloured one by one.
-    pub fn new(schema: &Schema, states: &[SetState], assembled_on_gpu: &[SetId]) -> Self {
+    pub fn new(schema: &Schema, states: &[SetState], assembled_on_gpu: &[SetId], pool: &mut Pool) -> Self {
         let mut topology = Self { sets: Vec::new(), assembled_on_gpu: assembled_on_gpu.to_vec() };
         for (id, state) in schema.set_ids().zip(states) {
             let kind = schema.set(id).kind.clone();
             let set = match &kind {
                 SetKind::Edges(sets) if schema.set(id).computed => {
-                    topology.pairs(id, [sets[0], sets[1]], &state.endpoints, &mut Pool::alone())
+                    topology.pairs(id, [sets[0], sets[1]], &state.endpoints, pool)
                 }
                 SetKind::Edges(sets) => {
-                    let (numbers, endpoints, colours) = edge_order::order(&topology, sets, &state.endpoints);
+                    let (numbers, endpoints, colours) = edge_order::order(&topology, sets, &state.endpoints, pool);
                     let order = match assembled_on_gpu.contains(&id) {
                         true => edge_colours::sort(&topology, sets, &numbers, &endpoints),
                         false => (numbers, endpoints, colours),
@@ -70,7 +70,7 @@ impl Topology {
                     OrderedSet::new(kind, order)
                 }
                 SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => {
-                    let numbers = vertex_order::order(schema, states, id, chunk_size(state.size));
+                    let numbers = vertex_order::order(schema, states, id, chunk_size(state.size), pool);
                     OrderedSet::new(kind, (numbers, Vec::new(), Schedule::default()))
                 }
             };
@@ -235,7 +235,7 @@ pub(crate) mod tests {
             SetState { size: (side * side) as usize, ..SetState::default() },
             SetState { size: endpoints.len() / 2, endpoints: endpoints.clone(), ..SetState::default() },
         ];
-        (Topology::new(&Schema { sets, externs: Vec::new() }, &states, &[]), endpoints)
+        (Topology::new(&Schema { sets, externs: Vec::new() }, &states, &[], &mut Pool::new(3).unwrap()), endpoints)
     }
 
     #[test]

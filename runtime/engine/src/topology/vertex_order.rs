@@ -1,117 +1,156 @@
 //! Orders vertices so that each chunk is a compact piece of the graph.
 //!
-//! The graph is halved again and again across its longest direction, which breadth-first searches find.
+//! The graph is halved again and again across its longest direction, which breadth-first searches find. Each half
+//! takes a copy of its own links, renumbered along that direction, so the halves share nothing and stay in the cache.
 
 use simc_model::{Schema, SetId, SetKind, SetState};
 
 use super::Lists;
+use crate::pool::Pool;
 
-/// An edge ties each endpoint to this many of the next ones, so that a huge arity costs no square.
-const LINKS_PER_ENDPOINT: usize = 3;
+/// An edge links its endpoints in groups of this many, so that a huge arity costs no square.
+const GROUP: usize = 8;
 const SMOOTHING_PASSES: usize = 2;
-const UNSEEN: u32 = u32::MAX;
 
 /// The host's number for each position.
-pub fn order(schema: &Schema, states: &[SetState], set: SetId, chunk_size: usize) -> Vec<u32> {
+pub fn order(schema: &Schema, states: &[SetState], set: SetId, chunk_size: usize, pool: &mut Pool) -> Vec<u32> {
     let size = states[set.index()].size;
-    let mut order: Vec<u32> = (0..size as u32).collect();
+    let numbers: Vec<u32> = (0..size as u32).collect();
     let in_grid = |grid| matches!(schema.set(grid).kind, SetKind::Grid { points, .. } if points == set || grid == set);
     if schema.set(set).is_lattice() || schema.set_ids().any(in_grid) || size <= chunk_size {
-        return order;
+        return numbers;
     }
-    let graph = neighbours(schema, states, set);
-    if !graph.items.is_empty() {
-        let mut bisector = Bisector { graph, depth: vec![0; size], key: vec![f32::NAN; size], queue: Vec::new() };
-        bisector.arrange(&mut order, chunk_size);
+    let Some(graph) = neighbours(schema, states, set, pool).filter(|graph| !graph.items.is_empty()) else {
+        return numbers;
+    };
+    let mut parts = vec![Part { numbers, graph }];
+    while parts.iter().any(|part| part.numbers.len() > chunk_size) {
+        parts = pool.map(parts, |part| part.halves(chunk_size)).into_iter().flatten().collect();
     }
-    order
+    let by_search = |part: Part| -> Vec<u32> {
+        part.search(part.last()).order.iter().map(|&vertex| part.numbers[vertex as usize]).collect()
+    };
+    pool.map(parts, by_search).concat()
 }
 
-fn neighbours(schema: &Schema, states: &[SetState], set: SetId) -> Lists {
+/// `None` if there are too many links to count.
+fn neighbours(schema: &Schema, states: &[SetState], set: SetId, pool: &mut Pool) -> Option<Lists> {
+    let size = states[set.index()].size;
     let mut links = Vec::new();
     // What a `var` set holds at the start is only the last query's result, which a resumed run must not feel.
     for (edges, state) in schema.sets.iter().zip(states).filter(|(edges, _)| !edges.computed) {
         let arity = edges.endpoints().len();
         let ends: Vec<usize> = (0..arity).filter(|&position| edges.endpoints()[position] == set).collect();
-        for (rank, &from) in ends.iter().enumerate() {
-            links.extend(ends[rank + 1..].iter().take(LINKS_PER_ENDPOINT).map(|&to| (state, arity, from, to)));
+        for group in overlapping_groups(&ends) {
+            let edges = || state.endpoints.chunks_exact(arity).zip(0..);
+            let incidences = || edges().flat_map(|(edge, number)| group.iter().map(move |&end| (edge[end], number)));
+            let edges_at = Lists::group(size, incidences);
+            links.push((edges_at, &state.endpoints, arity, group.to_vec()));
         }
     }
-    let pairs = || {
-        links.iter().flat_map(|&(state, arity, from, to)| {
-            state.endpoints.chunks_exact(arity).flat_map(move |edge| [(edge[from], edge[to]), (edge[to], edge[from])])
-        })
-    };
-    let size = states[set.index()].size;
-    Lists::group(size, pairs).without_repeats(size)
-}
-
-struct Bisector {
-    graph: Lists,
-    /// `UNSEEN` only within the part being searched, which keeps a search inside it.
-    depth: Vec<u32>,
-    /// How far along the part a vertex lies; NaN outside it.
-    key: Vec<f32>,
-    queue: Vec<u32>,
-}
-
-impl Bisector {
-    fn arrange(&mut self, part: &mut [u32], chunk_size: usize) {
-        // Each search starts where the one before ended, so the last two start at opposite ends.
-        self.search(part);
-        if part.len() <= chunk_size {
-            return;
-        }
-        self.search(part);
-        part.iter().for_each(|&vertex| self.key[vertex as usize] = self.depth[vertex as usize] as f32);
-        let deepest = self.search(part);
-        for &vertex in &*part {
-            self.key[vertex as usize] += (deepest - self.depth[vertex as usize]) as f32;
-        }
-        (0..SMOOTHING_PASSES).for_each(|_| self.smooth(part));
-        part.sort_by(|&a, &b| self.key[a as usize].total_cmp(&self.key[b as usize]));
-        part.iter().for_each(|&vertex| self.key[vertex as usize] = f32::NAN);
-        let (low, high) = part.split_at_mut(part.len().div_ceil(chunk_size) / 2 * chunk_size);
-        self.arrange(low, chunk_size);
-        self.arrange(high, chunk_size);
-    }
-
-    /// Puts `part` in breadth-first order from its last vertex. Each connected piece lies deeper than the one before.
-    fn search(&mut self, part: &mut [u32]) -> u32 {
-        part.iter().for_each(|&vertex| self.depth[vertex as usize] = UNSEEN);
-        self.queue.clear();
-        let (mut next, mut depth) = (0, 0);
-        for &root in part.iter().rev() {
-            if self.depth[root as usize] == UNSEEN {
-                self.depth[root as usize] = depth + 1;
-                self.queue.push(root);
+    let all = Lists::distinct([size; 2], pool, |vertex, found| {
+        for (edges_at, endpoints, arity, group) in &links {
+            for &edge in edges_at.list(vertex) {
+                found.add(group.iter().map(|end| endpoints[edge as usize * arity + end]));
             }
-            while let Some(&vertex) = self.queue.get(next) {
-                next += 1;
-                depth = self.depth[vertex as usize];
-                for &neighbour in self.graph.list(vertex as usize) {
-                    if self.depth[neighbour as usize] == UNSEEN {
-                        self.depth[neighbour as usize] = depth + 1;
-                        self.queue.push(neighbour);
+        }
+    });
+    all.ok()
+}
+
+fn overlapping_groups(ends: &[usize]) -> impl Iterator<Item = &[usize]> {
+    let firsts = (0..ends.len().saturating_sub(1)).step_by(GROUP - 1);
+    firsts.map(|first| &ends[first..ends.len().min(first + GROUP)])
+}
+
+/// Some vertices and the links among them, numbered from 0.
+struct Part {
+    numbers: Vec<u32>,
+    graph: Lists,
+}
+
+struct Search {
+    order: Vec<u32>,
+    depths: Vec<u32>,
+}
+
+impl Part {
+    fn last(&self) -> u32 {
+        self.numbers.len() as u32 - 1
+    }
+
+    fn halves(self, chunk_size: usize) -> Vec<Self> {
+        if self.numbers.len() <= chunk_size {
+            return vec![self];
+        }
+        let along = self.along_its_length();
+        let mut ranks = vec![0; along.len()];
+        (0..).zip(&along).for_each(|(rank, &vertex)| ranks[vertex as usize] = rank);
+        let (low, high) = along.split_at(along.len().div_ceil(chunk_size) / 2 * chunk_size);
+        vec![self.section(low, 0, &ranks), self.section(high, low.len() as u32, &ranks)]
+    }
+
+    fn along_its_length(&self) -> Vec<u32> {
+        // Each search starts where the one before ended, so the last two start at opposite ends.
+        let end = |search: &Search| search.order[self.last() as usize];
+        let forwards = self.search(end(&self.search(self.last())));
+        let backwards = self.search(end(&forwards));
+        let deepest = backwards.depths[end(&backwards) as usize];
+        let depths = forwards.depths.iter().zip(&backwards.depths);
+        let mut keys: Vec<f32> = depths.map(|(&near, &far)| (near + (deepest - far)) as f32).collect();
+        (0..SMOOTHING_PASSES).for_each(|_| self.smooth(&mut keys));
+        // The bits of floats that are not negative rise with them.
+        let mut keyed: Vec<u64> = keys.iter().zip(0..).map(|(key, at)| u64::from(key.to_bits()) << 32 | at).collect();
+        keyed.sort_unstable();
+        keyed.into_iter().map(|key| key as u32).collect()
+    }
+
+    /// Breadth first. Each connected piece lies deeper than the one before.
+    fn search(&self, start: u32) -> Search {
+        let size = self.numbers.len();
+        let (mut queue, mut depths, mut is_seen) = (vec![0; size + 1], vec![0; size], vec![false; size]);
+        let (mut next, mut end, mut depth) = (0, 0, 0);
+        for root in std::iter::once(start).chain((0..size as u32).rev()) {
+            queue[end] = root;
+            end += usize::from(!std::mem::replace(&mut is_seen[root as usize], true));
+            while next < end {
+                depth += 1;
+                for at in std::mem::replace(&mut next, end)..end {
+                    depths[queue[at] as usize] = depth;
+                    // A branch here could not be predicted.
+                    for &neighbour in self.graph.list(queue[at] as usize) {
+                        queue[end] = neighbour;
+                        end += usize::from(!std::mem::replace(&mut is_seen[neighbour as usize], true));
                     }
                 }
             }
         }
-        part.copy_from_slice(&self.queue);
-        depth
+        queue.pop();
+        Search { order: queue, depths }
     }
 
     /// Whole-numbered depths make a jagged cut; averaging with the neighbours flattens it.
-    fn smooth(&mut self, part: &[u32]) {
-        for &vertex in part {
-            let (mut sum, mut count) = (self.key[vertex as usize], 1.0);
-            for &neighbour in self.graph.list(vertex as usize) {
-                let key = self.key[neighbour as usize];
-                if !key.is_nan() {
-                    (sum, count) = (sum + key, count + 1.0);
-                }
-            }
-            self.key[vertex as usize] = sum / count;
+    fn smooth(&self, keys: &mut [f32]) {
+        for vertex in 0..keys.len() {
+            let around = self.graph.list(vertex);
+            let sum: f32 = around.iter().map(|&neighbour| keys[neighbour as usize]).sum();
+            keys[vertex] = (keys[vertex] + sum) / (around.len() + 1) as f32;
         }
+    }
+
+    /// The part whose vertices have the ranks from `first` on.
+    fn section(&self, vertices: &[u32], first: u32, ranks: &[u32]) -> Self {
+        let lists = || vertices.iter().map(|&vertex| self.graph.list(vertex as usize));
+        let (mut items, mut starts, mut end) = (vec![0; lists().map(<[u32]>::len).sum()], vec![0], 0);
+        for list in lists() {
+            for &neighbour in list {
+                items[end] = ranks[neighbour as usize].wrapping_sub(first);
+                end += usize::from((items[end] as usize) < vertices.len());
+            }
+            starts.push(end as u32);
+        }
+        items.truncate(end);
+        let numbers = vertices.iter().map(|&vertex| self.numbers[vertex as usize]).collect();
+        Self { numbers, graph: Lists { starts, items } }
     }
 }
