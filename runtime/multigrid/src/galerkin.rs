@@ -43,7 +43,7 @@ pub fn product<T: Real>(
         columns.1.copy_from_slice(&piece.columns);
         values.1.copy_from_slice(&piece.values);
     });
-    mirror::whole(lower.view(), coarse_rows, workers).map(Some)
+    mirror::whole(mirror::Half::Triangle(lower.view()), workers).map(Some)
 }
 
 struct Factors<'a, T> {

@@ -37,7 +37,7 @@ const MOST_FILL: usize = 2;
 /// A symmetric positive semi-definite matrix, and the vectors that it nearly takes to zero.
 pub struct System<'a, T> {
     pub matrix: Matrix<'a, T>,
-    /// Within each run of this many rows, only the blocks up to the diagonal are stored.
+    /// The rows of a chunk, if the matrix is in the engine's form for half of a symmetric one.
     pub halved_chunk: Option<usize>,
     /// For each row, a block with a column for each mode.
     pub modes: &'a [T],
@@ -64,7 +64,8 @@ pub fn coarsen<T: Real>(system: &System<T>, workers: &mut dyn Workers) -> Result
 }
 
 fn make_level<T: Real>(system: &System<T>, workers: &mut dyn Workers) -> Result<Level<T>, String> {
-    let whole = system.halved_chunk.map(|chunk| mirror::whole(system.matrix, chunk, workers)).transpose()?;
+    let half = system.halved_chunk.map(|chunk| mirror::Half::Chunked(system.matrix, chunk));
+    let whole = half.map(|half| mirror::whole(half, workers)).transpose()?;
     let matrix = whole.as_ref().map_or(system.matrix, Sparse::view);
     let diagonal = Diagonal::of(matrix, workers)?;
     if matrix.rows() * matrix.height <= MOST_INVERTED {
