@@ -6,9 +6,9 @@ use simc_types::typed::{FunctionId, Program};
 use crate::passes::{
     add_symmetric_twins, assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes,
     fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
-    hoist_invariants, insert_diagonals_first, offload_scalars, outline, parallelise, propagate_copies,
-    remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products, store_diagonals_as_vectors,
-    sum_edge_matrices, swap_copies,
+    hoist_invariants, insert_diagonals_first, offload_scalars, outline, pad_assembled_vectors, parallelise,
+    propagate_copies, remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products,
+    store_diagonals_as_vectors, sum_edge_matrices, swap_copies,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -61,9 +61,10 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     run.optimisation("diagonal vectors", store_diagonals_as_vectors)?;
     run.optimisation("fresh sums", give_sums_fresh_variables)?;
     run.pass("parallelise", |module| parallelise(module, settings.most_private_words(), settings.gpu))?;
-    // The host runs ahead of a GPU, and could not tell which swaps to undo after a fault there.
     if !settings.gpu {
+        // The host runs ahead of a GPU, and could not tell which swaps to undo after a fault there.
         run.optimisation("swaps", swap_copies)?;
+        run.optimisation("padding", pad_assembled_vectors)?;
     }
     // Statements keep their order where the first to make a NaN must be named.
     if !settings.check_finite {

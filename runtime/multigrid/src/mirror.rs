@@ -113,7 +113,8 @@ fn copy<T: Real>(half: Half<T>, rows: Range<usize>, mut next: Vec<u32>, target: 
 /// The rounding of a row's least entry on the diagonal.
 #[inline(always)]
 fn noise<T: Real>(matrix: Matrix<T>, diagonal: Option<usize>, side: usize) -> f64 {
-    let least = |entry| block(matrix.values, entry, side * side).iter().step_by(side + 1).map(|value| value.wide().abs());
+    let least =
+        |entry| block(matrix.values, entry, side * side).iter().step_by(side + 1).map(|value| value.wide().abs());
     diagonal.and_then(|entry| least(entry).reduce(f64::min)).map_or(0.0, |least| 0.01 * T::NOISE * least)
 }
 

@@ -1,7 +1,7 @@
 //! Checks the rules of the tensor IR:
 //!
 //! 1. An index is used only where a loop, an assignment or a sum binds it.
-//! 2. An access has one index for each axis, of that axis's dimension.
+//! 2. An access has one index for each axis, of that axis's dimension. A block of three may be padded to four.
 //! 3. Operands, values and conditions have the scalar types that they need.
 //! 4. An assignment reads its own variable only at the component that it writes.
 //! 5. Only a whole system matrix takes a pattern, and constants are never written.
@@ -9,7 +9,7 @@
 //! 7. A sweep or a `once` asks nothing of the engine.
 
 use simc_engine::manifest::Role;
-use simc_model::Scalar;
+use simc_model::{Dim, Scalar};
 
 use super::{Access, Assign, Expr, IndexId, Kind, Module, Names, Operator, Statement};
 
@@ -34,6 +34,10 @@ impl Assign {
         let reshapes = self.pattern.is_some() && self.value.reads(self.target.variable);
         reshapes || !self.over.is_empty() && self.value.any(&elsewhere)
     }
+}
+
+fn suits(index: Dim, axis: Dim) -> bool {
+    index == axis || (index, axis) == (Dim::Range(3), Dim::Range(4))
 }
 
 fn require(holds: bool, rule: &str) -> Verdict {
@@ -113,7 +117,7 @@ impl Verifier<'_> {
         access.indices.iter().zip(ty.axes()).try_for_each(|(index, dim)| {
             self.expect(index, Scalar::Int)?;
             require(
-                index.as_index().is_none_or(|own| self.names.dim(own) == dim),
+                index.as_index().is_none_or(|own| suits(self.names.dim(own), dim)),
                 "an index has another dimension than its axis",
             )
         })
