@@ -101,6 +101,9 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
     run.optimisation("declare tracked", loops::declare_tracked)?;
     if settings.gpu {
         run.pass("fetch", loops::insert_fetches)?;
+    } else {
+        run.optimisation("declare stencils", loops::declare_stencils)?;
+        run.pass("wait", loops::insert_waits)?;
     }
     Ok(run.ir)
 }

@@ -3,6 +3,7 @@
 //! Invariants: this crate knows nothing of the compiler, and no result depends on the number of threads.
 
 pub mod abi;
+mod bands;
 pub mod gpu;
 mod instance;
 pub mod manifest;

@@ -147,6 +147,9 @@ pub struct Kernel {
     /// On the CPU, the tiles through which those updates go.
     pub tilings: Vec<TilingId>,
     pub quiet: Option<Quiet>,
+    /// With this, it is a stencil: it cannot fault, writes only its own point of a lattice, and reads no point that is
+    /// further than this along the last axis. Host code fetches its buffers, unless they are passed by value.
+    pub reach: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -229,7 +232,8 @@ pub enum Action {
         inout: Vec<bool>,
         results: Vec<BufferId>,
     },
-    /// Host code is about to load from `reads` and store to parts of `writes`, which a GPU uses too. It has no span.
+    /// Host code is about to load from `reads` and store to parts of `writes`, which a GPU or a stencil uses too.
+    /// It has no span.
     Fetch {
         reads: Vec<BufferId>,
         writes: Vec<BufferId>,
@@ -346,6 +350,12 @@ impl Manifest {
     /// Whether a buffer has a byte, and not a word, for each of its bools.
     pub fn holds_bytes(&self, buffer: BufferId) -> bool {
         self.tensor_type(buffer).is_some_and(|ty| ty.scalar == Scalar::Bool) && self.has_margins(buffer)
+    }
+
+    /// Whether a stencil that is put off keeps a copy of this buffer.
+    pub fn is_passed_by_value(&self, buffer: BufferId) -> bool {
+        const MOST_WORDS: usize = 64;
+        self.tensor_type(buffer).is_some_and(|ty| !ty.is_system() && block_words(ty) <= MOST_WORDS)
     }
 
     /// The bytes of one word: a float, or an `i32` for everything else.

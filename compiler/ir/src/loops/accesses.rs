@@ -74,6 +74,7 @@ fn writes_of(stages: &[Stage]) -> IndexSet<BufferId> {
 impl Routine {
     pub(super) fn for_each_buffer_load(&self, visit: &mut impl FnMut(BufferId)) {
         self.walk(&mut |instruction| self.loaded_buffers(instruction).for_each(&mut *visit));
+        self.extents.iter().copied().for_each(visit);
     }
 
     pub fn for_each_buffer_store(&self, visit: &mut impl FnMut(BufferId)) {

@@ -1,4 +1,5 @@
-//! Has host code announce each use of a buffer that a GPU uses too, so that the engine can copy what is stale.
+//! Has host code announce each use of a buffer that a GPU uses too, so that the engine can copy what is stale. On the
+//! CPU it does so for the buffers of kernels that the engine puts off.
 //!
 //! Invariant: no request or call stands between a fetch and the loads and stores that it announces.
 
@@ -12,6 +13,19 @@ use super::{Block, Instruction, Module, Op, Routine, Type};
 
 pub fn insert_fetches(module: &mut Module) {
     let (written, used) = gpu_buffers(&module.manifest);
+    announce_uses(module, written, used);
+}
+
+pub fn insert_waits(module: &mut Module) {
+    let manifest = &module.manifest;
+    let stencils = || manifest.kernels.iter().filter(|kernel| kernel.reach.is_some());
+    let written: HashSet<_> = stencils().flat_map(|kernel| &kernel.writes).copied().collect();
+    let read = stencils().flat_map(|kernel| &kernel.reads).filter(|&&buffer| !manifest.is_passed_by_value(buffer));
+    let used = read.chain(&written).copied().collect();
+    announce_uses(module, written, used);
+}
+
+fn announce_uses(module: &mut Module, written: HashSet<BufferId>, used: HashSet<BufferId>) {
     let mut fetches = Fetches { requests: &mut module.manifest.requests, written, used };
     for routine in module.entries.iter_mut().chain(&mut module.pieces) {
         let mut body = std::mem::take(&mut routine.body);

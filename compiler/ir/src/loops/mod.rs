@@ -13,6 +13,7 @@ mod hoist_checks;
 mod merge_stores;
 mod place_tiles;
 mod print;
+mod stencils;
 mod tracking;
 mod unused;
 mod verify;
@@ -23,11 +24,12 @@ use simc_model::{Boundary, id};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
 
 pub(crate) use self::accesses::declare_accesses;
-pub(crate) use self::fetches::insert_fetches;
+pub(crate) use self::fetches::{insert_fetches, insert_waits};
 pub(crate) use self::gathers::share_gathers;
 pub(crate) use self::hoist_checks::hoist_checks;
 pub(crate) use self::merge_stores::{merge_stores, runs};
 pub(crate) use self::place_tiles::place_tiles;
+pub(crate) use self::stencils::declare_stencils;
 pub(crate) use self::tracking::declare_tracked;
 pub(crate) use self::unused::remove_unused;
 
@@ -141,6 +143,8 @@ pub struct InRow {
     pub column: ValueId,
     pub extent: ValueId,
     pub edge: Boundary,
+    /// How far it can be from the stage's own point along the last axis of their lattice, if that is known.
+    pub reach: Option<u16>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

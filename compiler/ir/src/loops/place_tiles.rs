@@ -222,7 +222,7 @@ fn extend_row(block: &mut Block, store: &mut Store) {
 
 impl Routine {
     /// An int as another plus a literal.
-    pub(super) fn split_literal(&self, mut value: ValueId) -> (ValueId, i32) {
+    pub(crate) fn split_literal(&self, mut value: ValueId) -> (ValueId, i32) {
         let mut literal = 0i32;
         while let Op::Binary(Binary::Arithmetic(operator), left, right) = self.value(value).op {
             literal = match (operator, self.value(right).op) {

@@ -33,6 +33,7 @@ impl Lowering<'_, '_> {
             scatters,
             tilings,
             quiet,
+            reach: None,
         };
         self.shared.buffers.manifest.kernels.push(kernel);
         self.shared.kernels.push(stages);

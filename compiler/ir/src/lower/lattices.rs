@@ -82,20 +82,22 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn point_at(&mut self, lattice: SetId, coordinates: &[Expr]) -> ValueId {
-        let (column, edge) = match &coordinates[0] {
-            Expr::Apply(Operator::Confine { .. }, given) => (self.word(&given[0]), self.boundary(lattice, 0)),
-            checked => (self.word(checked), Boundary::Bounded),
-        };
+        let column = self.word(unconfined(&coordinates[0]));
         if self.code.routine().follows_column(column) {
             let slower: Vec<_> = coordinates[1..].iter().map(|coordinate| self.word(coordinate)).collect();
-            return self.in_row(lattice, column, edge, &slower);
+            let (last, lane) = (self.word(unconfined(&coordinates[slower.len()])), self.code.lane());
+            let (base, step) = self.code.routine().split_literal(last);
+            let is_own =
+                self.is_own(lattice, lane) && self.code.routine().value(base).op == Op::Coordinate(slower.len());
+            return self.in_row(lattice, column, &slower, is_own.then_some(step));
         }
-        let mut confined = vec![if edge == Boundary::Bounded { column } else { self.confine(lattice, 0, column) }];
+        let mut confined = vec![self.confine(lattice, 0, column)];
         confined.extend(coordinates[1..].iter().map(|coordinate| self.word(coordinate)));
         self.point(lattice, &confined)
     }
 
-    fn in_row(&mut self, lattice: SetId, column: ValueId, edge: Boundary, slower: &[ValueId]) -> ValueId {
+    /// `last_step` leads from the stage's own point along the last axis.
+    fn in_row(&mut self, lattice: SetId, column: ValueId, slower: &[ValueId], last_step: Option<i32>) -> ValueId {
         let mut start = vec![self.code.int(0)];
         for (axis, &coordinate) in (1..).zip(slower) {
             // This changes no coordinate that passes its check, and lets a load run ahead of the test for that.
@@ -103,7 +105,8 @@ impl Lowering<'_, '_> {
             start.push(if is_bounded { self.clamp(lattice, axis, coordinate) } else { coordinate });
         }
         let (row, extent) = (self.point(lattice, &start), self.extent(lattice, 0));
-        self.code.compute(Op::InRow(InRow { row, column, extent, edge }))
+        let reach = last_step.and_then(|step| step.unsigned_abs().try_into().ok());
+        self.code.compute(Op::InRow(InRow { row, column, extent, edge: self.boundary(lattice, 0), reach }))
     }
 
     fn point(&mut self, lattice: SetId, coordinates: &[ValueId]) -> ValueId {
@@ -141,7 +144,7 @@ impl Lowering<'_, '_> {
         let own = self.code.compute(Op::Coordinate(0));
         let column = self.code.arithmetic(Arithmetic::Add, own, offsets[0]);
         let slower: Vec<_> = (1..offsets.len()).map(|axis| self.moved(lattice, axis, offsets[axis])).collect();
-        self.in_row(lattice, column, self.boundary(lattice, 0), &slower)
+        self.in_row(lattice, column, &slower, self.code.as_int(offsets[slower.len()]))
     }
 
     /// The stage's own coordinate plus an offset, under the edge rule.
@@ -175,4 +178,9 @@ impl Lowering<'_, '_> {
             self.code.arithmetic(Arithmetic::Multiply, stride, extent)
         })
     }
+}
+
+/// A coordinate of a point, before the edge rule.
+pub(super) fn unconfined(coordinate: &Expr) -> &Expr {
+    if let Expr::Apply(Operator::Confine { .. }, given) = coordinate { &given[0] } else { coordinate }
 }

@@ -9,6 +9,7 @@ use simc_types::typed::Arithmetic;
 
 use super::Lowering;
 use super::assignments::combine_of;
+use super::lattices::unconfined;
 use crate::loops::{Address, Memory, Op, ValueId};
 use crate::tensor::reach::Footprint;
 use crate::tensor::{Expr, Operator, VariableId};
@@ -56,10 +57,7 @@ impl Lowering<'_, '_> {
         let mut coordinates = [self.code.int(0); MOST_AXES];
         for (axis, coordinate) in coordinates.iter_mut().enumerate().take(self.names.schema.set(lattice).axes()) {
             *coordinate = self.word(&match point {
-                Expr::Apply(Operator::Point(_), given) => match &given[axis] {
-                    Expr::Apply(Operator::Confine { .. }, unconfined) => unconfined[0].clone(),
-                    checked => checked.clone(),
-                },
+                Expr::Apply(Operator::Point(_), given) => unconfined(&given[axis]).clone(),
                 Expr::Apply(Operator::Offset(_), given) => {
                     Expr::arithmetic(Arithmetic::Add, along(&given[0], axis), given[1 + axis].clone())
                 }

@@ -1,7 +1,7 @@
-//! One program of stencils, on lattices whose rows are shorter than a vector, end within one, or are cut by tasks.
+//! Fixed programs of stencils, on lattices whose rows are shorter than a vector, end within one, or are cut by tasks.
 
 use fastrand::Rng;
-use simc::pipeline::{self, Options};
+use simc::pipeline::{self, Compiled, Options};
 use simc_model::{Boundary, Precision, SetState};
 
 use crate::case::{Data, Engine, check, run};
@@ -39,6 +39,30 @@ fn compiled_rows_agree_with_the_interpreter() {
             if let Err(difference) = same_numbers(&program.schema, &wanted, &found) {
                 panic!("{rules:?} on {x} by {y} points at {precision:?}: {difference}");
             }
+        }
+    }
+}
+
+/// These lattices are too large for the interpreter, so code that is not optimised stands in for it.
+#[test]
+fn compiled_stencils_give_the_same_when_they_are_put_off() {
+    for rule in ["periodic", "bounded"] {
+        let program = check(include_str!("backlog.sim").replace("LAST", rule)).unwrap();
+        let codes = [false, true].map(|optimise| {
+            pipeline::compile(&program, &program.exports, &Options { optimise, verify: true, ..Options::default() })
+                .unwrap()
+        });
+        let reaches = |code: &Compiled| code.executable().manifest().kernels.iter().filter_map(|it| it.reach).max();
+        assert_eq!(codes.each_ref().map(reaches), [None, Some(3)]);
+        for grid in [vec![17, 1201], vec![170, 97]] {
+            let cells = SetState { size: grid.iter().product(), grid, ..SetState::default() };
+            let sets = vec![cells, SetState { size: 2, ..SetState::default() }];
+            let state = random_state(&program.schema, sets, Data::Whole, &mut Rng::with_seed(0));
+            let [wanted, found] = codes
+                .each_ref()
+                .map(|code| run(&program, state.clone(), Engine::Compiled { code, threads: 3 }, Precision::F64));
+            assert!(wanted.fault.is_none(), "{:?}", wanted.fault);
+            assert_eq!(same_numbers(&program.schema, &wanted, &found), Ok(()), "{rule}");
         }
     }
 }

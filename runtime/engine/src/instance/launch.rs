@@ -7,7 +7,7 @@ use simc_model::{Fault, Precision};
 
 use super::Instance;
 use crate::abi::{Executable, FailedCheck};
-use crate::manifest::{Combine, Contents, Kernel, KernelId, Manifest, Reduction, block_words, is_real};
+use crate::manifest::{BufferId, Combine, Contents, Kernel, KernelId, Manifest, Reduction, block_words, is_real};
 use crate::memory::Memory;
 use crate::topology::{Schedule, Topology};
 
@@ -42,6 +42,10 @@ impl Instance {
     pub(super) fn launch(&mut self, executable: &Executable, id: KernelId) -> Result<(), Fault> {
         let manifest = executable.manifest();
         let kernel = &manifest.kernels[id.index()];
+        if self.put_off(executable, id) {
+            return Ok(());
+        }
+        self.catch_up(executable);
         for &buffer in &kernel.reads {
             if let Contents::Table(table) = &manifest.buffers[buffer.index()].contents {
                 self.refresh_table(buffer, table);
@@ -100,16 +104,20 @@ impl Instance {
     /// A lattice lies in memory in its own order, and the processor fetches ahead better along a long task.
     fn chunks_to_join(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
         let Some(lattice) = kernel.set.filter(|&set| manifest.schema.set(set).is_lattice()) else { return 1 };
-        let buffers = || kernel.reads.iter().chain(&kernel.writes);
         // A product by halves must keep to its chunk.
-        if buffers().any(|&it| manifest.tensor_type(it).is_some_and(|ty| ty.sparse_sets().is_some())) {
+        let is_matrix = |&buffer: &BufferId| manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some());
+        if kernel.reads.iter().any(is_matrix) {
             return 1;
         }
-        let point_bytes: usize =
-            buffers().filter(|&&it| manifest.has_margins(it)).map(|&it| self.block_bytes(it)).sum();
-        let (size, points) = (self.topology.size(lattice), |bytes: usize| bytes / point_bytes.max(1));
+        let (size, points) = (self.topology.size(lattice), |bytes: usize| bytes / self.point_bytes(manifest, kernel));
         let wanted = (size / ENOUGH_TASKS).clamp(points(SHORTEST_TASK_BYTES), points(LONGEST_TASK_BYTES));
         (wanted.min(size / FEWEST_TASKS) / self.topology.set(lattice).chunk_size).max(1)
+    }
+
+    /// What a kernel reads and writes for each point of its lattice: at least one.
+    pub(super) fn point_bytes(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
+        let vectors = kernel.reads.iter().chain(&kernel.writes).filter(|&&buffer| manifest.has_margins(buffer));
+        vectors.map(|&buffer| self.block_bytes(buffer)).sum::<usize>().max(1)
     }
 
     fn reduce<T: Word>(&mut self, kernel: KernelId, tasks: usize, record_bytes: usize, reduction: &Reduction) {

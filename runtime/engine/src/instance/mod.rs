@@ -1,6 +1,7 @@
 //! A compiled program together with the data that it runs on.
 
 mod access;
+mod backlog;
 mod buffers;
 mod coarsening;
 mod device;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use simc_host::Host;
 use simc_model::{Fault, State, Tensor};
 
+use self::backlog::Backlog;
 use self::buffers::Slot;
 use self::launch::KernelState;
 use self::queries::Queries;
@@ -46,6 +48,7 @@ pub struct Instance {
     kernels: Vec<KernelState>,
     scatterers: HashMap<KernelId, Scatterer>,
     visits: Visits,
+    backlog: Backlog,
     work: usize,
     patterns: Patterns,
     tables: Tables,
@@ -89,6 +92,7 @@ impl Instance {
             kernels: kernels.collect::<Result<_, _>>().map_err(Fault::new)?,
             scatterers: HashMap::new(),
             visits: Visits::default(),
+            backlog: Backlog::new(manifest),
             work: 0,
             patterns: Patterns::default(),
             tables: Tables::default(),
@@ -121,6 +125,7 @@ impl Instance {
         }
         self.profiler.iter_mut().for_each(|profiler| profiler.start_call());
         let outcome = executable.call(entry, self);
+        self.catch_up(&executable);
         self.undo_open_swaps();
         let flushed = self.host.flush();
         let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));

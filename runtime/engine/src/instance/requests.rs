@@ -26,6 +26,9 @@ impl Instance {
     fn answer(&mut self, request: RequestId, [first, second]: [i32; 2], element: i32) -> Result<(), Fault> {
         let executable = Arc::clone(&self.executable);
         let request = &executable.manifest().requests[request.index()];
+        if !matches!(request.action, Action::Launch(_) | Action::Swap { .. } | Action::Serial { .. }) {
+            self.catch_up(&executable);
+        }
         let outcome = match &request.action {
             Action::Launch(kernel) => return self.launch(&executable, *kernel),
             Action::Fetch { reads, writes } => {
