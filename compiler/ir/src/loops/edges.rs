@@ -1,6 +1,7 @@
 //! What a stage over a lattice does near its edges. Further in, no edge rule applies and its tests are known.
 
 use simc_engine::abi::SPARE_BLOCKS;
+use simc_engine::tiling::MOST_AXES;
 use simc_model::Boundary;
 use simc_types::typed::{Arithmetic, Comparison, Logic};
 
@@ -10,10 +11,10 @@ use super::{Address, Binary, InRow, Instruction, Memory, Op, Routine, Unary, Val
 /// A vector that starts this far outside a lattice still lies in its spare blocks.
 const LONGEST_STEP: usize = SPARE_BLOCKS - 16;
 /// This keeps the search for a term linear.
-const DEEPEST_TERM: usize = 6;
+const DEEPEST_TERM: usize = 8;
 
 /// The number of points at the start of an axis, and at its end.
-type Margins = [i32; 2];
+pub type Margins = [i32; 2];
 
 /// A comparison of a coordinate with a number near one end of its axis.
 struct EdgeTest {
@@ -71,22 +72,41 @@ impl Routine {
 
     /// The outcome of a test of coordinates, if it is the same everywhere between the margins.
     pub fn inner_truth(&self, op: Op) -> Option<bool> {
-        self.truth_within(op, DEEPEST_TERM)
+        self.truth_between(op, &[[i32::MAX; 2]; MOST_AXES], DEEPEST_TERM)
     }
 
-    fn truth_within(&self, op: Op, depth: usize) -> Option<bool> {
-        let of = |value| self.truth_within(self.value(value).op, depth.checked_sub(1)?);
+    /// Whether a condition holds for any point that is outside these margins.
+    pub(super) fn holds_between(&self, condition: ValueId, margins: &[Margins; MOST_AXES]) -> bool {
+        self.truth_between(self.value(condition).op, margins, DEEPEST_TERM) == Some(true)
+    }
+
+    /// Widens the margins that the point is known to be outside, given the `outcome` of one comparison.
+    pub(super) fn learn(&self, op: Op, outcome: bool, known: &mut [Margins; MOST_AXES]) {
+        let Some(test) = self.edge_test(op).filter(|test| test.truth == outcome) else { return };
+        let is_order = !matches!(op, Op::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..));
+        for (known, margin) in known[test.axis].iter_mut().zip(test.margins) {
+            // An inequality rules out only one coordinate.
+            if is_order || margin == *known + 1 {
+                *known = margin.max(*known);
+            }
+        }
+    }
+
+    fn truth_between(&self, op: Op, margins: &[Margins; MOST_AXES], depth: usize) -> Option<bool> {
+        let of = |value| self.truth_between(self.value(value).op, margins, depth.checked_sub(1)?);
+        let is_decided =
+            |test: &EdgeTest| test.margins.iter().zip(margins[test.axis]).all(|(&needed, it)| needed <= it);
         match op {
             Op::Binary(Binary::Logic(Logic::And), left, right) => Some(of(left)? & of(right)?),
             Op::Binary(Binary::Logic(Logic::Or), left, right) => Some(of(left)? | of(right)?),
             Op::Unary(Unary::Not, operand) => Some(!of(operand)?),
             _ if self.tests_for_points(op) => Some(true),
-            _ => self.edge_test(op).map(|test| test.truth),
+            _ => self.edge_test(op).filter(is_decided).map(|test| test.truth),
         }
     }
 
     /// Whether it asks if an axis of the stage's own lattice has any point, which it must.
-    pub(super) fn tests_for_points(&self, op: Op) -> bool {
+    fn tests_for_points(&self, op: Op) -> bool {
         let Op::Binary(Binary::Compare(Comparison::Greater), extent, zero) = op else { return false };
         let is_extent = |axis| self.is_extent(self.value(extent).op, axis);
         self.value(zero).op == Op::Int(0) && (0..self.extents.len()).any(is_extent)

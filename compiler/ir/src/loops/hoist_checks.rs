@@ -7,28 +7,54 @@
 use std::collections::HashSet;
 
 use simc_engine::manifest::{Failure, Manifest};
+use simc_engine::tiling::MOST_AXES;
 use simc_types::typed::Logic;
 
+use super::edges::Margins;
 use super::gathers::is_table_entry;
-use super::{Binary, Block, Instruction, Memory, Module, Op, Routine, Stage, ValueId};
+use super::{Binary, Block, Instruction, Memory, Module, Op, Routine, Stage, Unary, ValueId};
 
 pub fn hoist_checks(module: &mut Module) {
     for routine in module.kernels.iter_mut().flatten().filter_map(Stage::routine_mut) {
         let mut body = std::mem::take(&mut routine.body);
-        hoist_in(&mut body, HashSet::new(), routine, &module.manifest);
+        hoist_in(&mut body, Known::default(), routine, &module.manifest);
         routine.body = body;
     }
 }
 
-/// `checked` are the conditions that hold in the block.
-fn hoist_in(block: &mut Block, mut checked: HashSet<ValueId>, routine: &Routine, manifest: &Manifest) {
+/// What holds at a place in a routine.
+#[derive(Clone, Default)]
+struct Known {
+    outcomes: HashSet<(ValueId, bool)>,
+    /// Those that the stage's own point is outside.
+    margins: [Margins; MOST_AXES],
+}
+
+impl Known {
+    fn assume(&mut self, condition: ValueId, outcome: bool, routine: &Routine) {
+        let mut parts = vec![(condition, outcome)];
+        while let Some((part, outcome)) = parts.pop() {
+            match (self.outcomes.insert((part, outcome)), routine.value(part).op, outcome) {
+                (false, ..) => {}
+                (_, Op::Binary(Binary::Logic(Logic::And), left, right), true)
+                | (_, Op::Binary(Binary::Logic(Logic::Or), left, right), false) => {
+                    parts.extend([(right, outcome), (left, outcome)]);
+                }
+                (_, Op::Unary(Unary::Not, operand), _) => parts.push((operand, !outcome)),
+                (_, op, _) => routine.learn(op, outcome, &mut self.margins),
+            }
+        }
+    }
+}
+
+fn hoist_in(block: &mut Block, mut known: Known, routine: &Routine, manifest: &Manifest) {
     // What a later check may still overtake.
     let mut waiting = Block::new();
     for mut instruction in std::mem::take(block) {
-        let mut guard = if let Instruction::If { condition, .. } = instruction { Some(condition) } else { None };
-        for inner in instruction.blocks_mut() {
-            let mut known = checked.clone();
-            guard.take().into_iter().for_each(|condition| assume(condition, &mut known, routine));
+        let guard = if let Instruction::If { condition, .. } = instruction { Some(condition) } else { None };
+        for (inner, outcome) in instruction.blocks_mut().zip([true, false]) {
+            let mut known = known.clone();
+            guard.into_iter().for_each(|condition| known.assume(condition, outcome, routine));
             hoist_in(inner, known, routine, manifest);
         }
         match &instruction {
@@ -39,7 +65,7 @@ fn hoist_in(block: &mut Block, mut checked: HashSet<ValueId>, routine: &Routine,
             Instruction::Check { condition, check, .. }
                 if matches!(manifest.checks[check.index()].failure, Failure::OutsideLattice { .. }) =>
             {
-                if checked.insert(*condition) && !routine.tests_for_points(routine.value(*condition).op) {
+                if known.outcomes.insert((*condition, true)) && !routine.holds_between(*condition, &known.margins) {
                     let needed = needs(&instruction, &waiting, routine, manifest);
                     let is_needed = |earlier: &mut Instruction| match (&needed, earlier) {
                         (Some(needed), Instruction::Define(value)) => needed.contains(value),
@@ -52,16 +78,6 @@ fn hoist_in(block: &mut Block, mut checked: HashSet<ValueId>, routine: &Routine,
         }
     }
     block.append(&mut waiting);
-}
-
-fn assume(condition: ValueId, known: &mut HashSet<ValueId>, routine: &Routine) {
-    let mut parts = vec![condition];
-    while let Some(part) = parts.pop() {
-        if let (true, Op::Binary(Binary::Logic(Logic::And), left, right)) = (known.insert(part), routine.value(part).op)
-        {
-            parts.extend([left, right]);
-        }
-    }
 }
 
 /// The values that a check is made from, unless one of them must stay where it is.

@@ -98,8 +98,8 @@ impl<'c> Translator<'_, 'c> {
             None if self.is_consecutive(address) && address.stride == 1 => {
                 self.write(self.place(buffer, address, Some(0)), values[0], store.update)
             }
-            _ if store.update.is_none() && self.fills_run(address, values.len()) => {
-                self.store_run(self.place(buffer, address, Some(0)), &values)
+            _ if store.update.is_none() && self.stores_as_run(address, values.len()) => {
+                self.store_in_run(buffer, address, &values)
             }
             _ => self.scatter(buffer, address, &values, store.update),
         }

@@ -122,12 +122,23 @@ impl<'c> Translator<'_, 'c> {
         code.step(self.frame.buffer(buffer), self.frame.stored_type(buffer), words)
     }
 
-    /// Whether a store of that many words replaces the lanes' own blocks.
-    pub(super) fn fills_run(&self, address: Address, words: usize) -> bool {
-        self.is_consecutive(address) && words == address.stride && words <= LARGEST_BLOCK_STORED_WHOLE
+    /// Whether a store of that many words is best made by replacing the lanes' own blocks.
+    pub(super) fn stores_as_run(&self, address: Address, words: usize) -> bool {
+        let is_masked_part = self.mask.is_some() && address.offset.is_none();
+        self.is_consecutive(address)
+            && address.stride <= LARGEST_BLOCK_STORED_WHOLE
+            && (words == address.stride || is_masked_part)
     }
 
-    pub(super) fn store_run(&self, start: Pointer<'c>, words: &[Value<'c>]) {
+    pub(super) fn store_in_run(&self, buffer: BufferId, address: Address, values: &[Value<'c>]) {
+        let word = |word: usize| match word.checked_sub(address.displacement).and_then(|at| values.get(at)) {
+            Some(&value) => value,
+            None => self.run_from(buffer, address.base().displaced(word), self.first),
+        };
+        self.store_run(self.block_at(buffer, address, self.first), &(0..address.stride).map(word).collect::<Vec<_>>());
+    }
+
+    fn store_run(&self, start: Pointer<'c>, words: &[Value<'c>]) {
         let (code, width, scalar) = (self.code, self.width, lane_type(words[0]));
         let lanes =
             |part: usize| (part * width..(part + 1) * width).map(|word| (word / words.len(), word % words.len()));

@@ -66,3 +66,44 @@ fn compiled_stencils_give_the_same_when_they_are_put_off() {
         }
     }
 }
+
+#[test]
+fn compiled_code_keeps_each_check_that_a_guard_leaves_open() {
+    let guards = [
+        ("x > 0", -1, true),
+        ("x > 0", -2, false),
+        ("x >= 2", -2, true),
+        ("x != 0", -1, true),
+        ("x != 1", -1, false),
+        ("x != 0 and x != 1", -2, true),
+        ("x > 0 or c.t", -1, false),
+        ("not (x == 0 or c.t)", -1, true),
+        ("not (x == 0 and c.t)", -1, false),
+        ("x < 1", -1, false),
+        ("coordinates(c)(1) > 0", -1, false),
+        ("x < n - 1", 1, true),
+        ("x <= n - 1", 1, false),
+        ("x != n - 1", 1, true),
+        ("x != n - 2", 1, false),
+        ("x < extent(cells)(1) - 1", 1, false),
+    ];
+    for (guard, step, is_safe) in guards {
+        let program = check(format!(
+            "element Cell  a : float;  t : bool;  end
+             extern cells : lattice[2]{{Cell}};
+             func shift(inout c : Cell)
+               x = coordinates(c)(0);
+               n = extent(cells)(0);
+               if {guard}  c.a = cells[{step}, 0].a;  end
+             end
+             export func main()  apply shift to cells;  end"
+        ))
+        .unwrap();
+        let code = &pipeline::compile(&program, &program.exports, &Options::default()).unwrap();
+        assert_eq!(code.executable().manifest().kernels.iter().all(|it| it.reach.is_some()), is_safe, "{guard}");
+        let sets = vec![SetState { size: 19 * 40, grid: vec![19, 40], ..SetState::default() }];
+        let state = random_state(&program.schema, sets, Data::Whole, &mut Rng::with_seed(0));
+        let outcome = run(&program, state, Engine::Compiled { code, threads: 1 }, Precision::F64);
+        assert_eq!(outcome.fault.is_none(), is_safe, "{guard}");
+    }
+}
