@@ -61,7 +61,7 @@ gallery: release
 	$(SIMC) run lang-examples/net --size 400x360 --out lang-examples/net/net.gif
 	for name in fem jelly; do \
 	  $(SIMC) run lang-examples/$$name --size 480x360 --out lang-examples/$$name/$$name.gif || exit; done
-	for name in cloth fem-statics gray-scott hex-fem laplace life mpm shells sph springs; do \
+	for name in barrier-contact cloth energy-fem fem-statics gray-scott hex-fem laplace life mpm shells sph springs; do \
 	  $(SIMC) run lang-examples/$$name --size 360x270 --out lang-examples/$$name/$$name.png || exit; done
 	$(SIMC) run lang-examples/soft-bodies --steps 85 --size 360x270 --out lang-examples/soft-bodies/soft-bodies.png
 

@@ -40,6 +40,17 @@ impl Solids {
         Self { tets, triangles, edges: edges.into_iter().collect(), bodies }
     }
 
+    /// Adds those of the triangles whose points come after all the tets' points. They count as one more body.
+    pub fn with_sheets(mut self, mut triangles: Vec<[usize; 3]>) -> Self {
+        let first = self.bodies.len();
+        triangles.retain(|triangle| triangle[0] >= first);
+        self.bodies.resize(triangles.as_flattened().iter().max().map_or(first, |last| last + 1), first);
+        let sides = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [a, c], [b, c]]);
+        self.edges.extend(sides.map(|[a, b]| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>());
+        self.triangles.extend(triangles);
+        self
+    }
+
     /// The pairs of an edge and a triangle of the surfaces that meet, though they share no corner.
     pub fn crossings(&self, positions: &[Vector]) -> usize {
         count_meetings(&self.edges, &self.triangles, positions, |edge, triangle, [p, q], [a, b, c]| {
@@ -110,4 +121,14 @@ fn a_tet_is_found_as_its_tip_enters_another() {
         (solids.crossings(&positions), solids.intrusions(&positions))
     };
     assert_eq!([found(-1e-9), found(0.0), found(1e-9)], [(0, 0), (3, 1), (3, 1)]);
+}
+
+#[test]
+fn a_sheet_is_found_as_a_tet_enters_it() {
+    let solids = Solids::new(vec![[0, 1, 2, 3]]).with_sheets(vec![[0, 1, 2], [4, 5, 6]]);
+    let found = |y: f64| {
+        let tet = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        solids.crossings(&[&tet[..], &[[-1.0, y, -1.0], [3.0, y, -1.0], [-1.0, y, 3.0]]].concat())
+    };
+    assert_eq!([found(1.1), found(0.9)], [0, 3]);
 }

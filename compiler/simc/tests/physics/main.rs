@@ -1,6 +1,8 @@
 //! Checks the programs in `lang-examples/` against mechanics, by running them as a user would.
 
 mod crossings;
+mod energies;
+mod film;
 mod lattices;
 mod simulation;
 mod soft_bodies;

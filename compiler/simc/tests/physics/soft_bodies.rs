@@ -1,15 +1,11 @@
 //! The example `soft-bodies`: no step ends in an intersection, and contact obeys mechanics.
 
 use std::array::from_fn;
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use serde_json::{Value, json};
-
-use crate::crossings::Solids;
+use crate::film::{Film, folder_of};
 use crate::vectors::*;
 
+const EXAMPLE: &str = "soft-bodies";
 const FLOOR: &str = "obstacles = [{ plane.normal = [0, 1, 0] }]";
 
 /// A cube that covers three times its own length in a step, and a plate of a fifth of that length.
@@ -26,7 +22,7 @@ const BULLET: &str = "parameters.gravity = 0
 
 #[test]
 fn no_step_of_the_shipped_scene_ends_in_an_intersection() {
-    let film = Film::of_file(&example().join("scene.toml"), "");
+    let film = Film::of_file(&folder_of(EXAMPLE).join("scene.toml"), "");
     film.assert_apart();
     for x in film.frames.iter().flatten() {
         assert!(x[1] > 0.0 && distance(&[*x], &[[-0.42, 0.06, 0.0]]) > 0.18, "{x:?} is in an obstacle");
@@ -36,7 +32,8 @@ fn no_step_of_the_shipped_scene_ends_in_an_intersection() {
 #[test]
 fn a_fast_body_passes_through_a_thin_one_only_with_collision_off() {
     let scene = format!("{BULLET}\nfields.pinned = true");
-    let [stopped, through] = [true, false].map(|on| Film::of(&scene, &format!("--steps 20 --set collide={on}")));
+    let [stopped, through] =
+        [true, false].map(|on| Film::of(EXAMPLE, &scene, &format!("--steps 20 --set collide={on}")));
     stopped.assert_apart();
     assert!((0..=20).all(|step| stopped.body(0, step).iter().all(|x| x[0] < 0.0)));
     assert!(through.body(0, 2).iter().all(|x| x[0] > 0.02));
@@ -44,7 +41,7 @@ fn a_fast_body_passes_through_a_thin_one_only_with_collision_off() {
 
 #[test]
 fn a_free_collision_keeps_momentum() {
-    let film = Film::of(BULLET, "--steps 20");
+    let film = Film::of(EXAMPLE, BULLET, "--steps 20");
     film.assert_apart();
     // The cube weighs a kilogram.
     assert_near(&[add(film.momentum(0), 1.0, film.momentum(1))], &[[60.0, 0.0, 0.0]], 1e-10);
@@ -53,7 +50,7 @@ fn a_free_collision_keeps_momentum() {
 
 #[test]
 fn the_fail_safe_alone_keeps_bodies_apart() {
-    let film = Film::of(BULLET, "--steps 10 --set iterations=1 --set rounds=1");
+    let film = Film::of(EXAMPLE, BULLET, "--steps 10 --set iterations=1 --set rounds=1");
     film.assert_apart();
     assert!(film.end["externs"]["held"].as_i64().unwrap() > 0);
     assert_near(&[add(film.momentum(0), 1.0, film.momentum(1))], &[[60.0, 0.0, 0.0]], 1e-10);
@@ -77,7 +74,7 @@ fn cubes_that_are_hurled_together_stay_apart_at_either_precision() {
             )
         };
         let scene: String = (0..8).map(cube).collect();
-        Film::of(&scene, &format!("--steps 25 --set rounds=3 --precision {precision}")).assert_apart();
+        Film::of(EXAMPLE, &scene, &format!("--steps 25 --set rounds=3 --precision {precision}")).assert_apart();
     }
 }
 
@@ -91,7 +88,8 @@ fn a_strip_that_folds_onto_itself_crosses_itself_only_with_collision_off() {
         rotate = [0, 0, 2]
         fields = {{ stiffness = 20000, v = [0, -3, 0] }}"
     );
-    let [folded, crossed] = [true, false].map(|on| Film::of(&scene, &format!("--steps 100 --set collide={on}")));
+    let [folded, crossed] =
+        [true, false].map(|on| Film::of(EXAMPLE, &scene, &format!("--steps 100 --set collide={on}")));
     folded.assert_apart();
     assert!(crossed.frames.iter().any(|frame| crossed.solids.crossings(frame) > 0));
 }
@@ -111,14 +109,14 @@ fn a_stack_comes_to_rest_and_its_top_can_jump() {
         )
     };
     let scene = format!("{FLOOR}\n{}{}{}", cube(0.0, 0.0), cube(1.0, 0.0), cube(2.0, 2.0));
-    let film = Film::of(&scene, "--steps 300");
+    let film = Film::of(EXAMPLE, &scene, "--steps 300");
     film.assert_apart();
     assert_eq!(film.end["externs"]["held"], 0);
     // Three gaps of 5 mm and two and a half cubes, which their weight shortens by about 2 mm.
     assert_near(&[film.middle(2, 300)], &[[0.0, 0.263, 0.0]], 0.02);
     assert!(distance(&[film.middle(2, 300)], &[film.middle(2, 280)]) < 2e-4);
 
-    let jumped = Film::of(&scene, "--init init --init jump --steps 40");
+    let jumped = Film::of(EXAMPLE, &scene, "--init init --init jump --steps 40");
     assert_ratio(jumped.middle(2, 40)[1] - jumped.middle(2, 0)[1], 2.0 * 2.0 / (2.0 * crate::GRAVITY), 0.03);
 }
 
@@ -133,7 +131,7 @@ fn a_cube_slides_over_the_triangles_of_a_slab_as_coulomb_says() {
         cells = [13, 1, 3]
         fields.pinned = true";
     for friction in [0.0, 0.3] {
-        let film = Film::of(scene, &format!("--steps 80 --set friction={friction}"));
+        let film = Film::of(EXAMPLE, scene, &format!("--steps 80 --set friction={friction}"));
         // The cube weighs half a kilogram.
         assert_ratio(film.momentum(0)[0] / 0.5, 2.0 - friction * crate::GRAVITY * 0.4, 0.03);
     }
@@ -142,73 +140,6 @@ fn a_cube_slides_over_the_triangles_of_a_slab_as_coulomb_says() {
 #[test]
 fn a_fast_body_stays_out_of_a_thin_box() {
     let scene = format!("obstacles = [{{ box = {{ min = [-0.1, -9, -9], max = [-0.09, 9, 9] }} }}]\n{BULLET}");
-    let film = Film::of(&scene, "--steps 10");
+    let film = Film::of(EXAMPLE, &scene, "--steps 10");
     assert!((0..=10).all(|step| film.body(0, step).iter().all(|x| x[0] < -0.1)));
-}
-
-fn example() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../lang-examples/soft-bodies")
-}
-
-/// The positions after every step of a run, and its last state.
-struct Film {
-    frames: Vec<Vec<Vector>>,
-    end: Value,
-    solids: Solids,
-}
-
-impl Film {
-    fn of(scene: &str, options: &str) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("scene.toml");
-        fs::write(&path, format!("program = {}\n{scene}", json!(example().join("soft-bodies.sim")))).unwrap();
-        Self::of_file(&path, options)
-    }
-
-    fn of_file(scene: &Path, options: &str) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_simc"));
-        command.current_dir(&folder).arg("run").arg(scene).args(options.split_whitespace());
-        let output = command.args(["--every", "1", "--out", "####.obj", "--out", "end.json"]).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-
-        let position = |line: &str| {
-            let mut numbers = line.strip_prefix("v ")?.split(' ').map(|number| number.parse().unwrap());
-            Some([(); 3].map(|()| numbers.next().unwrap()))
-        };
-        let files = (0..).map_while(|step| fs::read_to_string(folder.path().join(format!("{step:04}.obj"))).ok());
-        let frames: Vec<_> = files.map(|text| text.lines().filter_map(position).collect()).collect();
-        assert!(frames.len() > 1);
-        let end: Value = serde_json::from_slice(&fs::read(folder.path().join("end.json")).unwrap()).unwrap();
-        let solids = Solids::new(serde_json::from_value(end["sets"]["tets"]["endpoints"].clone()).unwrap());
-        Self { frames, end, solids }
-    }
-
-    #[track_caller]
-    fn assert_apart(&self) {
-        for (step, frame) in self.frames.iter().enumerate() {
-            assert_eq!((self.solids.crossings(frame), self.solids.intrusions(frame)), (0, 0), "after step {step}");
-        }
-    }
-
-    fn points_of(&self, body: usize) -> impl Iterator<Item = usize> {
-        let bodies = &self.solids.bodies;
-        let first = (0..bodies.len()).filter(|&point| bodies[point] == point).nth(body).unwrap();
-        (0..bodies.len()).filter(move |&point| bodies[point] == first)
-    }
-
-    fn body(&self, body: usize, step: usize) -> Vec<Vector> {
-        self.points_of(body).map(|point| self.frames[step][point]).collect()
-    }
-
-    fn middle(&self, body: usize, step: usize) -> Vector {
-        let positions = self.body(body, step);
-        scale(1.0 / positions.len() as f64, sum(positions))
-    }
-
-    fn momentum(&self, body: usize) -> Vector {
-        let fields = &self.end["sets"]["points"]["fields"];
-        let velocities: Vec<Vector> = serde_json::from_value(fields["v"].clone()).unwrap();
-        sum(self.points_of(body).map(|point| scale(fields["m"][point].as_f64().unwrap(), velocities[point])))
-    }
 }

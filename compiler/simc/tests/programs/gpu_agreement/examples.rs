@@ -10,8 +10,10 @@ use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
 /// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them within a few steps.
 const SCENES: &[(&str, &str, &str)] = &[
+    ("barrier-contact/scene.toml", "1", "--steps 1 --set reach=0.1"),
     ("cloth/scene.toml", "[19, 17]", "--steps 6 --set stiffness=1000 --set dashpot=100"),
     ("cloth/balls.toml", "[17, 18]", "--steps 8 --set stiffness=1000 --set dashpot=100 --set velocity=0,-12,0"),
+    ("energy-fem/scene.toml", "[8, 1, 2]", "--steps 1 --set h=0.005 --set tolerance=1e-10"),
     ("fem/scene.toml", "[25, 5, 9]", "--steps 2 --set iterations=8"),
     ("fem-statics/scene.toml", "[10, 2, 4]", ""),
     ("gray-scott/scene.toml", "[43, 41]", "--steps 6"),
