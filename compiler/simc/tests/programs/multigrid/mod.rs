@@ -4,6 +4,8 @@ mod networks;
 
 use std::process::Command;
 
+use cuda_stand_in::Gpu;
+
 use crate::support::{Folder, SIMC};
 
 /// One line of what a program here prints.
@@ -24,7 +26,11 @@ impl Solve {
 /// A folder's program is compiled only once.
 #[track_caller]
 fn run(folder: &Folder, options: &str) -> Vec<Solve> {
-    let mut command = Command::new(SIMC);
+    run_with(&mut Command::new(SIMC), folder, options)
+}
+
+#[track_caller]
+fn run_with(command: &mut Command, folder: &Folder, options: &str) -> Vec<Solve> {
     command.args(["run", "it.sim"]).args(options.split_whitespace()).env("SIMC_CACHE", folder.path("cache"));
     let solve = |line: &str| {
         let words: Vec<_> = line.split(' ').collect();
@@ -34,7 +40,7 @@ fn run(folder: &Folder, options: &str) -> Vec<Solve> {
             error: words[2].parse().unwrap(),
         }
     };
-    folder.execute(&mut command).succeeds().stdout.lines().map(solve).collect()
+    folder.execute(command).succeeds().stdout.lines().map(solve).collect()
 }
 
 fn solid() -> Folder {
@@ -64,6 +70,15 @@ fn single_precision_solves_a_solid() {
     for solve in run(&solid(), "--mesh beam:8x8x8 --precision f32 --set tolerance=1e-3") {
         solve.is_within(15, 1e-3);
     }
+}
+
+#[test]
+fn gpu_agrees_on_a_solid_in_single_precision() {
+    let (gpu, options) = (Gpu::chosen(1), "--mesh beam:6x4x4 --precision f32 --set tolerance=1e-3 --target cuda");
+    let solves = run_with(gpu.attach(&mut Command::new(SIMC)), &solid(), options);
+    gpu.checked_events().unwrap();
+    solves[0].is_within(8, 1e-3);
+    solves[1].is_within(15, 1e-3);
 }
 
 #[test]
