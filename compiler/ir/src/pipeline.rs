@@ -4,8 +4,8 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    add_symmetric_twins, assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes,
-    fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
+    assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes, fuse_assemblies,
+    fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
     hoist_invariants, insert_diagonals_first, offload_scalars, outline, pad_assembled_vectors, parallelise,
     propagate_copies, remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products,
     store_diagonals_as_vectors, sum_edge_matrices, swap_copies,
@@ -75,7 +75,6 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     } else {
         run.optimisation("edge matrices", sum_edge_matrices)?;
         // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
-        run.optimisation("twins", add_symmetric_twins)?;
         run.optimisation("symmetry", halve_symmetric_matrices)?;
     }
     run.pass("outline", outline)?;

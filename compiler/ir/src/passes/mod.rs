@@ -43,5 +43,5 @@ pub use parallelise::{can_scatter, is_order_free, parallelise};
 pub use patterns::resolve_patterns;
 pub use reuse::reuse_values;
 pub use swaps::swap_copies;
-pub use symmetry::{Obstacle, add_symmetric_twins, halve_symmetric_matrices, verdicts as symmetry_verdicts};
+pub use symmetry::{Obstacle, halve_symmetric_matrices, verdicts as symmetry_verdicts};
 pub use unit_blocks::drop_unit_blocks;

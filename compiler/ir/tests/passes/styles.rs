@@ -8,7 +8,7 @@ use simc_ir::tensor::{Kind, Module, Stage, Statement};
 use super::{ir_of, tensor_ir};
 
 const WORLD: &str = "element P  a : float;  b : float;  end  element E  w : float;  end
-    extern V : set{P};  extern edges : set{E}(V, V);  extern h : float;  extern kept : matrix[V,V](float);
+    extern V : set{P};  extern edges : set{E}(V, V);  extern h : float;
     func mass(p : P) -> M : matrix[V,V](float)  M(p,p) = p.a;  end
     func stiffness(e : E, p : (P*2)) -> K : matrix[V,V](float)
       for i in 0:2  K(p(i),p(i)) = e.w;  K(p(i),p(1-i)) = -e.w;  end
@@ -109,14 +109,6 @@ fn the_maps_of_a_sum_add_to_one_vector_unless_a_term_is_needed_again() {
     };
     assert_eq!(assembled("V.a = V.b .* (f + V.a - h * g);"), 1);
     assert_eq!(assembled("V.a = f + g;  V.b = g;"), 2);
-}
-
-#[test]
-fn an_extern_matrix_has_a_twin_only_if_that_is_stored_by_halves() {
-    let solve = "for k in 0:9  V.b = kept * V.b;  end";
-    let module = step(&format!("{MAPS} kept = M + h * K;  {solve}"));
-    assert_eq!(iteration(&module).concat(), [&Role::Symmetric], "{module}");
-    assert_eq!(matrices(&step(&format!("{MAPS} kept = M * K;  {solve}"))), 1);
 }
 
 #[test]

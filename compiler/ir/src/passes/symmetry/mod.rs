@@ -2,7 +2,6 @@
 
 mod field;
 mod proof;
-mod twins;
 
 use std::collections::HashMap;
 
@@ -12,7 +11,6 @@ use simc_model::{Service, Span};
 use simc_types::typed::Reduction;
 
 pub use self::proof::has_symmetric_blocks;
-pub use self::twins::add_symmetric_twins;
 use crate::tensor::reach::corners;
 use crate::tensor::uses::{Mode, Place, Use};
 use crate::tensor::{Block, IndexId, Kind, Module, Names, Pattern, Stage, Statement, VariableId};
