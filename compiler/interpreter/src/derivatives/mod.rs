@@ -140,12 +140,10 @@ impl Derivation {
     }
 
     fn without_spectra(&self, terms: &Terms, precision: Precision) -> Terms {
-        // Balances the rounding of a divided difference against the error of its limit.
-        let closeness = if precision == Precision::F64 { 1e-6 } else { 2e-3 };
         let mut terms = terms.clone();
         while let Some(&(last, _)) = terms.gradient.last().filter(|(last, _)| *last >= self.variables) {
             let spectrum = &self.spectra[self.spectra.partition_point(|spectrum| spectrum.variables.end <= last)];
-            terms = spectrum.substitute(&terms, closeness);
+            terms = spectrum.substitute(&terms, precision);
         }
         terms
     }

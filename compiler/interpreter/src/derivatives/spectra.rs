@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use simc_model::Precision;
+
 use super::square::Square;
 use super::terms::{Sum, Terms, Variable};
 use super::{Level, Real};
@@ -38,8 +40,8 @@ impl Spectrum {
         Self { variables: first..first + size as Variable, values, diagonal, couplings }
     }
 
-    /// The chain rule, for terms that have no later variables than these. Gaps below `closeness` count as none.
-    pub fn substitute(&self, terms: &Terms, closeness: f64) -> Terms {
+    /// The chain rule, for terms that have no later variables than these.
+    pub fn substitute(&self, terms: &Terms, precision: Precision) -> Terms {
         let own = |variable: Variable| variable.checked_sub(self.variables.start).map(|index| index as usize);
         let mut rest = terms.clone();
         rest.gradient.retain(|(variable, _)| own(*variable).is_none());
@@ -57,18 +59,23 @@ impl Spectrum {
             }
         }
         for coupling in &self.couplings {
-            sum.add_square(&self.divided_difference(terms, coupling, closeness).times(2.0), &coupling.entry.gradient);
+            sum.add_square(&self.divided_difference(terms, coupling, precision).times(2.0), &coupling.entry.gradient);
         }
         sum.finish()
     }
 
-    fn divided_difference(&self, terms: &Terms, &Coupling { pair, sign, .. }: &Coupling, closeness: f64) -> Real {
+    fn divided_difference(&self, terms: &Terms, &Coupling { pair, sign, .. }: &Coupling, precision: Precision) -> Real {
         let [i, j] = pair.map(|index| self.variables.start + index as Variable);
-        let gap = self.values[pair[0]] + sign * self.values[pair[1]];
+        let [one, other] = pair.map(|index| self.values[index]);
+        let (gap, slopes) = (one + sign * other, [terms.first(i), terms.first(j)]);
+        let rise = slopes[1].times(sign).plus(&slopes[0]);
+        let limit = terms.second(i, i).plus(&terms.second(j, j)).times(0.5).plus(&terms.second(i, j).times(sign));
+
+        // The closeness balances the rounding of the quotient against the error of the limit.
+        let (closeness, rounding) = if precision == Precision::F64 { (1e-6, 1e-14) } else { (2e-3, 2e-6) };
         let largest = self.values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        if gap.abs() > closeness * largest {
-            return terms.first(j).times(sign).plus(&terms.first(i)).times(1.0 / gap);
-        }
-        terms.second(i, i).plus(&terms.second(j, j)).times(0.5).plus(&terms.second(i, j).times(sign))
+        let noise = rounding * (slopes[0].plain().abs() + slopes[1].plain().abs() + limit.plain().abs() * largest);
+        let explains_rise = (rise.plain() - limit.plain() * gap).abs() <= noise;
+        if explains_rise || gap.abs() <= closeness * one.abs() { limit } else { rise.times(1.0 / gap) }
     }
 }

@@ -15,6 +15,7 @@ use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 use simc_viewer::Findings;
 
+use super::derivatives;
 use super::explain::explain;
 use super::session::{Failure, Outcome};
 
@@ -145,6 +146,9 @@ impl Backend {
     ) -> Outcome<Prepared<'a>> {
         origin.map(|(sources, _)| self.code.explain(program, entries, sources)).transpose()?;
         let options = self.code.options();
+        if self.interpret {
+            derivatives::check(program)?;
+        }
         let compile = || match origin {
             Some(origin) => pipeline::compile_cached(program, entries, &options, origin),
             None => pipeline::compile(program, entries, &options),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use simc::pipeline::Options;
 
+use super::derivatives;
 use super::entries;
 use super::explain::explain;
 use super::session::{MessageFormat, Outcome, Session};
@@ -28,6 +29,7 @@ impl Check {
             let cases = session.load_cases(path);
             for case in session.report(cases).unwrap_or_default() {
                 let program = session.check(case.file);
+                let program = program.and_then(|program| derivatives::check(&program).map(|()| program));
                 if let Some(program) = session.report(program).filter(|_| self.explain) {
                     let entries = entries::exported_or_tested(&program);
                     let explained = explain(&program, &entries, &Options::default(), &session.sources);

@@ -9,6 +9,7 @@ mod check;
 mod checkpoints;
 mod completions;
 mod console;
+mod derivatives;
 mod entries;
 mod explain;
 mod inputs;

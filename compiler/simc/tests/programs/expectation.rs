@@ -33,6 +33,7 @@ impl<'a> Mode<'a> {
 }
 
 const FAULT: &str = "% Fault:";
+const REFUSED: &str = "% Refused:";
 
 pub fn check(path: &Path, modes: &[Mode]) -> Verdict {
     let text = read(path);
@@ -56,7 +57,8 @@ pub fn read(path: &Path) -> String {
 }
 
 fn is_rejected(path: &Path) -> Verdict {
-    simc("check", path, Mode::with(&[])).with_status(1).map(drop)
+    let finished = simc("check", path, Mode::with(&[])).with_status(1)?;
+    if read(path).contains(REFUSED) { says_what_is_marked(path, REFUSED, &finished.stderr) } else { Ok(()) }
 }
 
 fn leaves_expected_state(path: &Path, modes: &[Mode]) -> Verdict {
@@ -74,18 +76,23 @@ fn leaves_expected_state(path: &Path, modes: &[Mode]) -> Verdict {
 }
 
 fn stops_at_fault(path: &Path, mode: Mode) -> Verdict {
-    let text = read(path);
-    let marked = text.lines().zip(1..).find_map(|(line, number)| Some((&line[line.find(FAULT)?..], number)));
-    let (comment, line) = marked.ok_or(format!("it has no `{FAULT}` comment"))?;
     simc("check", path, Mode::with(&[])).with_status(0)?;
-    let finished = if text.contains("%!") {
+    let finished = if read(path).contains("%!") {
         simc("test", path, mode)
     } else {
         Folder::with(&[]).execute(&mut run_command(path, mode))
     };
+    says_what_is_marked(path, FAULT, &finished.with_status(1)?.stderr)
+}
+
+/// The message must name the line of the comment that starts with `mark`, and hold the rest of that comment.
+fn says_what_is_marked(path: &Path, mark: &str, message: &str) -> Verdict {
+    let text = read(path);
+    let marked = text.lines().zip(1..).find_map(|(line, number)| Some((&line[line.find(mark)?..], number)));
+    let (comment, line) = marked.ok_or(format!("it has no `{mark}` comment"))?;
     // The message quotes the source line, comment and all.
-    let message = finished.with_status(1)?.stderr.replace(comment.trim_end(), "");
-    let (place, cause) = (format!("{}:{line}:", path.display()), comment[FAULT.len()..].trim());
+    let message = message.replace(comment.trim_end(), "");
+    let (place, cause) = (format!("{}:{line}:", path.display()), comment[mark.len()..].trim());
     if message.contains(&place) && message.contains(cause) {
         return Ok(());
     }

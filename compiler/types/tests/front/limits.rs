@@ -19,6 +19,14 @@ fn call_chain(length: usize, padding: &str) -> String {
     format!("func f0() -> y : int end\n{}", numbered(length, link))
 }
 
+/// Nothing is instantiated until the last line, and each function reaches the one before only as an argument.
+fn chain_of_arguments(length: usize) -> String {
+    let header = |n: usize| format!("func f{n}<N>(v : vector[N](int))");
+    let links = numbered(length, |n| format!("{} on(f{}, v); end\n", header(n), n - 1));
+    let on = "func on<N>(f : func(vector[N](int)), v : vector[N](int)) f(v); end";
+    format!("{on}\n{} end\n{links}func go() f{length}([1]'); end", header(0))
+}
+
 /// Each function calls the one before with two different sizes, so the instances double.
 fn doubling_instances() -> String {
     let generics = numbered(16, |n| format!(",G{n}"));
@@ -39,6 +47,7 @@ fn long_programs_are_accepted() {
             body(&nested("if b ", &format!("y = {};", nested("sin(", "x", ")", 250)), " end", 250)),
             numbered(5000, |n| format!("func f{n}<N>(v : vector[N](int)) end func g{n}() f{n}([1]'); end\n")),
             call_chain(256, ""),
+            chain_of_arguments(100),
             format!("%{0}\n%{{{0}%}}const s{0} = \"{0}\";{1}", "x".repeat(1 << 20), " ".repeat(1 << 20)),
         ];
         for program in programs {
@@ -67,6 +76,7 @@ fn absurd_programs_are_refused() {
             body("var t : tensor[2000000000,2000000000,2000000000](int);"),
             call_chain(300, ""),
             call_chain(3, &" + 1".repeat(2000)),
+            chain_of_arguments(5000),
             doubling_instances(),
             format!("element E {} end", numbered(2000, |n| format!("f{n} : int; "))),
             format!("element E end {}", numbered(1025, |n| format!("extern s{n} : set{{E}};\n"))),
