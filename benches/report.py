@@ -22,7 +22,7 @@ def print_report(rounds: Mapping[str, Rounds], meshes: list[Case]) -> None:
         "Milliseconds a step",
         {name: figures(results, lambda result: result.ms_per_step) for name, results in rounds.items()},
     )
-    if any(len(results) > 1 for results in rounds.values()):
+    if any(set(results) - {SIMC, FROM_ENERGY} for results in rounds.values()):
         print_table(
             "Ratios of step times within a round",
             {name: ratios([results]) for name, results in rounds.items()}

@@ -16,7 +16,10 @@ fn count(block: &[Statement], test: impl Fn(&Statement) -> bool) -> usize {
 fn a_hessian_is_assembled_with_the_mass_matrix_and_by_halves() {
     let module = tensor_ir("derivatives");
     let step = &module.entries[0].body;
-    let is_halved = |statement: &Statement| matches!(statement.kind, Kind::Shape { matrix, .. } if module.names.variable(matrix).role == Role::Symmetric);
+    let is_halved = |statement: &Statement| match statement.kind {
+        Kind::Shape { matrix, .. } => module.names.variable(matrix).role == Role::Symmetric,
+        _ => false,
+    };
     assert_eq!(count(step, |statement| matches!(statement.kind, Kind::Shape { .. })), 1, "{module}");
     assert_eq!(count(step, is_halved), 1, "{module}");
     assert_eq!(count(step, |statement| matches!(statement.kind, Kind::Each { .. })), 0, "{module}");

@@ -47,8 +47,10 @@ fn loop_ir(name: &str) -> loops::Module {
 
 #[test]
 fn snapshots() {
+    let names =
+        ["assembly", "conjugate_gradients", "derivatives", "lattices", "order", "patterns", "queries", "symmetry"];
     insta::with_settings!({ snapshot_path => folder(), prepend_module_to_snapshot => false, omit_expression => true }, {
-        for name in ["assembly", "conjugate_gradients", "derivatives", "lattices", "order", "patterns", "queries", "symmetry"] {
+        for name in names {
             insta::assert_snapshot!(format!("{name}.ir"), tensor_ir(name).to_string());
         }
         for name in ["assembly", "conjugate_gradients"] {

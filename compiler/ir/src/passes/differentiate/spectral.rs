@@ -89,8 +89,8 @@ impl Graph {
         self.compare(Comparison::LessOrEqual, size, bound)
     }
 
-    /// The factors of `matrix = rotation * stretch`, from their values. The rotation turns by `exp(spin)`, with the spin
-    /// that keeps the stretch symmetric. That divides only by sums of singular values.
+    /// The factors of `matrix = rotation * stretch`, from their values. The rotation turns by `exp(spin)`, with the
+    /// spin that keeps the stretch symmetric. That divides only by sums of singular values.
     pub fn polar(&mut self, matrix: &Matrix, rotation: &Matrix, stretch: &Matrix) -> [Matrix; 2] {
         let order = matrix.len();
         let change = self.change_between(rotation, matrix);

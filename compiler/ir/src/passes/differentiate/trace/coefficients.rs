@@ -1,5 +1,5 @@
-//! How the sum of a loop changes with what the loop reads from outside: a Taylor polynomial, whose coefficients the loop
-//! adds up beside the sum.
+//! How the sum of a loop changes with what the loop reads from outside: a Taylor polynomial, whose coefficients the
+//! loop adds up beside the sum.
 
 use indexmap::IndexMap;
 use simc_model::{Fault, Scalar};

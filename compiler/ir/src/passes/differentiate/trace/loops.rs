@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
-use simc_model::{Dim, Scalar, Span};
+use simc_model::{Scalar, Span};
 
 use super::Trace;
 use super::memory::as_int;
+use super::work::operations;
 use crate::passes::differentiate::Derived;
 use crate::passes::differentiate::code::{new_scalar, only_if, read, set, truth};
 use crate::passes::differentiate::graph::FALSE;
 use crate::tensor::uses::{Effects, Place};
-use crate::tensor::{Block, Expr, IndexId, Kind, Statement, VariableId};
+use crate::tensor::{Block, Expr, Kind, Statement, VariableId};
 
 /// A longer loop stays a loop if it only adds up.
 const LONGEST_UNROLLED_SUM: usize = 64;
@@ -70,9 +71,7 @@ impl Trace<'_, '_> {
         let (mut size, mut counters) = (0usize, Vec::new());
         whole.blocks()[0].iter().for_each(|statement| {
             statement.walk(&mut |inner| match &inner.kind {
-                Kind::Assign(assign) => {
-                    size = size.saturating_add(self.times(&assign.over, self.size_of(&assign.value)))
-                }
+                Kind::Assign(assign) => size = size.saturating_add(operations(assign, self.names())),
                 Kind::For { counter, .. } => counters.push(*counter),
                 _ => {}
             });
@@ -92,19 +91,6 @@ impl Trace<'_, '_> {
         });
         let (sums, others) = self.carried(whole)?;
         Ok(others.is_empty() && !sums.is_empty() && !chooses)
-    }
-
-    fn size_of(&self, expr: &Expr) -> usize {
-        match expr {
-            Expr::Sum(index, operand) => self.times(&[*index], self.size_of(operand) + 1),
-            Expr::Apply(_, operands) => operands.iter().map(|it| self.size_of(it)).fold(1, usize::saturating_add),
-            _ => 0,
-        }
-    }
-
-    fn times(&self, indices: &[IndexId], size: usize) -> usize {
-        let extent = |&index: &IndexId| if let Dim::Range(extent) = self.names().dim(index) { extent } else { 1 };
-        indices.iter().map(extent).fold(size, usize::saturating_mul).min(HEAVY_TURN)
     }
 
     fn copy_of(&mut self, variable: VariableId) -> VariableId {

@@ -138,7 +138,10 @@ impl Trace<'_, '_> {
             && names.variable(variable).ty.scalar == Scalar::Float
             && !assign.value.any(&|expr| matches!(expr, Expr::Sum(index, _) if names.set_of(*index).is_some()));
         let formula = if is_pointwise { self.with_formulas_written_out(&assign.value) } else { None };
-        self.keep(statement, "a system vector or matrix that mixes elements, such as a product with a system matrix; write the sum as a map")?;
+        self.keep(
+            statement,
+            "a product with a system matrix, or a like statement that mixes elements; write the sum as a map",
+        )?;
         if let Some(formula) = formula.filter(|formula| self.depends(variable) && !formula.reads(variable)) {
             self.memory.reset(variable, Origin::Formula(Rc::new((assign.over.clone(), formula))));
         }

@@ -12,6 +12,7 @@ mod reads;
 mod sums;
 mod taint;
 mod values;
+mod work;
 
 use std::rc::Rc;
 
@@ -31,6 +32,8 @@ use crate::tensor::{Access, Assign, Block, Derivative, Expr, IndexId, Kind, Name
 
 /// A larger tensor is not traced component by component.
 const MOST_COMPONENTS: usize = 4096;
+/// A statement that does not depend on the place is traced only for its zeros, and only if it is this small.
+const LARGEST_CONSTANT_STATEMENT: usize = 256;
 const MOST_STEPS: usize = 300_000;
 
 /// What the traces of one `wrt` statement have in common.
@@ -195,6 +198,9 @@ impl<'a, 'r> Trace<'a, 'r> {
         }
         if block_components(&target.ty) > MOST_COMPONENTS {
             return self.keep(statement, &format!("a tensor of over {MOST_COMPONENTS} components"));
+        }
+        if work::operations(assign, names) > LARGEST_CONSTANT_STATEMENT && !self.touches_dependents(statement) {
+            return self.keep(statement, "");
         }
         let is_local = matches!(target.role, Role::Temporary | Role::Argument);
         match (target.ty.scalar, assign.update, &assign.value) {

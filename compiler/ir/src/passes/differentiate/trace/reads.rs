@@ -40,8 +40,12 @@ impl Trace<'_, '_> {
         let access = Access { variable, indices };
         match (self.known(&access), origin) {
             (Some(cell), _) => cell,
-            (None, Origin::Outer) => self.input(access),
-            (None, Origin::Place) => self.read_place(access),
+            (None, origin @ (Origin::Outer | Origin::Place)) => {
+                let at = access.indices.iter().map(as_int).collect::<Option<_>>();
+                let value = if origin == Origin::Place { self.read_place(access) } else { self.input(access) };
+                at.into_iter().for_each(|at| self.memory.store(variable, at, Some(value)));
+                value
+            }
             (None, Origin::Obstacle(fault)) => {
                 let value = self.loaded(&access);
                 self.graph.obstacle(value, (*fault).clone())

@@ -132,7 +132,7 @@ impl Trace<'_, '_> {
             _ if ty.is_system() => self.fault("a system vector or matrix that a map or a loop makes"),
             (_, Some(Reduction::Add), span @ Some(_)) => {
                 let cause = format!(
-                    "this read of `{name}`, which is the sum over all elements so far; a plain `{name} = ...` adds to it"
+                    "this read of `{name}`, the sum over all elements so far; a plain `{name} = ...` adds to it"
                 );
                 Fault { span, ..self.fault(&cause) }
             }
