@@ -37,13 +37,17 @@ impl Bands {
         // One turn further on, so that the wedge around the first plane has no negative ones.
         let [start, end] = [band, band + 1].map(|border| self.planes + self.planes * border / self.count);
         let last_lag = lags.last().copied().unwrap_or(0);
-        let (planes, fronts): (fn([usize; 2], usize) -> Range<usize>, _) = match part {
-            Part::Band => (|[start, end], lag| start + lag..end - lag, start..end),
-            Part::Wedge => (|[start, _], lag| start - lag..start + lag, start..start + 2 * last_lag),
+        let planes = |lag: usize| match part {
+            Part::Band => start + lag..end - lag,
+            Part::Wedge => start - lag..start + lag,
+        };
+        let fronts = match part {
+            Part::Band => start..end,
+            Part::Wedge => start..start + 2 * last_lag,
         };
         for front in fronts.step_by(self.stride) {
             for (sweep, &lag) in lags.iter().enumerate() {
-                let all = planes([start, end], lag);
+                let all = planes(lag);
                 let (from, to) = (all.start.max(front - lag), all.end.min(front + self.stride - lag));
                 let wrapped =
                     [from..to.min(self.planes), from.max(self.planes) - self.planes..to.saturating_sub(self.planes)];

@@ -115,7 +115,8 @@ impl Part {
             end += usize::from(!std::mem::replace(&mut is_seen[root as usize], true));
             while next < end {
                 depth += 1;
-                for at in std::mem::replace(&mut next, end)..end {
+                let level = std::mem::replace(&mut next, end)..end;
+                for at in level {
                     depths[queue[at] as usize] = depth;
                     // A branch here could not be predicted.
                     for &neighbour in self.graph.list(queue[at] as usize) {
