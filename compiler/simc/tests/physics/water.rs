@@ -19,10 +19,10 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-/// Sound rings up and down the column, so this averages over its period. The tank is wide, to have little wall.
+/// Sound rings up and down the column, so this averages over its period.
 #[test]
 fn the_pressure_in_still_water_is_the_weight_above() {
-    let mut water = column([15, 10, 15], 0.407).advance(800, &["viscosity=0.5"]);
+    let mut water = column([15, 10, 15], 0.407).advance(500, &["viscosity=0.5"]);
     let samples = (0..8).map(|_| {
         water = water.advance(11, &[]);
         let height = 2.0 * mean(water.vectors("x").iter().map(|x| x[1]));
