@@ -9,7 +9,6 @@ mod instance;
 pub mod manifest;
 mod memory;
 mod occupied;
-mod pool;
 pub mod profile;
 mod query;
 mod scatter;
@@ -18,5 +17,7 @@ mod strings;
 mod tables;
 pub mod tiling;
 mod topology;
+
+use simc_machine::pool;
 
 pub use instance::Instance;

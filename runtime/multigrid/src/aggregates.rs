@@ -4,8 +4,8 @@
 
 use std::cmp::Reverse;
 
-use crate::workers::{even_parts, map};
-use crate::{Matrix, Real, Workers};
+use crate::tasks::even_parts;
+use crate::{Matrix, Pool, Real};
 
 /// The aggregate of a row with no strong tie, which is left to the smoother.
 pub const NONE: u32 = u32::MAX;
@@ -25,7 +25,7 @@ impl Aggregates {
     }
 }
 
-pub fn find<T: Real>(matrix: Matrix<T>, grades: &[u8], positions: &[u32], workers: &mut dyn Workers) -> Aggregates {
+pub fn find<T: Real>(matrix: Matrix<T>, grades: &[u8], positions: &[u32], pool: &mut Pool) -> Aggregates {
     let ties = |row: usize| {
         let all = matrix.columns[matrix.entries(row)].iter().zip(&grades[matrix.entries(row)]);
         all.filter(|&(_, &grade)| grade > 0).map(|(&column, &grade)| (column as usize, u32::from(grade)))
@@ -51,7 +51,7 @@ pub fn find<T: Real>(matrix: Matrix<T>, grades: &[u8], positions: &[u32], worker
 
     // Any other joins the aggregate to which it is most tied.
     let mut of_row = founded.clone();
-    map(workers, even_parts(&mut of_row, 1), |(rows, chosen)| {
+    pool.map(even_parts(&mut of_row, 1).collect(), |(rows, chosen)| {
         let mut offers = Vec::new();
         for (row, chosen) in rows.zip(chosen).filter(|(_, chosen)| **chosen == NONE) {
             offers.clear();

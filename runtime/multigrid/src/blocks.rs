@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-use crate::{Level, System, Workers};
+use crate::{Level, Pool, System};
 
 pub trait Real:
     bytemuck::Pod + Send + Sync + PartialEq + AddAssign + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
@@ -15,7 +15,7 @@ pub trait Real:
     fn wide(self) -> f64;
     /// Not generic, so that it is compiled here and once, and not in each crate that calls it.
     #[doc(hidden)]
-    fn coarsen(system: &System<Self>, workers: &mut dyn Workers) -> Result<Level<Self>, String>;
+    fn coarsen(system: &System<Self>, pool: &mut Pool) -> Result<Level<Self>, String>;
 }
 
 macro_rules! real {
@@ -33,8 +33,8 @@ macro_rules! real {
             }
 
             #[inline(never)]
-            fn coarsen(system: &System<Self>, workers: &mut dyn Workers) -> Result<Level<Self>, String> {
-                crate::make_level(system, workers)
+            fn coarsen(system: &System<Self>, pool: &mut Pool) -> Result<Level<Self>, String> {
+                crate::make_level(system, pool)
             }
         }
     };

@@ -6,8 +6,8 @@ use simc_model::Pattern;
 
 use crate::blocks::{block_mut, with_sides};
 use crate::dense::Factor;
-use crate::workers::{even_parts, map};
-use crate::{Array, Matrix, Real, Sparse, Workers};
+use crate::tasks::even_parts;
+use crate::{Array, Matrix, Pool, Real, Sparse};
 
 /// The rest of an anchored row sums to less than this share of its diagonal.
 const ANCHORED_SHARE: f64 = 0.0837;
@@ -30,14 +30,17 @@ pub enum Unknown {
 }
 
 impl<T: Real> Diagonal<T> {
-    pub fn of(matrix: Matrix<T>, workers: &mut dyn Workers) -> Result<Self, String> {
+    pub fn of(matrix: Matrix<T>, pool: &mut Pool) -> Result<Self, String> {
         let (side, count) = (matrix.height, matrix.rows() * matrix.height);
         let (mut roots, mut inverses) = (Array::zeros(count)?, Array::zeros(count * side)?);
         let mut unknowns = vec![Unknown::Pinned; count];
         let parts = even_parts(&mut roots, side).zip(even_parts(&mut unknowns, side));
-        map(workers, parts.zip(even_parts(&mut inverses, side * side)), |(((rows, roots), unknowns), inverses)| {
-            with_sides!(side => examine(matrix, rows, (roots, unknowns.1, inverses.1), side));
-        });
+        pool.map(
+            parts.zip(even_parts(&mut inverses, side * side)).collect(),
+            |(((rows, roots), unknowns), inverses)| {
+                with_sides!(side => examine(matrix, rows, (roots, unknowns.1, inverses.1), side));
+            },
+        );
         Ok(Self { side, roots, unknowns, inverses })
     }
 

@@ -9,8 +9,8 @@ use simc_model::Pattern;
 use crate::blocks::{add_transposed_product, block, block_mut, transpose, with_sides};
 use crate::diagonal::Diagonal;
 use crate::sparse::pattern_of_lengths;
-use crate::workers::{map, parts, tasks};
-use crate::{Matrix, Real, Sparse, Workers, mirror};
+use crate::tasks::{parts, tasks};
+use crate::{Matrix, Pool, Real, Sparse, mirror};
 
 /// Only the lower triangle is computed, so the result is exactly symmetric. There is none past `most_blocks` of those.
 pub fn product<T: Real>(
@@ -18,12 +18,12 @@ pub fn product<T: Real>(
     diagonal: &Diagonal<T>,
     [prolongation, restriction]: [Matrix<T>; 2],
     most_blocks: usize,
-    workers: &mut dyn Workers,
+    pool: &mut Pool,
 ) -> Result<Option<Sparse<T>>, String> {
     let (side, count, coarse_rows) = (prolongation.height, prolongation.width, restriction.rows());
     let factors = Factors { matrix, prolongation, restriction, roots: &diagonal.roots };
     let (spare, blocks) = (Mutex::new(Vec::new()), AtomicUsize::new(0));
-    let pieces = map(workers, tasks(coarse_rows), |rows| {
+    let pieces = pool.map(tasks(coarse_rows).collect(), |rows| {
         let spare = || spare.lock().expect("no task panics");
         let taken = spare().pop();
         let mut sums = taken.unwrap_or_else(|| [matrix.rows(), coarse_rows].map(RowSum::new));
@@ -39,11 +39,14 @@ pub fn product<T: Real>(
     let Pattern { row_starts, columns } = &mut lower.pattern;
     let start = |row: usize| row_starts[row] as usize;
     let values = parts(&mut lower.values, tasks(coarse_rows), |row| start(row) * count * count);
-    map(workers, parts(columns, tasks(coarse_rows), start).zip(values).zip(pieces), |((columns, values), piece)| {
-        columns.1.copy_from_slice(&piece.columns);
-        values.1.copy_from_slice(&piece.values);
-    });
-    mirror::whole(mirror::Half::Triangle(lower.view()), workers).map(Some)
+    pool.map(
+        parts(columns, tasks(coarse_rows), start).zip(values).zip(pieces).collect(),
+        |((columns, values), piece)| {
+            columns.1.copy_from_slice(&piece.columns);
+            values.1.copy_from_slice(&piece.values);
+        },
+    );
+    mirror::whole(mirror::Half::Triangle(lower.view()), pool).map(Some)
 }
 
 struct Factors<'a, T> {

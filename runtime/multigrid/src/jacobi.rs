@@ -5,7 +5,7 @@
 use simc_model::Pattern;
 
 use crate::diagonal::Diagonal;
-use crate::{Matrix, Real, Sparse, Workers, spectrum};
+use crate::{Matrix, Pool, Real, Sparse, spectrum};
 
 /// In a scalar matrix with no more entries a row than this, Gershgorin's bound on the radius is nearly reached.
 const SHORT_ROW: usize = 20;
@@ -23,10 +23,10 @@ impl<'a, T: Real> Jacobi<'a, T> {
         diagonal: &'a Diagonal<T>,
         totals: &'a [f64],
         numbers: &[u32],
-        workers: &mut dyn Workers,
+        pool: &mut Pool,
     ) -> Result<Self, String> {
         let is_bound_tight = matrix.height == 1 && matrix.columns.len() <= SHORT_ROW * matrix.rows();
-        let radius = if is_bound_tight { 1.0 } else { spectrum::radius(matrix, diagonal, totals, numbers, workers)? };
+        let radius = if is_bound_tight { 1.0 } else { spectrum::radius(matrix, diagonal, totals, numbers, pool)? };
         Ok(Self { diagonal, totals, radius })
     }
 

@@ -3,7 +3,6 @@
 //! Invariants: no result depends on the number of threads, and the order in which the rows lie changes only rounding.
 
 mod aggregates;
-mod array;
 mod blocks;
 mod dense;
 mod diagonal;
@@ -15,10 +14,12 @@ mod prolongation;
 mod sparse;
 mod spectrum;
 mod strength;
+mod tasks;
 mod tensors;
-mod workers;
 
-pub use self::array::Array;
+use simc_machine::Array;
+use simc_machine::pool::Pool;
+
 pub use self::blocks::Real;
 use self::diagonal::Diagonal;
 pub use self::digest::digest;
@@ -26,7 +27,6 @@ use self::jacobi::Jacobi;
 use self::prolongation::Basis;
 pub use self::sparse::{Matrix, Sparse};
 pub use self::tensors::coarsen_tensors;
-pub use self::workers::Workers;
 
 /// A system with at most this many unknowns is inverted.
 const MOST_INVERTED: usize = 128;
@@ -59,28 +59,28 @@ pub struct Level<T> {
 }
 
 /// It fails only for want of memory.
-pub fn coarsen<T: Real>(system: &System<T>, workers: &mut dyn Workers) -> Result<Level<T>, String> {
-    T::coarsen(system, workers)
+pub fn coarsen<T: Real>(system: &System<T>, pool: &mut Pool) -> Result<Level<T>, String> {
+    T::coarsen(system, pool)
 }
 
-fn make_level<T: Real>(system: &System<T>, workers: &mut dyn Workers) -> Result<Level<T>, String> {
+fn make_level<T: Real>(system: &System<T>, pool: &mut Pool) -> Result<Level<T>, String> {
     let half = system.halved_chunk.map(|chunk| mirror::Half::Chunked(system.matrix, chunk));
-    let whole = half.map(|half| mirror::whole(half, workers)).transpose()?;
+    let whole = half.map(|half| mirror::whole(half, pool)).transpose()?;
     let matrix = whole.as_ref().map_or(system.matrix, Sparse::view);
-    let diagonal = Diagonal::of(matrix, workers)?;
+    let diagonal = Diagonal::of(matrix, pool)?;
     if matrix.rows() * matrix.height <= MOST_INVERTED {
         return last_level(matrix, &diagonal, system.mode_count);
     }
-    let ties = strength::measure(matrix, &diagonal, workers)?;
-    let aggregates = aggregates::find(matrix, &ties.grades, system.positions, workers);
-    let jacobi = Jacobi::new(matrix, &diagonal, &ties.totals, system.numbers, workers)?;
-    let basis = Basis::new(system, &jacobi, &aggregates, workers)?;
+    let ties = strength::measure(matrix, &diagonal, pool)?;
+    let aggregates = aggregates::find(matrix, &ties.grades, system.positions, pool);
+    let jacobi = Jacobi::new(matrix, &diagonal, &ties.totals, system.numbers, pool)?;
+    let basis = Basis::new(system, &jacobi, &aggregates, pool)?;
 
     let mut project = |grades: Option<&[u8]>, most_blocks: usize| {
-        let prolongation = basis.prolongation(matrix, grades, workers)?;
-        let restriction = prolongation.view().transposed(aggregates.count(), workers)?;
+        let prolongation = basis.prolongation(matrix, grades, pool)?;
+        let restriction = prolongation.view().transposed(aggregates.count(), pool)?;
         let transfers = [prolongation.view(), restriction.view()];
-        let coarse = galerkin::product(matrix, &diagonal, transfers, most_blocks, workers)?;
+        let coarse = galerkin::product(matrix, &diagonal, transfers, most_blocks, pool)?;
         Ok::<_, String>(coarse.map(|coarse| [prolongation, restriction, coarse]))
     };
     let [prolongation, restriction, coarse] = match project(Some(&ties.grades), MOST_FILL * matrix.columns.len())? {

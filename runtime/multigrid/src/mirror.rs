@@ -6,8 +6,8 @@ use simc_model::Pattern;
 
 use crate::blocks::{block, block_mut, transpose, with_sides};
 use crate::sparse::pattern_of_lengths;
-use crate::workers::{map, parts, runs};
-use crate::{Matrix, Real, Sparse, Workers};
+use crate::tasks::{parts, runs};
+use crate::{Matrix, Pool, Real, Sparse};
 
 /// How half of a symmetric matrix lies in the arrays of a [`Matrix`].
 #[derive(Clone, Copy)]
@@ -46,18 +46,18 @@ impl<'a, T: Real> Half<'a, T> {
 /// the blocks that are only rounding, as half of a Laplacian's are on a regular mesh.
 ///
 /// The images follow a row's own blocks, so columns ascend only if there is one chunk.
-pub fn whole<T: Real>(half: Half<T>, workers: &mut dyn Workers) -> Result<Sparse<T>, String> {
+pub fn whole<T: Real>(half: Half<T>, pool: &mut Pool) -> Result<Sparse<T>, String> {
     let side = half.matrix().height;
     let chunks = match half {
         Half::Triangle(matrix) => runs(matrix.rows(), matrix.rows().max(1)),
         Half::Chunked(matrix, chunk) => runs(matrix.rows() / 2, chunk),
     };
-    let lengths = map(workers, chunks.clone(), |rows| with_sides!(side => lengths(half, rows, side)));
+    let lengths = pool.map(chunks.clone().collect(), |rows| with_sides!(side => lengths(half, rows, side)));
     let mut whole = Sparse::zeros(pattern_of_lengths(lengths.into_iter().flatten())?, [side; 2])?;
     let Pattern { row_starts, columns } = &mut whole.pattern;
     let start = |row: usize| row_starts[row] as usize;
     let values = parts(&mut whole.values, chunks.clone(), |row| start(row) * side * side);
-    map(workers, parts(columns, chunks, start).zip(values), |((rows, columns), (_, values))| {
+    pool.map(parts(columns, chunks, start).zip(values).collect(), |((rows, columns), (_, values))| {
         let next = rows.clone().map(|row| row_starts[row] - row_starts[rows.start]).collect();
         with_sides!(side => copy(half, rows, next, (columns, values), side));
     });

@@ -14,8 +14,8 @@ use crate::dense::Factor;
 use crate::diagonal::Unknown;
 use crate::jacobi::Jacobi;
 use crate::sparse::pattern_of_lengths;
-use crate::workers::{even_parts, map, parts, tasks};
-use crate::{Array, Matrix, Real, Sparse, System, Workers};
+use crate::tasks::{even_parts, parts, tasks};
+use crate::{Array, Matrix, Pool, Real, Sparse, System};
 
 const BOLDNESS: f64 = 1.7;
 /// A row that is tied to more aggregates takes only from its own, or a hub would make the coarse matrix dense.
@@ -40,11 +40,11 @@ impl<'a, T: Real> Basis<'a, T> {
         system: &System<T>,
         jacobi: &'a Jacobi<'a, T>,
         aggregates: &'a Aggregates,
-        workers: &mut dyn Workers,
+        pool: &mut Pool,
     ) -> Result<Self, String> {
         let (side, count, diagonal) = (system.matrix.height, system.mode_count, jacobi.diagonal);
         let (words, mut modes) = (count * count, Array::zeros(diagonal.unknowns.len() * count)?);
-        map(workers, even_parts(&mut modes, count), |(unknowns, modes)| {
+        pool.map(even_parts(&mut modes, count).collect(), |(unknowns, modes)| {
             modes.copy_from_slice(&system.modes[unknowns.start * count..unknowns.end * count]);
             let lines = modes.chunks_exact_mut(count).zip(&diagonal.unknowns[unknowns]);
             lines.filter(|(_, unknown)| **unknown != Unknown::Free).for_each(|(line, _)| line.fill(T::ZERO));
@@ -54,7 +54,7 @@ impl<'a, T: Real> Basis<'a, T> {
 
         let (mut normalisers, mut coarse_modes) = (vec![T::ZERO; grams.len()], vec![T::ZERO; grams.len()]);
         let parts = even_parts(&mut normalisers, words).zip(even_parts(&mut coarse_modes, words));
-        map(workers, parts, |((aggregates, normalisers), (_, coarse_modes))| {
+        pool.map(parts.collect(), |((aggregates, normalisers), (_, coarse_modes))| {
             let (mut factor, mut upper) = (Factor::new(count), vec![0.0; words]);
             for (rank, aggregate) in aggregates.enumerate() {
                 factor.lower.copy_from_slice(block(&grams, aggregate, words));
@@ -69,22 +69,17 @@ impl<'a, T: Real> Basis<'a, T> {
     }
 
     /// With no `grades`, every tie counts as weak.
-    pub fn prolongation(
-        &self,
-        matrix: Matrix<T>,
-        grades: Option<&[u8]>,
-        workers: &mut dyn Workers,
-    ) -> Result<Sparse<T>, String> {
+    pub fn prolongation(&self, matrix: Matrix<T>, grades: Option<&[u8]>, pool: &mut Pool) -> Result<Sparse<T>, String> {
         let (side, count) = (matrix.height, self.mode_count);
-        let mut prolongation = Sparse::zeros(self.pattern(matrix, grades, workers)?, [side, count])?;
-        prolongation.fill(workers, |rows, pattern, values| {
+        let mut prolongation = Sparse::zeros(self.pattern(matrix, grades, pool)?, [side, count])?;
+        prolongation.fill(pool, |rows, pattern, values| {
             with_sides!((side, count) => self.smooth(matrix, (rows, pattern, values), [side, count]));
         });
         Ok(prolongation)
     }
 
-    fn pattern(&self, matrix: Matrix<T>, grades: Option<&[u8]>, workers: &mut dyn Workers) -> Result<Pattern, String> {
-        let pieces = map(workers, tasks(matrix.rows()), |rows| {
+    fn pattern(&self, matrix: Matrix<T>, grades: Option<&[u8]>, pool: &mut Pool) -> Result<Pattern, String> {
+        let pieces = pool.map(tasks(matrix.rows()).collect(), |rows| {
             let (mut lengths, mut columns, mut offers) = (Vec::new(), Vec::new(), Vec::new());
             for row in rows {
                 let (own, entries, start) = (self.aggregates[row], matrix.entries(row), columns.len());
@@ -103,7 +98,7 @@ impl<'a, T: Real> Basis<'a, T> {
         });
         let mut pattern = pattern_of_lengths(pieces.iter().flat_map(|piece| &piece.0).copied())?;
         let parts = parts(&mut pattern.columns, tasks(matrix.rows()), |row| pattern.row_starts[row] as usize);
-        map(workers, parts.zip(&pieces), |((_, columns), piece)| columns.copy_from_slice(&piece.1));
+        pool.map(parts.zip(&pieces).collect(), |((_, columns), piece)| columns.copy_from_slice(&piece.1));
         Ok(pattern)
     }
 

@@ -3,14 +3,12 @@
 use std::hint::black_box;
 use std::ops::Range;
 
+use simc_machine::MOST_ITEMS;
 use simc_model::Pattern;
 
 use crate::blocks::{block, transpose, with_sides};
-use crate::workers::{map, parts, tasks};
-use crate::{Array, Real, Workers};
-
-/// As many as the engine allows.
-const MOST_BLOCKS: usize = i32::MAX as usize / 2;
+use crate::tasks::{parts, tasks};
+use crate::{Array, Pool, Real};
 
 #[derive(Clone, Copy)]
 pub struct Matrix<'a, T> {
@@ -39,11 +37,11 @@ impl<T: Real> Sparse<T> {
     }
 
     /// Calls `task` with the rows of each task, the pattern, and the values of those rows.
-    pub(crate) fn fill(&mut self, workers: &mut dyn Workers, task: impl Fn(Range<usize>, &Pattern, &mut [T]) + Sync) {
+    pub(crate) fn fill(&mut self, pool: &mut Pool, task: impl Fn(Range<usize>, &Pattern, &mut [T]) + Sync) {
         let (pattern, words) = (&self.pattern, self.shape[0] * self.shape[1]);
         let start = |row: usize| pattern.row_starts[row] as usize * words;
         let parts = parts(&mut self.values, tasks(pattern.row_starts.len() - 1), start);
-        map(workers, parts, |(rows, values)| task(rows, pattern, values));
+        pool.map(parts.collect(), |(rows, values)| task(rows, pattern, values));
     }
 }
 
@@ -54,8 +52,8 @@ pub fn pattern_of_lengths(lengths: impl Iterator<Item = u32>) -> Result<Pattern,
         total += length as usize;
         row_starts.push(total as u32);
     });
-    if total > MOST_BLOCKS {
-        return Err(format!("a matrix of multigrid would store more than {MOST_BLOCKS} blocks"));
+    if total > MOST_ITEMS {
+        return Err(format!("a matrix of multigrid would store more than {MOST_ITEMS} blocks"));
     }
     Ok(Pattern { row_starts, columns: vec![0; total] })
 }
@@ -78,7 +76,7 @@ impl<T: Real> Matrix<'_, T> {
         self.columns[entries].iter().map(|&column| column as usize).zip(blocks)
     }
 
-    pub(crate) fn transposed(&self, column_count: usize, workers: &mut dyn Workers) -> Result<Sparse<T>, String> {
+    pub(crate) fn transposed(&self, column_count: usize, pool: &mut Pool) -> Result<Sparse<T>, String> {
         let mut lengths = vec![0; column_count];
         self.columns.iter().for_each(|&column| lengths[column as usize] += 1);
         let mut pattern = pattern_of_lengths(lengths.into_iter())?;
@@ -93,7 +91,7 @@ impl<T: Real> Matrix<'_, T> {
         }
         let (height, width) = (self.height, self.width);
         let mut result = Sparse::zeros(pattern, [width, height])?;
-        result.fill(workers, |rows, pattern, values| {
+        result.fill(pool, |rows, pattern, values| {
             let sources = &sources[pattern.row_starts[rows.start] as usize..];
             with_sides!((height, width) => {
                 for (target, &source) in values.chunks_exact_mut(height * width).zip(sources) {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::blocks::{add_product, block, with_sides};
 use crate::diagonal::{Diagonal, Unknown};
-use crate::workers::{even_parts, map};
-use crate::{Array, Matrix, Real, Workers};
+use crate::tasks::even_parts;
+use crate::{Array, Matrix, Pool, Real};
 
 /// Enough to bring out an eigenvalue at which the smoother would diverge, even if only a few rows of millions have it.
 const STEPS: usize = 7;
@@ -19,12 +19,12 @@ pub fn radius<T: Real>(
     diagonal: &Diagonal<T>,
     multiples: &[f64],
     numbers: &[u32],
-    workers: &mut dyn Workers,
+    pool: &mut Pool,
 ) -> Result<f64, String> {
     let (side, zeros) = (matrix.height, || Array::<T>::zeros(diagonal.roots.len()));
     let (mut current, mut next, mut divided) = (zeros()?, zeros()?, zeros()?);
     let (roots, inverses) = (&*diagonal.roots, &*diagonal.inverses);
-    map(workers, even_parts(&mut next, side), |(rows, start)| {
+    pool.map(even_parts(&mut next, side).collect(), |(rows, start)| {
         let keys =
             numbers[rows.clone()].iter().flat_map(|&number| number as usize * side..(number as usize + 1) * side);
         for ((unknown, value), key) in (rows.start * side..).zip(start).zip(keys) {
@@ -41,7 +41,7 @@ pub fn radius<T: Real>(
     for step in 0..STEPS {
         let (known, share) = (&*current, T::of(overlap / length));
         let parts = even_parts(&mut next, side).zip(even_parts(&mut divided, side));
-        let squares = map(workers, parts, |((rows, next), (_, divided))| {
+        let squares = pool.map(parts.collect(), |((rows, next), (_, divided))| {
             next.iter_mut().zip(&known[rows.start * side..]).for_each(|(next, &known)| *next = *next - share * known);
             let divisors = (&inverses[rows.start * side * side..], &multiples[rows]);
             with_sides!(side => divide(divisors, next, divided, side))
@@ -53,9 +53,8 @@ pub fn radius<T: Real>(
         }
         std::mem::swap(&mut current, &mut next);
         let (divided, factors) = (&*divided, [T::of(length.recip()), T::of(length / previous)]);
-        let products = map(
-            workers,
-            even_parts(&mut next, side),
+        let products = pool.map(
+            even_parts(&mut next, side).collect(),
             |(rows, next)| with_sides!(side => multiply(matrix, rows, divided, next, factors, side)),
         );
         overlap = products.iter().sum::<f64>() / length;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::blocks::{block, with_sides};
 use crate::diagonal::{Diagonal, Unknown};
-use crate::workers::{even_parts, map, parts, tasks};
-use crate::{Array, Matrix, Real, Workers};
+use crate::tasks::{even_parts, parts, tasks};
+use crate::{Array, Matrix, Pool, Real};
 
 /// The grade of a row's strongest tie. Grades are coarse, so that ties which differ by rounding are equal, and this is
 /// no round number, so that the ratios of a regular mesh do not fall between two of them.
@@ -21,7 +21,7 @@ pub struct Ties {
 }
 
 /// A tie is the norm of its block, once the matrix is scaled to a unit diagonal.
-pub fn measure<T: Real>(matrix: Matrix<T>, diagonal: &Diagonal<T>, workers: &mut dyn Workers) -> Result<Ties, String> {
+pub fn measure<T: Real>(matrix: Matrix<T>, diagonal: &Diagonal<T>, pool: &mut Pool) -> Result<Ties, String> {
     let (side, mut scales) = (matrix.height, Array::<T>::zeros(diagonal.roots.len())?);
     for ((scale, &root), &unknown) in scales.iter_mut().zip(&*diagonal.roots).zip(&diagonal.unknowns) {
         *scale = if unknown != Unknown::Pinned && root != T::ZERO { T::of(root.wide().recip()) } else { T::ZERO };
@@ -29,7 +29,7 @@ pub fn measure<T: Real>(matrix: Matrix<T>, diagonal: &Diagonal<T>, workers: &mut
     let is_free = Vec::from_iter(diagonal.unknowns.chunks(side).map(|unknowns| unknowns.contains(&Unknown::Free)));
     let (mut grades, mut totals) = (Array::zeros(matrix.columns.len())?, vec![0.0; matrix.rows()]);
     let parts = parts(&mut grades, tasks(matrix.rows()), |row| matrix.row_starts[row] as usize);
-    map(workers, parts.zip(even_parts(&mut totals, 1)), |((rows, grades), (_, totals))| {
+    pool.map(parts.zip(even_parts(&mut totals, 1)).collect(), |((rows, grades), (_, totals))| {
         with_sides!(side => grade(matrix, (&scales, &is_free), rows, (grades, totals), side));
     });
     Ok(Ties { grades, totals })

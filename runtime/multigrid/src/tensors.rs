@@ -2,8 +2,7 @@
 
 use simc_model::{Precision, Tensor, Values};
 
-use crate::workers::Alone;
-use crate::{Matrix, Real, Sparse, System, coarsen};
+use crate::{Matrix, Pool, Real, Sparse, System, coarsen};
 
 /// Takes the arguments of [`simc_model::Service::Coarsen`], and gives the coarse size and the results.
 pub fn coarsen_tensors(arguments: &[Tensor], precision: Precision) -> Result<(usize, Vec<Tensor>), String> {
@@ -26,7 +25,7 @@ fn coarsen_as<T: Real>(arguments: &[Tensor]) -> Result<(usize, Vec<Tensor>), Str
     let (row_starts, columns, order) = (&pattern.row_starts, &pattern.columns, Vec::from_iter(0..rows as u32));
     let matrix = Matrix { row_starts, columns, values: &values, height: side, width: side };
     let system = System { matrix, halved_chunk: None, modes: &modes, mode_count, numbers: &order, positions: &order };
-    let level = coarsen(&system, &mut Alone)?;
+    let level = coarsen(&system, &mut Pool::alone())?;
 
     let (fine, coarse) = (&order[..], &level.numbers[..]);
     let blocks =

@@ -3,11 +3,10 @@
 use std::sync::{Arc, Weak};
 
 use simc_model::{Precision, SetId};
-use simc_multigrid::{Level, Matrix, Real, Sparse, System, Workers};
+use simc_multigrid::{Level, Matrix, Real, Sparse, System};
 
 use super::Instance;
 use crate::manifest::{BufferId, Contents, Manifest, Role, block_components};
-use crate::pool::Pool;
 use crate::sparsity::Sparsity;
 use crate::topology::{OrderedSet, Topology};
 
@@ -26,12 +25,6 @@ impl PartialEq for Origin {
     fn eq(&self, other: &Self) -> bool {
         (self.pattern, &self.digests) == (other.pattern, &other.digests)
             && self.sets.iter().zip(&other.sets).all(|(own, other)| own.ptr_eq(other))
-    }
-}
-
-impl Workers for Pool {
-    fn run(&mut self, count: usize, task: &(dyn Fn(usize) + Sync)) {
-        Pool::run(self, count, false, task);
     }
 }
 

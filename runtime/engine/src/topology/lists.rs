@@ -1,9 +1,9 @@
 //! Many short lists in one array.
 
+pub use simc_machine::MOST_ITEMS;
+
 use crate::pool::Pool;
 
-/// Generated code counts entries with 32-bit ints.
-pub const MOST_ITEMS: usize = i32::MAX as usize / 2;
 const SMALLEST_PIECE: usize = 2048;
 
 pub struct Lists {

@@ -1,0 +1,28 @@
+//! How a thread waits: it spins, then offers its core to others, and then gives up.
+
+use std::time::{Duration, Instant};
+
+/// The gap between two kernels of a solver. To spin for longer would take time from a thread that has work.
+const SPINNING: Duration = Duration::from_micros(5);
+const PATIENCE: Duration = Duration::from_millis(1);
+const SPINS_BETWEEN_CLOCKS: usize = 64;
+
+/// Whether `is_ready` came true before it was time to sleep.
+pub fn wait_briefly(is_ready: impl Fn() -> bool) -> bool {
+    let mut start = None;
+    loop {
+        for _ in 0..SPINS_BETWEEN_CLOCKS {
+            if is_ready() {
+                return true;
+            }
+            std::hint::spin_loop();
+        }
+        let waited = start.get_or_insert_with(Instant::now).elapsed();
+        if waited > PATIENCE {
+            return false;
+        }
+        if waited > SPINNING {
+            std::thread::yield_now();
+        }
+    }
+}
