@@ -320,6 +320,18 @@ impl<'m, 'c> Code<'m, 'c> {
         self.continue_in(join);
     }
 
+    /// As `either`, with the first branch kept out of the way of the second.
+    pub fn rarely(&self, condition: Value<'c>, then: impl FnOnce(), otherwise: impl FnOnce()) {
+        let (rare, usual, join) = (self.block("rare"), self.block("usual"), self.block("join"));
+        mark_rare(self.context, built(self.builder.build_conditional_branch(condition.into_int_value(), rare, usual)));
+        self.builder.position_at_end(rare);
+        then();
+        self.jump(join);
+        self.builder.position_at_end(usual);
+        otherwise();
+        self.continue_in(join);
+    }
+
     /// Runs `body` for `start`, `start + step`, ... while below `end`, and gives the first value not run.
     pub fn count(&self, [start, end]: [Value<'c>; 2], step: Value<'c>, body: impl FnOnce(Value<'c>)) -> Value<'c> {
         let (counter, head, exit) = (self.local(start.get_type(), 1), self.block("loop"), self.block("done"));
@@ -337,6 +349,12 @@ impl<'m, 'c> Code<'m, 'c> {
     pub fn finish_with(&self, status: i32) {
         built(self.builder.build_return(Some(&self.int(status))));
     }
+}
+
+fn mark_rare<'c>(context: &'c Context, branch: inkwell::values::InstructionValue<'c>) {
+    let [seldom, often] = [1, 2000].map(|weight| context.i32_type().const_int(weight, false).into());
+    let weights = context.metadata_node(&[context.metadata_string("branch_weights").into(), seldom, often]);
+    let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
 }
 
 /// Buffers are aligned to their words only, and LLVM would assume a whole vector's alignment.

@@ -100,13 +100,33 @@ impl<'c> Code<'_, 'c> {
         if lanes.iter().copied().eq(0..width) {
             return picked;
         }
-        let permuted = self.shuffle(picked, picked, lanes.into_iter());
-        // LLVM would move the permutation past arithmetic, where it is repeated and keeps operations from fusing.
+        self.fenced(self.shuffle(picked, picked, lanes.into_iter()))
+    }
+
+    /// As `pick`, for every fourth lane from `first`. Neighbouring words share the first two of the three shuffles.
+    pub fn every_fourth(&self, [a, b, c, d]: [Value<'c>; 4], first: usize) -> Value<'c> {
+        let lanes = || 0..width_of(a).unwrap_or(1);
+        let pairs = |low, high| self.shuffle(low, high, lanes().map(|lane| lane / 2 * 4 + first / 2 * 2 + lane % 2));
+        let [low, high] = [pairs(a, b), pairs(c, d)].map(|pairs| self.fenced(pairs));
+        self.shuffle(low, high, lanes().map(|lane| 2 * lane + first % 2))
+    }
+
+    /// LLVM would move a permutation past arithmetic, where it is repeated and keeps operations from fusing.
+    fn fenced(&self, permuted: Value<'c>) -> Value<'c> {
         if is_real(permuted) { self.lanewise("llvm.arithmetic.fence", [permuted]) } else { permuted }
     }
 
     pub fn slice(&self, vector: Value<'c>, start: usize, count: usize) -> Value<'c> {
-        self.shuffle(vector, vector, start..start + count)
+        if width_of(vector) == Some(count) { vector } else { self.shuffle(vector, vector, start..start + count) }
+    }
+
+    /// Puts vectors end to end. Their number is a power of two.
+    pub fn join(&self, mut pieces: Vec<Value<'c>>) -> Value<'c> {
+        while let [piece, _, ..] = pieces[..] {
+            let width = 2 * width_of(piece).unwrap_or(1);
+            pieces = pieces.chunks(2).map(|pair| self.shuffle(pair[0], pair[1], 0..width)).collect();
+        }
+        pieces[0]
     }
 
     /// A mask as an int with one bit for each lane.
@@ -156,17 +176,23 @@ impl<'c> Code<'_, 'c> {
 
     /// Loads `count` words at each lane's pointer, and gives a vector for each word. `count` is a power of two.
     pub fn gather(&self, scalar: BasicTypeEnum<'c>, pointers: &[Pointer<'c>], count: usize) -> Vec<Value<'c>> {
+        self.gather_at(scalar, pointers.len(), &|lane| pointers[lane], count)
+    }
+
+    /// As `gather`, with each pointer made just before its use, so that few are in registers at once.
+    pub fn gather_at(
+        &self,
+        scalar: BasicTypeEnum<'c>,
+        width: usize,
+        pointer: &dyn Fn(usize) -> Pointer<'c>,
+        count: usize,
+    ) -> Vec<Value<'c>> {
         if count == 1 {
-            return vec![self.pack(&pointers.iter().map(|&pointer| self.load(scalar, pointer)).collect::<Vec<_>>())];
+            return vec![self.pack(&(0..width).map(|lane| self.load(scalar, pointer(lane))).collect::<Vec<_>>())];
         }
         let row = |first: usize| {
-            let mut pieces: Vec<_> =
-                pointers[first..].iter().step_by(count).map(|&at| self.load(vector_of(scalar, count), at)).collect();
-            while let [piece, _, ..] = pieces[..] {
-                let width = 2 * width_of(piece).unwrap_or(1);
-                pieces = pieces.chunks(2).map(|pair| self.shuffle(pair[0], pair[1], 0..width)).collect();
-            }
-            pieces[0]
+            let piece = |lane| self.load(vector_of(scalar, count), pointer(lane));
+            self.join((first..width).step_by(count).map(piece).collect())
         };
         self.transpose((0..count).map(row).collect())
     }

@@ -9,7 +9,7 @@ use simc_types::typed::Reduction;
 
 use crate::tensor::reach::{Footprint, Reach};
 use crate::tensor::uses::{Mode, Place};
-use crate::tensor::{Assign, Block, Expr, Kind, Module, Names, Stage, Statement, Sweep, VariableId};
+use crate::tensor::{Access, Assign, Block, Expr, IndexId, Kind, Module, Names, Stage, Statement, Sweep, VariableId};
 
 const WIDTH: usize = 3;
 const MOST_READERS_PER_ASSEMBLY: usize = 3;
@@ -107,20 +107,34 @@ fn adapt(stage: &mut Stage, padded: &BTreeSet<VariableId>, names: &mut Names) {
     }
 }
 
-/// The addition of zero joins those to the block's other components, when stores are merged.
+/// The addition to the padding joins those to the block's other components, when stores are merged. Nothing reads it,
+/// so it repeats the last component where that is at hand: a zero would have to be shuffled in.
 fn add_to_padding(block: &mut Block, padded: &BTreeSet<VariableId>) {
     for mut statement in std::mem::take(block) {
         statement.blocks_mut().into_iter().for_each(|inner| add_to_padding(inner, padded));
-        if let Kind::Assign(Assign { target, over, update: update @ Some(_), .. }) = &statement.kind
+        if let Kind::Assign(Assign { target, over, update: update @ Some(_), value, .. }) = &statement.kind
             && padded.contains(&target.variable)
             && !over.iter().any(|&index| target.indices[0].mentions(index))
             && !matches!(target.indices[1], Expr::Constant(_) if target.indices[1] != Expr::int(WIDTH as i32 - 1))
         {
-            let (mut target, value) = (target.clone(), Expr::zero(Scalar::Float));
+            let (mut target, value) = (target.clone(), last_component(target, over, value));
             target.indices[1] = Expr::int(WIDTH as i32);
             let kind = Kind::Assign(Assign { over: Vec::new(), target, pattern: None, update: *update, value });
             block.push(Statement { span: statement.span, kind });
         }
         block.push(statement);
     }
+}
+
+fn last_component(target: &Access, over: &[IndexId], value: &Expr) -> Expr {
+    let mut last = value.clone();
+    match *over {
+        _ if value.may_fault() => return Expr::zero(Scalar::Float),
+        [] => {}
+        [index] if target.indices[1].as_index() == Some(index) => {
+            last.substitute(&[(index, Expr::int(WIDTH as i32 - 1))])
+        }
+        _ => return Expr::zero(Scalar::Float),
+    }
+    last
 }

@@ -5,7 +5,17 @@ use super::pair::Pair;
 use super::values::Real;
 
 pub fn atan2<'e, 'ctx>(y: Real<'e, 'ctx>, x: Real<'e, 'ctx>) -> Real<'e, 'ctx> {
-    let (rise, run) = (y.abs(), x.abs());
+    let rise = y.abs();
+    // Small angles need no reduction, and get the same bits without it.
+    let [numerator, denominator, eighths] =
+        x.emitter.patch([rise, x, x.constant(0.0)], !rise.less(x * 0.5), || reduce(rise, x));
+    let tangent = numerator / denominator;
+    add_eighth_turns(eighths, Pair { head: tangent, tail: tangent.odd_tail(&ATAN) }).times_sign_of(y)
+}
+
+/// The angle of a point above the x axis, as the numerator and denominator of a tangent, and eighths of a turn.
+fn reduce<'e, 'ctx>(rise: Real<'e, 'ctx>, x: Real<'e, 'ctx>) -> [Real<'e, 'ctx>; 3] {
+    let run = x.abs();
     let steep = rise.greater(run);
     let (small, large) = (steep.select(run, rise), steep.select(rise, run));
 
@@ -15,13 +25,12 @@ pub fn atan2<'e, 'ctx>(y: Real<'e, 'ctx>, x: Real<'e, 'ctx>) -> Real<'e, 'ctx> {
     let numerator = diagonal.select((small - large) * scale, small);
     let denominator = diagonal.select(small.mul_add(scale, large * scale), large);
     // Two zeros or two infinities have an angle but no quotient.
-    let tangent = small.equals(large).select(0.0, numerator / denominator);
+    let is_even = small.equals(large);
+    let (numerator, denominator) = (is_even.select(0.0, numerator), is_even.select(1.0, denominator));
 
     let leftward = x.has_sign_bit();
     let eighths = diagonal.select(1.0, steep.select(2.0, x.constant(0.0)));
-    let eighths = leftward.select(4.0 - eighths, eighths);
-    let tangent = (steep ^ leftward).negate(tangent);
-    add_eighth_turns(eighths, Pair { head: tangent, tail: tangent.odd_tail(&ATAN) }).times_sign_of(y)
+    [(steep ^ leftward).negate(numerator), denominator, leftward.select(4.0 - eighths, eighths)]
 }
 
 pub fn asin<'e, 'ctx>(x: Real<'e, 'ctx>) -> Real<'e, 'ctx> {

@@ -8,7 +8,7 @@ use simc_ir::loops::{Address, Memory, Op, Store, ValueId};
 
 use super::Translator;
 use super::operations::binary;
-use crate::code::{Pointer, Value, built, size_of_scalar, vector_of, width_of};
+use crate::code::{Pointer, Value, built, lane_type, size_of_scalar, vector_of, width_of};
 use crate::shuffles::pieces;
 
 /// The words of a block that are moved together.
@@ -35,12 +35,15 @@ impl<'c> Translator<'_, 'c> {
         if let Some(shift) = address.shift {
             return self.load_near(buffer, address, shift);
         }
-        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width);
+        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width / self.vectors);
         let first = address.displacement / count * count;
         let count = count.min((address.stride.max(first + 1) - first).next_power_of_two());
-        let blocks = self.blocks_to_load(buffer, address.base());
-        let pointers: Vec<_> = blocks.into_iter().map(|block| code.step(block, scalar, code.long(first))).collect();
-        let words = code.gather(scalar, &pointers, count);
+        let words = if let Some(listed) = self.listed(address.base().displaced(first)) {
+            code.gather_at(scalar, self.width, &|lane| self.listed_place(listed, self.first, code.long(lane)), count)
+        } else {
+            let blocks = self.blocks_to_load(buffer, address.base());
+            code.gather_at(scalar, self.width, &|lane| code.step(blocks[lane], scalar, code.long(first)), count)
+        };
         self.gathered.extend((first..).map(|word| address.base().displaced(word)).zip(words));
         self.gathered[&address]
     }
@@ -108,21 +111,35 @@ impl<'c> Translator<'_, 'c> {
     /// Lanes take turns, so those that share a block add up correctly.
     fn scatter(&self, buffer: BufferId, address: Address, values: &[Value<'c>], update: Option<Combine>) {
         let (code, scalar) = (self.code, self.scalar_type(address.memory));
-        let blocks = if self.mask.is_none() && self.is_consecutive(address) {
+        let ends_alone = !self.has_diverged && self.mask.is_some() == self.remaining.is_some();
+        if let Some(listed) = self.listed(address).filter(|_| ends_alone) {
+            return self.scatter_listed(listed, values, update);
+        }
+        let blocks: Vec<_> = if self.mask.is_none() && self.is_consecutive(address) {
             (0..self.width).map(|lane| self.place(buffer, address, Some(lane))).collect()
         } else {
             let places = self.byte_addresses(self.frame.buffer(buffer), address.memory, self.word_index(address));
             let scrap = code.to_number(code.local(scalar, values.len()));
             self.pointers(code.splat(self.or_else(places, scrap), self.width))
         };
-        for (start, count) in pieces(values.len(), STORED_TOGETHER.min(self.width)) {
-            for (&block, words) in blocks.iter().zip(code.by_lane(&values[start..start + count])) {
-                self.write(code.step(block, scalar, code.long(start)), words, update);
+        self.write_lanes(&|lane| blocks[lane], values, update);
+    }
+
+    pub(super) fn write_lanes(
+        &self,
+        block: &dyn Fn(usize) -> Pointer<'c>,
+        values: &[Value<'c>],
+        update: Option<Combine>,
+    ) {
+        let (code, scalar) = (self.code, lane_type(values[0]));
+        for (start, count) in pieces(values.len(), STORED_TOGETHER.min(self.width / self.vectors)) {
+            for (lane, words) in code.by_lane(&values[start..start + count]).into_iter().enumerate() {
+                self.write(code.step(block(lane), scalar, code.long(start)), words, update);
             }
         }
     }
 
-    fn write(&self, place: Pointer<'c>, value: Value<'c>, update: Option<Combine>) {
+    pub(super) fn write(&self, place: Pointer<'c>, value: Value<'c>, update: Option<Combine>) {
         self.code.store(place, self.updated(place, value, update));
     }
 
@@ -231,7 +248,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     /// No buffer has more words than an int can count.
-    fn word_index(&self, address: Address) -> Value<'c> {
+    pub(super) fn word_index(&self, address: Address) -> Value<'c> {
         let code = self.code;
         if let (Memory::Buffer(buffer), Some(element)) = (address.memory, address.element)
             && let Layout::Interleaved { words } = self.frame.layout(buffer)

@@ -6,6 +6,7 @@
 
 mod bytes;
 mod control;
+mod listed;
 mod memory;
 mod near;
 mod operations;
@@ -31,6 +32,11 @@ use crate::functions::Frame;
 const LARGEST_BODY_WRITTEN_TWICE: usize = 60;
 /// Elementary functions are inlined in a stage that has no more calls of them than this.
 const MOST_INLINED_CALLS: usize = 6;
+/// In instructions.
+const BODIES_ON_TWO_VECTORS: std::ops::Range<usize> = 80..400;
+/// In words. The blocks of a matrix would not leave registers for a second vector.
+const LARGEST_STORE_ON_TWO_VECTORS: usize = 4;
+const LARGEST_ARRAY_ON_TWO_VECTORS: usize = 144;
 
 pub fn host(frame: &Frame, routine: &Routine) {
     Translator::new(frame, routine, 1).block(&routine.body);
@@ -56,6 +62,9 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, b
     let width = if small.is_some() { bytes } else { bytes / code.bytes_of(Type::Real) };
     let inlines_math = math_calls(routine) <= MOST_INLINED_CALLS;
     let mut translator = Translator { small, inlines_math, ..Translator::new(frame, routine, width) };
+    if translator.gains_from_two_vectors() {
+        (translator.vectors, translator.width) = (2, 2 * width);
+    }
     translator.start_totals();
     let range = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
     if routine.extents.is_empty() {
@@ -70,6 +79,21 @@ fn instruction_count(routine: &Routine) -> usize {
     let mut count = 0;
     routine.walk(&mut |_| count += 1);
     count
+}
+
+/// Those of all its loads and stores.
+fn addresses(routine: &Routine) -> Vec<Address> {
+    let mut addresses = Vec::new();
+    routine.walk(&mut |instruction| match instruction {
+        Instruction::Store(store) => addresses.push(store.address),
+        Instruction::Define(value) => {
+            if let Op::Load(address) = routine.value(*value).op {
+                addresses.push(address);
+            }
+        }
+        _ => {}
+    });
+    addresses
 }
 
 fn math_calls(routine: &Routine) -> usize {
@@ -88,6 +112,8 @@ struct Translator<'a, 'c> {
     routine: &'a Routine,
     /// 1 in host code and on a GPU, which have no vectors at all.
     width: usize,
+    /// How many of the processor's vectors hold the lanes.
+    vectors: usize,
     inlines_math: bool,
     values: Vec<Option<Value<'c>>>,
     changes: Vec<Change>,
@@ -99,6 +125,8 @@ struct Translator<'a, 'c> {
     arrays: HashMap<Memory, Pointer<'c>>,
     /// The number of the first lane, as a 64-bit int.
     first: Value<'c>,
+    /// How many elements there are from `first` on, if that may be fewer than the lanes.
+    remaining: Option<Value<'c>>,
     /// The active lanes; `None` is all of them.
     mask: Option<Value<'c>>,
     /// Whether some lanes are inactive because of a branch, and will come back.
@@ -143,6 +171,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             code: frame.code,
             routine,
             width,
+            vectors: 1,
             inlines_math: false,
             values: vec![None; routine.values.len()],
             changes: routine.values.iter().map(|value| change(value.op)).collect(),
@@ -150,6 +179,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             small: None,
             arrays: HashMap::new(),
             first: frame.code.long(0),
+            remaining: None,
             mask: None,
             has_diverged: false,
             loops: Vec::new(),
@@ -161,6 +191,21 @@ impl<'a, 'c> Translator<'a, 'c> {
         }
     }
 
+    /// The work on an edge is one long chain from its endpoints and back, too long for the processor to start on the
+    /// next vector meanwhile. A second vector fills the gaps, unless the body is so large that it has none.
+    fn gains_from_two_vectors(&self) -> bool {
+        let (routine, mut is_plain) = (self.routine, self.small.is_none());
+        routine.walk(&mut |instruction| match instruction {
+            Instruction::Loop(_) | Instruction::For { .. } => is_plain = false,
+            Instruction::Store(store) => is_plain &= store.values.len() <= LARGEST_STORE_ON_TWO_VECTORS,
+            _ => {}
+        });
+        is_plain
+            && BODIES_ON_TWO_VECTORS.contains(&instruction_count(routine))
+            && routine.privates.iter().all(|private| private.words <= LARGEST_ARRAY_ON_TWO_VECTORS)
+            && addresses(routine).into_iter().any(|address| self.listed(address).is_some())
+    }
+
     fn straight_through(&mut self, [mut begin, end]: [Value<'c>; 2]) {
         let (code, routine, width) = (self.code, self.routine, self.width);
         let is_straight = routine.body.iter().all(|instruction| instruction.blocks().next().is_none());
@@ -170,7 +215,9 @@ impl<'a, 'c> Translator<'a, 'c> {
             begin = code.count([begin, last_full], code.long(width), |first| self.vector(first, None));
         }
         code.count([begin, end], code.long(width), |first| {
-            self.vector(first, Some(code.lanes_below(code.arithmetic(Arithmetic::Subtract, end, first), width)));
+            let remaining = code.arithmetic(Arithmetic::Subtract, end, first);
+            self.remaining = Some(remaining);
+            self.vector(first, Some(code.lanes_below(remaining, width)));
         });
     }
 

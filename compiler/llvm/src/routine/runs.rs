@@ -106,14 +106,26 @@ impl<'c> Translator<'_, 'c> {
 
     /// The address's word of each block from `element` on. LLVM shares the loads among the words.
     fn run_from(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Value<'c> {
-        let (code, scalar, width) = (self.code, self.frame.stored_type(buffer), self.width);
+        let (code, width) = (self.code, self.width / self.vectors);
+        let start = |vector: usize| code.add(element, code.long(vector * width));
+        code.join((0..self.vectors).map(|vector| self.short_run(buffer, address, start(vector), width)).collect())
+    }
+
+    fn short_run(&self, buffer: BufferId, address: Address, element: Value<'c>, width: usize) -> Value<'c> {
+        let (code, scalar) = (self.code, self.frame.stored_type(buffer));
         let word = |position| code.step(self.block_at(buffer, address, element), scalar, code.long(position));
         let positions: Vec<_> = (0..width).map(|lane| address.displacement + lane * address.stride).collect();
         if address.stride > width {
             return code.gather(scalar, &positions.into_iter().map(word).collect::<Vec<_>>(), 1)[0];
         }
         let starts = (0..=positions[width - 1]).step_by(width);
-        code.pick(&starts.map(|start| code.load(vector_of(scalar, width), word(start))).collect::<Vec<_>>(), &positions)
+        let sources: Vec<_> = starts.map(|start| code.load(vector_of(scalar, width), word(start))).collect();
+        match sources[..] {
+            [a, b, c, d] if address.stride == 4 && address.displacement < 4 => {
+                code.every_fourth([a, b, c, d], address.displacement)
+            }
+            _ => code.pick(&sources, &positions),
+        }
     }
 
     fn block_at(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Pointer<'c> {
@@ -139,14 +151,16 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn store_run(&self, start: Pointer<'c>, words: &[Value<'c>]) {
-        let (code, width, scalar) = (self.code, self.width, lane_type(words[0]));
+        let (code, width, scalar) = (self.code, self.width / self.vectors, lane_type(words[0]));
         let lanes =
             |part: usize| (part * width..(part + 1) * width).map(|word| (word / words.len(), word % words.len()));
         let part = |part: usize| {
-            let positions: Vec<_> = lanes(part).map(|(lane, word)| word * width + lane).collect();
-            (code.step(start, scalar, code.long(part * width)), code.pick(words, &positions))
+            let sources: Vec<_> =
+                words.iter().map(|&word| code.slice(word, part / words.len() * width, width)).collect();
+            let positions: Vec<_> = lanes(part).map(|(lane, word)| word * width + lane % width).collect();
+            (code.step(start, scalar, code.long(part * width)), code.pick(&sources, &positions))
         };
-        let parts: Vec<_> = (0..words.len()).map(part).collect();
+        let parts: Vec<_> = (0..words.len() * self.vectors).map(part).collect();
         let whole = || parts.iter().for_each(|&(place, vector)| code.store(place, vector));
         let Some(mask) = self.mask else { return whole() };
         let masked = || {

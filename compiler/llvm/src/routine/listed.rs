@@ -1,0 +1,85 @@
+//! Blocks that one of the engine's tables lists for each element: those of its endpoints, or its entries in a matrix.
+//!
+//! Each lane's address comes straight from the table, by scalar instructions, which leaves the vector units free.
+//! Invariant: every lane, active or not, finds in the table a block that can be read.
+
+use inkwell::values::BasicValue;
+use simc_engine::manifest::{BufferId, Combine, Contents, Corners, Table};
+use simc_ir::loops::{Address, Memory, Op, Type};
+use simc_model::Dim;
+
+use super::Translator;
+use crate::code::{Pointer, Value, lane_type};
+
+/// An address whose element is read from a table, in the row of the lane's own element.
+#[derive(Clone, Copy)]
+pub(super) struct Listed {
+    buffer: BufferId,
+    address: Address,
+    table: BufferId,
+    entry: Address,
+}
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn listed(&self, address: Address) -> Option<Listed> {
+        let (manifest, Memory::Buffer(buffer)) = (self.frame.manifest, address.memory) else { return None };
+        let Op::Load(entry @ Address { memory: Memory::Buffer(table), .. }) = self.routine.value(address.element?).op
+        else {
+            return None;
+        };
+        let leads_here = match &manifest.buffers[table.index()].contents {
+            Contents::Table(Table::Corners { set, corners: Corners::Endpoints }) => {
+                let ty = manifest.tensor_type(buffer)?;
+                let is_over = |&set| ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).eq([Dim::Set(set)]);
+                let endpoints = manifest.schema.set(*set).endpoints();
+                if entry.offset.is_some() {
+                    endpoints.iter().all(is_over)
+                } else {
+                    is_over(&endpoints[entry.displacement])
+                }
+            }
+            Contents::Table(Table::Slots { matrix, .. }) => *matrix == buffer,
+            _ => false,
+        };
+        let is_uniform = address.shift.is_none() && address.offset.is_none_or(|offset| !self.is_vector(offset));
+        (leads_here && is_uniform && self.is_consecutive(entry)).then_some(Listed { buffer, address, table, entry })
+    }
+
+    /// The word of the element that comes `lane` after the element `first`.
+    pub(super) fn listed_place(&self, listed: Listed, first: Value<'c>, lane: Value<'c>) -> Pointer<'c> {
+        let (code, int, Listed { buffer, address, table, entry }) =
+            (self.code, self.code.scalar_type(Type::Int), listed);
+        let within = |address| self.word_index(Address { element: None, ..address });
+        let blocks = |start, ty, count, stride| code.step(start, ty, code.multiply(count, code.long(stride)));
+        let row = blocks(blocks(self.frame.buffer(table), int, first, entry.stride), int, lane, entry.stride);
+        let element = code.load(int, code.step(row, int, within(entry)));
+        // There are too few registers to keep it for its next use.
+        element.as_instruction_value().into_iter().for_each(|load| _ = load.set_volatile(true));
+        let scalar = self.frame.stored_type(buffer);
+        code.step(
+            blocks(self.frame.buffer(buffer), scalar, code.to_long(element), address.stride),
+            scalar,
+            within(address),
+        )
+    }
+
+    /// Only the end of the range may have made lanes inactive. That is rare, so it gets a short and slow loop.
+    pub(super) fn scatter_listed(&self, listed: Listed, values: &[Value<'c>], update: Option<Combine>) {
+        let code = self.code;
+        let whole = || self.write_lanes(&|lane| self.listed_place(listed, self.first, code.long(lane)), values, update);
+        let Some(remaining) = self.remaining else { return whole() };
+        let part = || {
+            let (ty, scalar) = (values[0].get_type(), lane_type(values[0]));
+            let words = code.local(ty, values.len());
+            (0..).zip(values).for_each(|(word, &value)| code.store(code.step(words, ty, code.long(word)), value));
+            code.count([code.long(0), remaining], code.long(1), |lane| {
+                let block = self.listed_place(listed, self.first, lane);
+                code.count([code.long(0), code.long(values.len())], code.long(1), |word| {
+                    let value = code.load(scalar, code.step(code.step(words, ty, word), scalar, lane));
+                    self.write(code.step(block, scalar, word), value, update);
+                });
+            });
+        };
+        code.rarely(code.is_below(remaining, code.long(self.width)), part, whole);
+    }
+}
