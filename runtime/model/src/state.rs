@@ -54,11 +54,10 @@ impl State {
             return Err(format!("{name} has {} elements, and the limit is {}", set.size, Self::MAX_SET_SIZE));
         }
         expect_count(&name, "endpoints", set.endpoints.len(), set.size * declared.endpoints().len())?;
-        for (position, (&endpoint, &home)) in set.endpoints.iter().zip(declared.endpoints().iter().cycle()).enumerate()
-        {
-            let (edge, size) = (position / declared.endpoints().len(), self.size_of(home));
-            if endpoint as usize >= size {
-                let home = &schema.set(home).name;
+        let sizes: Vec<usize> = declared.endpoints().iter().map(|&home| self.size_of(home)).collect();
+        for (edge, ends) in set.endpoints.chunks(sizes.len().max(1)).enumerate() {
+            if let Some(end) = ends.iter().zip(&sizes).position(|(&endpoint, &size)| endpoint as usize >= size) {
+                let (endpoint, home, size) = (ends[end], &schema.set(declared.endpoints()[end]).name, sizes[end]);
                 return Err(format!("edge {edge} of {name} has endpoint {endpoint}, but `{home}` has {size} elements"));
             }
         }

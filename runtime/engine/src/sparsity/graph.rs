@@ -16,6 +16,11 @@ pub fn build(rule: &GraphRule, topology: &Topology, pool: &mut Pool) -> Result<S
             Sparsity::from_rows([size(rows), size(columns)], pool, |_, row| row.add(0..size(columns) as u32))
         }
         GraphRule::Diagonal(set) => Sparsity::from_rows([size(set); 2], pool, |own, row| row.add([own as u32])),
+        GraphRule::Through { edges, rows, columns } if rows == columns && topology.set(*edges).joins_only(*rows) => {
+            let (endpoints, arity) = (&*topology.set(*edges).endpoints, topology.set(*edges).endpoint_sets().len());
+            let edges_at = Lists::edges_at(size(rows), endpoints, arity);
+            Sparsity::from_rows([size(rows); 2], pool, |own, row| row.add_ends(edges_at.list(own), endpoints, arity))
+        }
         GraphRule::Through { edges, rows, columns } => {
             through(topology, *edges, [*rows, *columns], pool, |edge| topology.reached(*edges, edge))
         }

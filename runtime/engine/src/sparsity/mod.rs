@@ -73,21 +73,19 @@ impl Sparsity {
         if self.is_half { self.find_in_half(row, column) } else { self.find_in_list(row, column) }
     }
 
-    /// As `find`, for each of a few columns.
+    /// Visits the column and the position of each entry that a row stores.
     #[inline]
-    pub fn find_each(&self, row: u32, columns: &[u32], entries: &mut [u32]) {
-        /// Reading all of such a row is quicker than searching it.
-        const SHORT_ROW: usize = 32;
-        let stored = if self.is_half { self.off_diagonal(row as usize) } else { self.entries(row as usize) };
-        let (first, stored) = (stored.start as u32, &self.columns[stored]);
-        for (entry, &column) in entries.iter_mut().zip(columns) {
-            *entry = if stored.len() > SHORT_ROW || self.is_half && column == row {
-                self.find(row, column)
-            } else {
-                let found = (first + 1..).zip(stored).map(|(next, &other)| if other == column { next } else { 0 });
-                found.fold(0_u32, |all, next| all | next).wrapping_sub(1)
-            };
+    pub fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(u32, u32)) {
+        let stored = if self.is_half { self.off_diagonal(row) } else { self.entries(row) };
+        self.columns[stored.clone()].iter().zip(stored).for_each(|(&column, entry)| visit(column, entry as u32));
+        if self.is_half && self.columns[row] != ABSENT {
+            visit(row as u32, row as u32);
         }
+    }
+
+    /// How many entries a row stores, give or take one.
+    pub fn row_length(&self, row: usize) -> usize {
+        if self.is_half { self.off_diagonal(row) } else { self.entries(row) }.len()
     }
 
     fn find_in_list(&self, row: u32, column: u32) -> u32 {

@@ -18,37 +18,55 @@ pub fn order(
     host_endpoints: &[u32],
     pool: &mut Pool,
 ) -> (Vec<u32>, Vec<u32>, Schedule) {
-    let edges = Edges { topology, sets, host_endpoints };
+    let positions = sets.iter().map(|&set| &*topology.set(set).positions).collect();
+    let edges = Edges { topology, sets, positions, host_endpoints };
     let tasks = edges.tasks(pool);
     let (mut numbers, mut schedule) = (Vec::with_capacity(tasks.items.len()), Schedule::default());
     for colour in edges.colours(&tasks, pool).iter().filter(|colour| !colour.is_empty()) {
         schedule.groups.push(schedule.tasks.len()..schedule.tasks.len() + colour.len());
         for task in colour {
             schedule.tasks.push(numbers.len() as u32..(numbers.len() + task.len()) as u32);
-            numbers.extend_from_slice(task);
+            spread(task, &mut numbers);
         }
     }
     let mut endpoints = vec![0; host_endpoints.len() + crate::abi::SPARE_BLOCKS * sets.len()];
     endpoints.truncate(host_endpoints.len());
     pool.for_each_piece(&mut endpoints, EDGES_PER_PIECE * sets.len(), |start, piece| {
         for (ends, &number) in piece.chunks_exact_mut(sets.len()).zip(&numbers[start / sets.len()..]) {
-            ends.iter_mut().zip(edges.ends(number)).for_each(|(end, (_, position))| *end = position);
+            ends.iter_mut().zip(edges.positions(number)).for_each(|(end, position)| *end = position);
         }
     });
     (numbers, endpoints, schedule)
 }
 
+/// Edges that follow each other share vertices, and an addition to a vertex waits for the one before. So each short
+/// stretch of edges is taken in several rounds.
+fn spread(task: &[u32], numbers: &mut Vec<u32>) {
+    const ROUNDS: usize = 4;
+    const EDGES_PER_ROUND: usize = 16;
+    for stretch in task.chunks(ROUNDS * EDGES_PER_ROUND) {
+        (0..ROUNDS).for_each(|round| numbers.extend(stretch.iter().skip(round).step_by(ROUNDS)));
+    }
+}
+
 struct Edges<'a> {
     topology: &'a Topology,
     sets: &'a [SetId],
+    /// Those of each endpoint's set.
+    positions: Vec<&'a [u32]>,
     host_endpoints: &'a [u32],
 }
 
 impl Edges<'_> {
     #[inline]
+    fn positions(&self, number: u32) -> impl Iterator<Item = u32> {
+        let ends = &self.host_endpoints[number as usize * self.sets.len()..];
+        self.positions.iter().zip(ends).map(|(positions, &end)| positions[end as usize])
+    }
+
+    #[inline]
     fn ends(&self, number: u32) -> impl Iterator<Item = (SetId, u32)> {
-        let ends = self.sets.iter().zip(&self.host_endpoints[number as usize * self.sets.len()..]);
-        ends.map(|(&set, &end)| (set, self.topology.set(set).positions[end as usize]))
+        self.sets.iter().copied().zip(self.positions(number))
     }
 
     /// The edges of each task, by their lowest vertex in the largest endpoint set. Inner tasks come first.
@@ -78,7 +96,15 @@ impl Edges<'_> {
                 count - self.topology.size(set)
             });
         }
-        let tasks: Vec<&[u32]> = (0..tasks.count()).map(|task| tasks.list(task)).filter(|it| !it.is_empty()).collect();
+        let lists = |numbers: std::ops::Range<usize>| -> Vec<&[u32]> {
+            numbers.map(|task| tasks.list(task)).filter(|it| !it.is_empty()).collect()
+        };
+        // Inner tasks that reach nothing but their own chunks are the first colour, and need no look.
+        let is_plain = self.topology.reached_sets(self.sets).all(|set| set == self.sets[0]);
+        let inner = if is_plain { tasks.count() / 2 } else { 0 };
+        let mut colours = vec![Vec::new(); COLOURS];
+        colours[0] = lists(0..inner);
+        let (mut taken, tasks) = (vec![u64::from(is_plain); count], lists(inner..tasks.count()));
         let reached = pool.map(tasks.clone(), |task| {
             let mut reached = Vec::with_capacity(task.len() * self.sets.len());
             let ends = task.iter().flat_map(|&number| self.ends(number));
@@ -87,7 +113,6 @@ impl Edges<'_> {
             few_repeats(reached)
         });
 
-        let (mut taken, mut colours) = (vec![0_u64; count], vec![Vec::new(); COLOURS]);
         for (task, reached) in tasks.into_iter().zip(reached) {
             let colour = reached.iter().fold(0, |all, &vertex| all | taken[vertex]).trailing_ones() as usize;
             if colour < COLOURS {

@@ -2,6 +2,7 @@
 
 pub use simc_machine::MOST_ITEMS;
 
+use super::distinct::Distinct;
 use crate::pool::Pool;
 
 const SMALLEST_PIECE: usize = 2048;
@@ -15,30 +16,72 @@ impl Lists {
     /// Sorts `(list, item)` pairs into `count` lists, keeping their order. It walks the pairs twice.
     pub fn group<Pairs: Iterator<Item = (u32, u32)>>(count: usize, pairs: impl Fn() -> Pairs) -> Self {
         let mut starts = vec![0; count + 2];
-        pairs().for_each(|(list, _)| starts[list as usize + 2] += 1);
-        for list in 2..starts.len() {
-            starts[list] += starts[list - 1];
+        let counts = &mut starts[2..];
+        pairs().for_each(|(list, _)| counts[list as usize] += 1);
+        let mut total = 0;
+        for count in counts {
+            total += *count;
+            *count = total;
         }
-        let mut items = vec![0; starts[count + 1] as usize];
-        pairs().for_each(|(list, item)| {
-            let next = &mut starts[list as usize + 1];
-            items[*next as usize] = item;
-            *next += 1;
+        let mut items = vec![0; total as usize];
+        let (cursors, places) = (&mut starts[1..], &mut items[..]);
+        pairs().for_each(move |(list, item)| {
+            let next = cursors[list as usize];
+            (places[next as usize], cursors[list as usize]) = (item, next + 1);
         });
         starts.pop();
         Self { starts, items }
+    }
+
+    /// For each of `count` vertices, the edges that end there. Each edge has `arity` of the `endpoints`.
+    pub fn edges_at(count: usize, endpoints: &[u32], arity: usize) -> Self {
+        let edges = || endpoints.chunks_exact(arity).zip(0..);
+        Self::group(count, || edges().flat_map(|(ends, edge)| ends.iter().map(move |&end| (end, edge))))
     }
 
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
+    #[inline]
     pub fn list(&self, list: usize) -> &[u32] {
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 
+    /// These lists end to end, at the start of `room`.
+    pub fn copy_lists<'r>(&self, lists: &[u32], room: &'r mut Vec<u32>) -> &'r mut [u32] {
+        /// Copying this many items takes no loop, so it is quicker than copying fewer.
+        const AT_ONCE: usize = 24;
+        let mut end = 0;
+        for &list in lists {
+            let [start, stop] = [0, 1].map(|next| self.starts[list as usize + next] as usize);
+            let length = stop - start;
+            if room.len() < end + length + AT_ONCE {
+                room.resize(2 * (end + length + AT_ONCE), 0);
+            }
+            match self.items[start..].first_chunk::<AT_ONCE>() {
+                Some(items) if length <= AT_ONCE => room[end..][..AT_ONCE].copy_from_slice(items),
+                _ => room[end..][..length].copy_from_slice(&self.items[start..stop]),
+            }
+            end += length;
+        }
+        &mut room[..end]
+    }
+
     /// `fill` names each list's items, which are below `limit`, in any order and with repeats. They come out rising.
     pub fn distinct(
+        sizes: [usize; 2],
+        pool: &mut Pool,
+        fill: impl Fn(usize, &mut Distinct) + Sync,
+    ) -> Result<Self, TooLong> {
+        Self::as_met(sizes, pool, |list, found| {
+            fill(list, found);
+            found.sort();
+        })
+    }
+
+    /// As `distinct`, with each list's items in the order in which they were first named.
+    pub fn as_met(
         [count, limit]: [usize; 2],
         pool: &mut Pool,
         fill: impl Fn(usize, &mut Distinct) + Sync,
@@ -46,51 +89,28 @@ impl Lists {
         // Each piece has a mark for every item, so there are no more pieces than threads.
         let piece = count.div_ceil(pool.threads()).max(SMALLEST_PIECE);
         let pieces = pool.map((0..count).step_by(piece).collect(), |first| {
-            let (mut own, mut ends) = (Distinct { mark: 0, marks: vec![0; limit], items: Vec::new() }, Vec::new());
+            let (mut found, mut items, mut ends) = (Distinct::below(limit), Vec::new(), Vec::new());
             for list in first..count.min(first + piece) {
-                let start = own.items.len();
-                own.mark += 1;
-                // A product can outgrow memory, and the growth of a `Vec` would then end the process.
-                own.items.try_reserve(limit + 1).map_err(|_| TooLong::ForMemory)?;
-                fill(list, &mut own);
-                own.items[start..].sort_unstable();
-                ends.push(counted(own.items.len())?);
+                found.clear();
+                fill(list, &mut found);
+                append(&mut items, found.items())?;
+                ends.push(items.len() as u32);
             }
-            Ok((ends, own.items))
+            Ok((ends, items))
         });
-        let mut all = Self { starts: vec![0], items: Vec::new() };
+        let mut all = Self { starts: Vec::with_capacity(count + 1), items: Vec::new() };
+        all.starts.push(0);
         for piece in pieces {
             let ((ends, items), before) = (piece?, all.items.len());
-            counted(before + items.len())?;
-            all.starts.extend(ends.iter().map(|end| before as u32 + end));
             if before == 0 {
-                all.items = items;
+                all.items = items
             } else {
-                all.items.try_reserve(items.len()).map_err(|_| TooLong::ForMemory)?;
-                all.items.extend(items);
+                append(&mut all.items, &items)?
             }
+            all.starts.extend(ends.iter().map(|end| before as u32 + end));
         }
         all.items.shrink_to_fit();
         Ok(all)
-    }
-}
-
-/// The list being built.
-pub struct Distinct {
-    mark: u32,
-    marks: Vec<u32>,
-    items: Vec<u32>,
-}
-
-impl Distinct {
-    #[inline]
-    pub fn add(&mut self, items: impl IntoIterator<Item = u32>) {
-        items.into_iter().for_each(|item| {
-            // A branch here could not be predicted.
-            let is_new = std::mem::replace(&mut self.marks[item as usize], self.mark) != self.mark;
-            self.items.push(item);
-            self.items.truncate(self.items.len() - usize::from(!is_new));
-        });
     }
 }
 
@@ -99,6 +119,12 @@ pub enum TooLong {
     ToCount,
 }
 
-fn counted(items: usize) -> Result<u32, TooLong> {
-    if items > MOST_ITEMS { Err(TooLong::ToCount) } else { Ok(items as u32) }
+fn append(items: &mut Vec<u32>, more: &[u32]) -> Result<(), TooLong> {
+    if items.len() + more.len() > MOST_ITEMS {
+        return Err(TooLong::ToCount);
+    }
+    // A product can outgrow memory, and the growth of a `Vec` would then end the process.
+    items.try_reserve(more.len()).map_err(|_| TooLong::ForMemory)?;
+    items.extend_from_slice(more);
+    Ok(())
 }

@@ -4,6 +4,7 @@
 
 #[cfg(test)]
 mod colour_tests;
+mod distinct;
 mod edge_colours;
 mod edge_order;
 mod lists;
@@ -16,7 +17,8 @@ use std::sync::Arc;
 
 use simc_model::{Schema, SetId, SetKind, SetState};
 
-pub use self::lists::{Distinct, Lists, MOST_ITEMS, TooLong};
+pub use self::distinct::Distinct;
+pub use self::lists::{Lists, MOST_ITEMS, TooLong};
 pub use self::ranking::Ranking;
 use crate::manifest::Corners;
 use crate::memory::Indices;
@@ -185,6 +187,11 @@ impl OrderedSet {
 
     pub fn endpoint_sets(&self) -> &[SetId] {
         if let SetKind::Edges(sets) = &self.kind { sets } else { &[] }
+    }
+
+    /// Whether it is an edge set with all its endpoints in this one.
+    pub fn joins_only(&self, set: SetId) -> bool {
+        matches!(&self.kind, SetKind::Edges(sets) if sets.iter().all(|&home| home == set))
     }
 
     /// The endpoints as the host gave them.

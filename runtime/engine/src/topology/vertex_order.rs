@@ -3,9 +3,12 @@
 //! The graph is halved again and again across its longest direction, which breadth-first searches find. Each half
 //! takes a copy of its own links, renumbered along that direction, so the halves share nothing and stay in the cache.
 
+use std::borrow::Cow;
+
 use simc_model::{Schema, SetId, SetKind, SetState};
 
 use super::Lists;
+use super::distinct::keep_unmarked;
 use crate::pool::Pool;
 
 /// An edge links its endpoints in groups of this many, so that a huge arity costs no square.
@@ -42,18 +45,14 @@ fn neighbours(schema: &Schema, states: &[SetState], set: SetId, pool: &mut Pool)
         let arity = edges.endpoints().len();
         let ends: Vec<usize> = (0..arity).filter(|&position| edges.endpoints()[position] == set).collect();
         for group in overlapping_groups(&ends) {
-            let edges = || state.endpoints.chunks_exact(arity).zip(0..);
-            let incidences = || edges().flat_map(|(edge, number)| group.iter().map(move |&end| (edge[end], number)));
-            let edges_at = Lists::group(size, incidences);
-            links.push((edges_at, &state.endpoints, arity, group.to_vec()));
+            let chosen = || state.endpoints.chunks_exact(arity).flat_map(|edge| group.iter().map(|&end| edge[end]));
+            let endpoints = if group.len() == arity { Cow::from(&state.endpoints[..]) } else { chosen().collect() };
+            links.push((endpoints, group.len()));
         }
     }
-    let all = Lists::distinct([size; 2], pool, |vertex, found| {
-        for (edges_at, endpoints, arity, group) in &links {
-            for &edge in edges_at.list(vertex) {
-                found.add(group.iter().map(|end| endpoints[edge as usize * arity + end]));
-            }
-        }
+    let links = pool.map(links, |(endpoints, arity)| (Lists::edges_at(size, &endpoints, arity), endpoints, arity));
+    let all = Lists::as_met([size; 2], pool, |vertex, found| {
+        links.iter().for_each(|(edges_at, endpoints, arity)| found.add_ends(edges_at.list(vertex), endpoints, *arity));
     });
     all.ok()
 }
@@ -108,26 +107,24 @@ impl Part {
     /// Breadth first. Each connected piece lies deeper than the one before.
     fn search(&self, start: u32) -> Search {
         let size = self.numbers.len();
-        let (mut queue, mut depths, mut is_seen) = (vec![0; size + 1], vec![0; size], vec![false; size]);
-        let (mut next, mut end, mut depth) = (0, 0, 0);
+        let (mut order, mut depths, mut is_seen) = (Vec::with_capacity(size), vec![0; size], vec![false; size]);
+        let (mut around, mut depth) = (Vec::new(), 0);
         for root in std::iter::once(start).chain((0..size as u32).rev()) {
-            queue[end] = root;
-            end += usize::from(!std::mem::replace(&mut is_seen[root as usize], true));
-            while next < end {
+            if order.len() == size {
+                break;
+            }
+            let mut next = order.len();
+            order.extend((!std::mem::replace(&mut is_seen[root as usize], true)).then_some(root));
+            while next < order.len() {
                 depth += 1;
-                let level = std::mem::replace(&mut next, end)..end;
-                for at in level {
-                    depths[queue[at] as usize] = depth;
-                    // A branch here could not be predicted.
-                    for &neighbour in self.graph.list(queue[at] as usize) {
-                        queue[end] = neighbour;
-                        end += usize::from(!std::mem::replace(&mut is_seen[neighbour as usize], true));
-                    }
-                }
+                let level = &order[std::mem::replace(&mut next, order.len())..];
+                level.iter().for_each(|&vertex| depths[vertex as usize] = depth);
+                let around = self.graph.copy_lists(level, &mut around);
+                let unseen = keep_unmarked(around, &mut is_seen, true);
+                order.extend_from_slice(&around[..unseen]);
             }
         }
-        queue.pop();
-        Search { order: queue, depths }
+        Search { order, depths }
     }
 
     /// Whole-numbered depths make a jagged cut; averaging with the neighbours flattens it.
@@ -141,12 +138,15 @@ impl Part {
 
     /// The part whose vertices have the ranks from `first` on.
     fn section(&self, vertices: &[u32], first: u32, ranks: &[u32]) -> Self {
-        let lists = || vertices.iter().map(|&vertex| self.graph.list(vertex as usize));
-        let (mut items, mut starts, mut end) = (vec![0; lists().map(<[u32]>::len).sum()], vec![0], 0);
-        for list in lists() {
-            for &neighbour in list {
-                items[end] = ranks[neighbour as usize].wrapping_sub(first);
-                end += usize::from((items[end] as usize) < vertices.len());
+        let lengths = vertices.iter().map(|&vertex| self.graph.list(vertex as usize).len());
+        let (mut items, mut starts) = (vec![0; lengths.sum()], Vec::with_capacity(vertices.len() + 1));
+        let (places, mut end) = (&mut items[..], 0);
+        starts.push(0);
+        for &vertex in vertices {
+            for &neighbour in self.graph.list(vertex as usize) {
+                let rank = ranks[neighbour as usize].wrapping_sub(first);
+                places[end] = rank;
+                end += usize::from((rank as usize) < vertices.len());
             }
             starts.push(end as u32);
         }

@@ -1,5 +1,7 @@
 //! The index tables that kernels read in place of searching.
 
+mod slots;
+
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -8,10 +10,9 @@ use simc_model::{Schema, SetId};
 use crate::manifest::Corners;
 use crate::memory::Indices;
 use crate::pool::Pool;
-use crate::sparsity::{ABSENT, Sparsity};
+use crate::sparsity::Sparsity;
 use crate::topology::Topology;
 
-const ELEMENTS_PER_TASK: usize = 4096;
 /// Patterns that keep changing would fill the cache. Past this many, it drops the tables that nothing uses.
 const MOST_TABLES: usize = 64;
 
@@ -45,23 +46,8 @@ impl Tables {
         (schema, topology, pool): (&Schema, &Topology, &mut Pool),
     ) -> Arc<Indices> {
         self.make(Recipe::Slots { pattern: pattern.id, sets, corners: pairs.clone() }, || {
-            let CornerPairs { set, rows, columns } = pairs;
-            let stride = rows.count(set, schema) * columns.count(set, schema);
-            let mut slots = Indices::zeros(topology.size(set), stride);
-            pool.for_each_piece(&mut slots, ELEMENTS_PER_TASK * stride, |start, piece| {
-                let mut wanted = Vec::new();
-                for (element, slots) in (start / stride..).zip(piece.chunks_mut(stride)) {
-                    wanted.clear();
-                    let ends = topology.corners(set, element, &columns);
-                    ends.for_each(|(home, column)| wanted.push(if home == sets.1 { column } else { ABSENT }));
-                    let mut lines = slots.chunks_exact_mut(wanted.len());
-                    topology.corners(set, element, &rows).for_each(|(home, row)| match lines.next() {
-                        Some(line) if home == sets.0 => pattern.find_each(row, &wanted, line),
-                        other => other.into_iter().for_each(|line| line.fill(ABSENT)),
-                    });
-                }
-            });
-            slots
+            let counts = [&pairs.rows, &pairs.columns].map(|corners| corners.count(pairs.set, schema));
+            slots::find(pattern, sets, &pairs, counts, topology, pool)
         })
     }
 
