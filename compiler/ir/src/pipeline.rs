@@ -4,8 +4,8 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    assemble_with_diagonals, differentiate, drop_unit_blocks, find_accumulations, find_extremes, fuse_assemblies,
-    fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
+    assemble_with_diagonals, differentiate, distribute, drop_unit_blocks, find_accumulations, find_extremes,
+    fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
     hoist_invariants, insert_diagonals_first, offload_scalars, outline, pad_assembled_vectors, parallelise,
     propagate_copies, remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products,
     store_diagonals_as_vectors, sum_edge_matrices, swap_copies,
@@ -21,6 +21,8 @@ pub struct Settings {
     pub check_finite: bool,
     /// Kernels run on a GPU, with memory of its own.
     pub gpu: bool,
+    /// Several ranks share out the sets.
+    pub distributed: bool,
 }
 
 impl Settings {
@@ -31,6 +33,9 @@ impl Settings {
 }
 
 pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) -> Result<tensor::Module, Fault> {
+    if settings.distributed && settings.gpu {
+        return Err(Fault::new("a program cannot run both on several ranks and on a GPU"));
+    }
     let module = build::build(program, entries, settings.precision, settings.check_finite)?;
     let mut run = Runner { ir: module, settings, verify: tensor::Module::verify };
     run.pass("build", |_| {})?;
@@ -77,6 +82,10 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
         // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
         run.optimisation("symmetry", halve_symmetric_matrices)?;
     }
+    if settings.distributed {
+        distribute(&mut run.ir)?;
+        run.pass("distribute", |_| {})?;
+    }
     run.pass("outline", outline)?;
     Ok(run.ir)
 }
@@ -97,6 +106,10 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
     }
     run.pass("sweep away", loops::remove_unused)?;
     run.pass("declare accesses", loops::declare_accesses)?;
+    // A rank launches every kernel at once, and in full.
+    if settings.distributed {
+        return Ok(run.ir);
+    }
     run.optimisation("declare tracked", loops::declare_tracked)?;
     if settings.gpu {
         run.pass("fetch", loops::insert_fetches)?;

@@ -8,6 +8,7 @@ use simc_ir::{Processor, Remark, Settings};
 pub use simc_llvm::gpu::Architecture;
 use simc_llvm::{Listing, Object, Target};
 use simc_model::{ExternId, Fault, Precision, SetId, State, Tensor, Values};
+use simc_ranks::{Network, Share};
 use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 
@@ -26,6 +27,8 @@ pub struct Options {
     pub check_finite: bool,
     /// With this, kernels run on a GPU, and `cpu` is only for the code that launches them.
     pub gpu: Option<Gpu>,
+    /// The code is for several ranks, and what cannot be shared out among them is refused.
+    pub distributed: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +41,15 @@ pub struct Gpu {
 impl Default for Options {
     fn default() -> Self {
         let verify = cfg!(debug_assertions);
-        Self { precision: Precision::F64, cpu: None, optimise: true, verify, check_finite: false, gpu: None }
+        Self {
+            precision: Precision::F64,
+            cpu: None,
+            optimise: true,
+            verify,
+            check_finite: false,
+            gpu: None,
+            distributed: false,
+        }
     }
 }
 
@@ -132,8 +143,8 @@ pub fn emit(program: &Program, entries: &[FunctionId], options: &Options, stage:
 
 impl Options {
     fn settings(&self) -> Settings {
-        let &Self { precision, optimise, verify, check_finite, .. } = self;
-        Settings { precision, optimise, verify, check_finite, gpu: self.gpu.is_some() }
+        let &Self { precision, optimise, verify, check_finite, distributed, .. } = self;
+        Settings { precision, optimise, verify, check_finite, gpu: self.gpu.is_some(), distributed }
     }
 
     fn target(&self) -> Result<Target, Fault> {
@@ -160,6 +171,18 @@ impl Compiled {
 
     pub fn instantiate(&self, state: State, host: Host, threads: usize) -> Result<Instance, Fault> {
         let engine = simc_engine::Instance::new(Arc::clone(&self.executable), state, host, threads, self.device)?;
+        Ok(Instance { engine, entries: self.entries.clone() })
+    }
+
+    /// One rank's instance of distributed code. All ranks call this together, and then each `call`.
+    pub fn instantiate_share(
+        &self,
+        share: Share,
+        host: Host,
+        threads: usize,
+        network: Arc<dyn Network>,
+    ) -> Result<Instance, Fault> {
+        let engine = simc_engine::Instance::on_ranks(Arc::clone(&self.executable), share, host, threads, network)?;
         Ok(Instance { engine, entries: self.entries.clone() })
     }
 }
@@ -201,6 +224,10 @@ impl Instance {
     /// The costs since the profile was started or last taken.
     pub fn take_profile(&mut self) -> simc_engine::profile::Profile {
         self.engine.take_profile()
+    }
+
+    pub fn traffic(&self) -> simc_engine::Traffic {
+        self.engine.traffic()
     }
 
     pub fn work(&self) -> usize {

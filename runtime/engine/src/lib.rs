@@ -11,6 +11,7 @@ mod memory;
 mod occupied;
 pub mod profile;
 mod query;
+mod ranks;
 mod scatter;
 mod sparsity;
 mod strings;
@@ -21,3 +22,4 @@ mod topology;
 use simc_machine::pool;
 
 pub use instance::Instance;
+pub use ranks::Traffic;

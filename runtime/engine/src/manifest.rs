@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use simc_model::{Dim, ExternId, Precision, Query, Scalar, Schema, Service, SetId, Span, TensorType, Values, id};
 
 use crate::profile::Origin;
+pub use crate::ranks::{Distribution, Halo, Holding, Placement};
 use crate::tiling::{Tiling, TilingId};
 
 id!(
@@ -41,6 +42,8 @@ pub struct Manifest {
     pub runs_along_rows: bool,
     /// With this, every kernel runs on a GPU and the machine code holds only host code.
     pub gpu: Option<crate::gpu::abi::GpuCode>,
+    /// With this, the code is for several ranks.
+    pub distribution: Option<Distribution>,
 }
 
 /// A function that hosts may call.
@@ -83,6 +86,8 @@ pub enum Role {
     },
     Extern(ExternId),
     Constant(Arc<Values>),
+    /// The ints that [`Placement`] lists, for the part of a set that a rank holds.
+    Placement(SetId),
 }
 
 /// Ints that the engine derives from the topology. An absent entry is -1.
@@ -150,6 +155,8 @@ pub struct Kernel {
     /// With this, it is a stencil: it cannot fault, writes only its own point of a lattice, and reads no point that is
     /// further than this along the last axis. Host code fetches its buffers, unless they are passed by value.
     pub reach: Option<usize>,
+    /// With this, ranks share out its elements.
+    pub halo: Option<Halo>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -241,6 +248,14 @@ pub enum Action {
     /// Host code begins or ends a loop over a set. Only a profile takes notice.
     Serial {
         begins: bool,
+    },
+    /// Each rank is about to run a serial loop by itself, which reads these in the halo.
+    Part {
+        reads: Vec<BufferId>,
+    },
+    /// The ranks have ended that loop.
+    Meet {
+        writes: Vec<BufferId>,
     },
     /// Waits for the GPU, lets it work again after a [`Failure::Halt`], and stores in this bool whether there was one.
     Resume(BufferId),
@@ -410,6 +425,11 @@ impl GraphRule {
 }
 
 impl Kernel {
+    /// Whether its tasks are those of its set's colours, and not its chunks.
+    pub fn takes_colours(&self) -> bool {
+        self.coloured || self.halo.as_ref().is_some_and(|halo| halo.spills)
+    }
+
     pub fn changes(&self, buffer: BufferId) -> bool {
         self.writes.contains(&buffer) || self.reductions.iter().any(|reduction| reduction.buffer == buffer)
     }

@@ -5,6 +5,22 @@ use bytemuck::Pod;
 use crate::{Message, Network, Total};
 
 impl dyn Network + '_ {
+    /// As `exchange`, for messages of any length.
+    pub fn exchange_any(&self, sends: &[Message], receives: &mut [Message], meanwhile: &mut dyn FnMut()) {
+        if sends.iter().chain(&*receives).all(|message| message.bytes.len() <= Message::MOST_BYTES) {
+            return self.exchange(sends, receives, meanwhile);
+        }
+        let cut = |messages: &[Message]| -> Vec<Message> {
+            let pieces =
+                messages.iter().flat_map(|it| it.bytes.chunks(Message::MOST_BYTES).map(|piece| (it.rank, piece)));
+            pieces.map(|(rank, piece)| Message { rank, bytes: piece.to_vec() }).collect()
+        };
+        let mut pieces = cut(receives);
+        self.exchange(&cut(sends), &mut pieces, meanwhile);
+        let places = receives.iter_mut().flat_map(|message| message.bytes.chunks_mut(Message::MOST_BYTES));
+        places.zip(pieces).for_each(|(place, piece)| place.copy_from_slice(&piece.bytes));
+    }
+
     /// Sends `parcels[r]` to rank `r`, and gives what each rank sent to this one.
     pub fn deliver<T: Pod>(&self, mut parcels: Vec<Vec<T>>) -> Vec<Vec<T>> {
         let own = std::mem::take(&mut parcels[self.rank()]);
@@ -12,22 +28,18 @@ impl dyn Network + '_ {
         let mut lengths = vec![0; sent.len()];
         self.all_to_all(&sent, &mut lengths);
 
-        let (mut sends, mut receives) = (Vec::new(), Vec::new());
-        for (rank, (parcel, &length)) in parcels.into_iter().zip(&lengths).enumerate() {
-            let pieces = bytemuck::cast_slice(&parcel).chunks(Message::MOST_BYTES);
-            sends.extend(pieces.map(|piece| Message { rank, bytes: piece.to_vec() }));
-            let rests = (1..=length as usize).rev().step_by(Message::MOST_BYTES);
-            receives.extend(rests.map(|rest| Message { rank, bytes: vec![0; rest.min(Message::MOST_BYTES)] }));
-        }
-        self.exchange(&sends, &mut receives, &mut || {});
+        let message = |(rank, bytes): (usize, Vec<u8>)| (!bytes.is_empty()).then_some(Message { rank, bytes });
+        let sends = parcels.into_iter().map(|parcel| bytemuck::cast_slice(&parcel).to_vec());
+        let sends: Vec<_> = sends.enumerate().filter_map(message).collect();
+        let receives = lengths.iter().map(|&length| vec![0; length as usize]);
+        let mut receives: Vec<_> = receives.enumerate().filter_map(message).collect();
+        self.exchange_any(&sends, &mut receives, &mut || {});
         drop(sends);
 
-        let mut received: Vec<Vec<T>> =
-            lengths.iter().map(|&length| vec![T::zeroed(); length as usize / size_of::<T>()]).collect();
-        let mut filled = vec![0; received.len()];
+        let mut received = vec![Vec::new(); lengths.len()];
         for Message { rank, bytes } in receives {
-            bytemuck::cast_slice_mut(&mut received[rank])[filled[rank]..][..bytes.len()].copy_from_slice(&bytes);
-            filled[rank] += bytes.len();
+            received[rank] = vec![T::zeroed(); bytes.len() / size_of::<T>()];
+            bytemuck::cast_slice_mut(&mut received[rank]).copy_from_slice(&bytes);
         }
         received[self.rank()] = own;
         received

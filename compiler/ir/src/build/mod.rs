@@ -40,6 +40,7 @@ pub fn build(program: &Program, entries: &[FunctionId], precision: Precision, ch
             variables: Vec::new(),
             indices: Vec::new(),
             origins: Default::default(),
+            distribution: None,
         },
         check_finite,
         block: Vec::new(),

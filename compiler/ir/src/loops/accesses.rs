@@ -13,6 +13,7 @@ pub fn declare_accesses(module: &mut Module) {
         kernel.reads = reads_of(stages).into_iter().collect();
         let tiled = kernel.scatters.iter().filter(|_| !kernel.tilings.is_empty()).map(|scatter| scatter.buffer);
         kernel.writes = writes_of(stages).into_iter().chain(tiled).collect();
+        named.extend(kernel.halo.iter().flat_map(|halo| &halo.reads));
         named.extend(
             kernel.reads.iter().chain(&kernel.writes).copied().chain(kernel.reductions.iter().map(|each| each.buffer)),
         );
@@ -25,6 +26,7 @@ pub fn declare_accesses(module: &mut Module) {
         match &request.action {
             Action::Service { arguments, results, .. } => named.extend(arguments.iter().chain(results)),
             Action::Query { arguments, .. } => named.extend(arguments),
+            Action::Part { reads: all } | Action::Meet { writes: all } => named.extend(all),
             Action::Swap { vectors, .. } => named.extend(vectors),
             Action::Resume(halted) => _ = named.insert(*halted),
             _ => {}

@@ -107,6 +107,8 @@ impl Printer<'_> {
             Instruction::Request { request, details } => match &self.manifest.requests[request.index()].action {
                 Action::Launch(kernel) => format!("launch kernel {}", kernel.0),
                 Action::Swap { vectors, .. } => format!("swap {}", names(self.manifest, vectors)),
+                Action::Part { reads } => format!("part, with the halos of {}", names(self.manifest, reads)),
+                Action::Meet { writes } => format!("meet, having written {}", names(self.manifest, writes)),
                 Action::Serial { begins } => format!("{} serial work", if *begins { "begin" } else { "end" }),
                 Action::Resume(halted) => format!("{} = resume", name(self.manifest, *halted)),
                 Action::Fetch { reads, writes } => {

@@ -34,6 +34,7 @@ impl Lowering<'_, '_> {
             tilings,
             quiet,
             reach: None,
+            halo: None,
         };
         self.shared.buffers.manifest.kernels.push(kernel);
         self.shared.kernels.push(stages);

@@ -30,6 +30,7 @@ pub fn lower(module: &tensor::Module, gpu: bool) -> loops::Module {
     let (buffers, scarce) = (Buffers::plan(module), if gpu { HashSet::new() } else { scarce_vectors(module) });
     let mut shared = Shared { buffers, kernels: Vec::new(), pieces: Vec::new(), gpu, scarce, tiled: HashMap::new() };
     shared.buffers.manifest.runs_along_rows = !gpu;
+    shared.buffers.manifest.distribution.clone_from(&module.names.distribution);
     let mut entries = Vec::new();
     for entry in &module.entries {
         let mut routine = Lowering::new(&module.names, &mut shared, None);

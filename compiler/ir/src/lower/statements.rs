@@ -1,12 +1,12 @@
 //! Control flow, checks and requests.
 
-use simc_engine::manifest::{Action, Check, Corners, Failure, Request, RequestId, Rule, Table};
+use simc_engine::manifest::{Action, Check, Corners, Failure, Halo, Request, RequestId, Rule, Table};
 use simc_model::{SetId, Span};
 
 use super::{KernelContext, Lowering};
 use crate::loops::{self, Address, Instruction, Memory, PieceId, ValueId};
 use crate::tensor::uses::Effects;
-use crate::tensor::{Access, Block, Expr, IndexId, Kind, Statement, Sweep, VariableId};
+use crate::tensor::{Access, Block, Exchange, Expr, IndexId, Kind, Statement, Sweep, VariableId};
 
 impl Lowering<'_, '_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -84,6 +84,7 @@ impl Lowering<'_, '_> {
                 self.shared.pieces.push(piece);
                 self.forget_public_writes(statement);
             }
+            Kind::Ranked(exchange, body) => self.ranked(statement, exchange, body),
             Kind::Sweep(sweep) => self.launch(statement, Some(sweep), None),
             Kind::Once(once) => self.launch(statement, None, Some(once)),
             &Kind::Swap { vectors, awaits_sweep } => {
@@ -96,6 +97,18 @@ impl Lowering<'_, '_> {
                 self.request(statement, Action::Resume(halted), &[]);
             }
         }
+    }
+
+    fn ranked(&mut self, statement: &Statement, exchange: &Exchange, body: &Block) {
+        let [reads, writes] = [&exchange.reads, &exchange.writes].map(|all| self.shared.buffers.of_all(all));
+        if let [inner @ Statement { kind: Kind::Sweep(sweep), .. }] = &body[..] {
+            let kernel = self.kernel(Some(sweep), None);
+            self.shared.buffers.manifest.kernels[kernel.index()].halo = Some(Halo { reads, spills: exchange.spills });
+            return self.request(inner, Action::Launch(kernel), &[]);
+        }
+        self.ask(statement, Action::Part { reads }, &[]);
+        self.block(body);
+        self.ask(statement, Action::Meet { writes }, &[]);
     }
 
     fn launch(&mut self, statement: &Statement, sweep: Option<&Sweep>, once: Option<&Block>) {
@@ -171,8 +184,8 @@ impl Lowering<'_, '_> {
         let set = self.set_of(element);
         let (zero, size) = (self.code.int(0), self.size(set));
         self.count(zero, size, |lowering, number| {
-            let is_lattice = lowering.names.schema.set(set).is_lattice();
-            let position = if is_lattice { number } else { lowering.look_up(Table::Positions(set), number) };
+            let is_in_order = lowering.names.schema.set(set).is_lattice() && lowering.names.distribution.is_none();
+            let position = if is_in_order { number } else { lowering.look_up(Table::Positions(set), number) };
             lowering.indices.insert(element, position);
             let outer = lowering.within.replace(element);
             lowering.block(body);

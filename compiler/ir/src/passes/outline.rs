@@ -14,6 +14,7 @@ pub fn outline(module: &mut Module) {
 fn shorten(block: &mut Block) -> usize {
     let length = |statement: &mut Statement| match statement.kind {
         Kind::Sweep(_) | Kind::Once(_) => 1,
+        Kind::Ranked(_, ref mut body) => shorten(body),
         _ => 1 + statement.blocks_mut().into_iter().map(shorten).sum::<usize>(),
     };
     let mut lengths: Vec<usize> = block.iter_mut().map(length).collect();

@@ -13,7 +13,7 @@ pub mod support;
 pub mod uses;
 mod verify;
 
-use simc_engine::manifest::{Failure, Role, Rule};
+use simc_engine::manifest::{Distribution, Failure, Role, Rule};
 use simc_model::{Dim, Precision, Query, Schema, Service, SetId, Span, TensorType, id};
 use simc_types::typed::{Decomposition, Reduction};
 
@@ -44,6 +44,8 @@ pub struct Names {
     pub variables: Vec<Variable>,
     pub indices: Vec<Dim>,
     pub origins: Origins,
+    /// How ranks hold the sets, once the last passes have settled that.
+    pub distribution: Option<Distribution>,
 }
 
 #[derive(Clone, Debug)]
@@ -99,6 +101,8 @@ pub enum Kind {
         body: Block,
     },
     Sweep(Sweep),
+    /// One sweep or serial loop, which each rank runs on its own part of the set.
+    Ranked(Exchange, Block),
     /// Host code that is compiled apart from what surrounds it.
     Piece(Block),
     /// Scalar code that one thread of a GPU runs.
@@ -139,6 +143,16 @@ pub enum Kind {
         factors: Vec<VariableId>,
         body: Block,
     },
+}
+
+/// What the ranks must know about a loop that they share out.
+#[derive(Clone, Debug)]
+pub struct Exchange {
+    /// It reads these in the halo.
+    pub reads: Vec<VariableId>,
+    pub writes: Vec<VariableId>,
+    /// It writes beyond its element, so it also runs on the halo's elements that reach the rank's own.
+    pub spills: bool,
 }
 
 /// Runs `body`, and gives the derivatives of the float that it leaves in `value`.
@@ -276,6 +290,7 @@ impl Statement {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
             Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
             Kind::Piece(body) | Kind::Once(body) | Kind::Decomposition { body, .. } => vec![body],
+            Kind::Ranked(_, body) => vec![body],
             Kind::Derivative(derivative) => vec![&derivative.body],
             Kind::Sweep(sweep) => sweep.stages.iter().filter_map(Stage::body).collect(),
             _ => Vec::new(),
@@ -287,6 +302,7 @@ impl Statement {
             Kind::If { then, otherwise, .. } => vec![then, otherwise],
             Kind::Loop(body) | Kind::For { body, .. } | Kind::Each { body, .. } => vec![body],
             Kind::Piece(body) | Kind::Once(body) | Kind::Decomposition { body, .. } => vec![body],
+            Kind::Ranked(_, body) => vec![body],
             Kind::Derivative(derivative) => vec![&mut derivative.body],
             Kind::Sweep(sweep) => sweep.stages.iter_mut().filter_map(Stage::body_mut).collect(),
             _ => Vec::new(),

@@ -80,6 +80,7 @@ impl Printer<'_> {
             | Kind::Once(_)
             | Kind::Derivative(_)
             | Kind::Decomposition { .. }
+            | Kind::Ranked(..)
             | Kind::Piece(_) => {
                 return self.compound(kind);
             }
@@ -98,6 +99,12 @@ impl Printer<'_> {
                 }
             }
             Kind::Piece(body) => self.nested("piece".to_owned(), body),
+            Kind::Ranked(exchange, body) => {
+                let on = if exchange.spills { "own and halo" } else { "own" };
+                let after = if exchange.reads.is_empty() { "" } else { ", after exchanging " };
+                let header = format!("on {on}{after}{}", self.variables(&exchange.reads));
+                self.nested(header, body);
+            }
             Kind::Once(body) => self.nested("once".to_owned(), body),
             Kind::Derivative(derivative) => self.nested(format!("wrt {}", derivative.name), &derivative.body),
             Kind::Decomposition { form, body, .. } => self.nested(format!("{form:?}").to_lowercase(), body),

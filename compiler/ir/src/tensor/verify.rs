@@ -88,6 +88,10 @@ impl Verifier<'_> {
                 require(first != second && are_alike, "a swap is not of two vectors of one type")
             }
             Kind::Derivative(_) | Kind::Decomposition { .. } => Ok(()),
+            Kind::Ranked(_, body) => require(
+                matches!(&body[..], [Statement { kind: Kind::Sweep(_) | Kind::Each { .. }, .. }]),
+                "ranks share out something other than one loop",
+            ),
             Kind::Loop(_) | Kind::Break | Kind::Resume(_) | Kind::Service { .. } => Ok(()),
         }
     }

@@ -13,8 +13,14 @@ use simc_ir::{Settings, loops, tensor};
 use simc_model::Precision;
 use simc_syntax::Sources;
 
-const SETTINGS: Settings =
-    Settings { precision: Precision::F64, optimise: true, verify: true, check_finite: false, gpu: false };
+const SETTINGS: Settings = Settings {
+    precision: Precision::F64,
+    optimise: true,
+    verify: true,
+    check_finite: false,
+    gpu: false,
+    distributed: false,
+};
 
 fn folder() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../tests/ir")

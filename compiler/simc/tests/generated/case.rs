@@ -17,7 +17,7 @@ use crate::program::{self, PREAMBLE};
 use crate::world::World;
 
 /// The second step meets whatever the first left in the engine's buffers.
-const STEPS: usize = 2;
+pub const STEPS: usize = 2;
 
 #[derive(Clone)]
 pub struct Case {
@@ -59,7 +59,7 @@ impl Case {
         Self { seed, precision, may_fault, text, world: Arc::new(world) }
     }
 
-    fn source(&self) -> String {
+    pub fn source(&self) -> String {
         format!("{}\n{PREAMBLE}\n{}", self.world.declarations(), self.text)
     }
 
@@ -71,7 +71,7 @@ impl Case {
         run(program, self.state(program, data), engine, self.precision)
     }
 
-    fn state(&self, program: &Program, data: Data) -> State {
+    pub fn state(&self, program: &Program, data: Data) -> State {
         self.world.state(&program.schema, data, &mut Rng::with_seed(self.seed))
     }
 
@@ -118,8 +118,7 @@ pub fn run(program: &Program, state: State, engine: Engine, precision: Precision
             ((0..STEPS).find_map(|_| instance.call(main, &[]).err()), instance.into_state().unwrap())
         }
     };
-    let printed = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();
-    Outcome { state, printed, fault }
+    Outcome { state, printed: output.text(), fault }
 }
 
 impl Data {
@@ -132,7 +131,13 @@ impl Data {
 }
 
 #[derive(Clone, Default)]
-struct SharedOutput(Arc<Mutex<Vec<u8>>>);
+pub struct SharedOutput(Arc<Mutex<Vec<u8>>>);
+
+impl SharedOutput {
+    pub fn text(&self) -> String {
+        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
+    }
+}
 
 impl Write for SharedOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

@@ -21,7 +21,7 @@ pub fn shrink(mut case: Case, mut failure: Failure, comparison: Comparison) -> (
 }
 
 /// Removes what starts on a line, with the blocks inside it.
-fn without_statement(text: &str, start: usize) -> Option<String> {
+pub fn without_statement(text: &str, start: usize) -> Option<String> {
     let mut lines: Vec<&str> = text.lines().collect();
     let indent = |line: &str| line.len() - line.trim_start().len();
     let continues = |line: &str| ["end", "elif", "else"].contains(&line.split_whitespace().next().unwrap_or(""));

@@ -61,6 +61,10 @@ impl Instance {
     }
 
     fn with_endpoints(&self, mut state: State) -> State {
+        // A rank keeps its share's endpoints as they were given.
+        if self.ranks.is_some() {
+            return state;
+        }
         for (id, SetState { endpoints, .. }) in self.executable.manifest().schema.set_ids().zip(&mut state.sets) {
             *endpoints = self.topology.set(id).host_endpoints(&self.topology);
         }

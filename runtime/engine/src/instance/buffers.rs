@@ -29,6 +29,8 @@ pub struct Slot {
     pub products: u32,
     /// For a vector over a lattice, the points that may not be zero.
     pub occupied: Occupied,
+    /// Other ranks have this tensor as it now is: all of a small one, and their halos of one over a set.
+    pub is_shared: bool,
 }
 
 impl Slot {
@@ -71,12 +73,13 @@ impl Instance {
     /// Tables of a matrix come later, with its pattern or with the launch that reads them.
     pub(super) fn create_table(&mut self, id: BufferId, table: &Table) {
         let topology = &self.topology;
+        let part = self.ranks.as_ref().zip(table.set()).map(|(ranks, set)| &ranks.parts[set.index()]);
         let mut own = |indices| self.slots[id.index()].table.insert(Arc::new(Indices::new(indices, 1))).address();
         self.addresses[id.index()] = match table {
-            Table::Size(set) => own(vec![topology.size(*set) as u32]),
+            Table::Size(set) => own(vec![part.map_or(topology.size(*set), |part| part.visits.len()) as u32]),
             Table::Extent { lattice, axis } => own(vec![topology.set(*lattice).grid[*axis] as u32]),
-            Table::Numbers(set) => topology.set(*set).numbers.address(),
-            Table::Positions(set) => topology.set(*set).positions.address(),
+            Table::Numbers(set) => part.map_or(&topology.set(*set).numbers, |part| &part.numbers).address(),
+            Table::Positions(set) => part.map_or(&topology.set(*set).positions, |part| &part.visits).address(),
             Table::Corners { set, corners: Corners::Endpoints } => topology.set(*set).endpoints.address(),
             Table::Corners { set, corners } => {
                 let corners = (0..topology.size(*set)).flat_map(|element| topology.corners(*set, element, corners));
@@ -97,6 +100,10 @@ impl Instance {
         match role {
             Role::Temporary | Role::Symmetric | Role::Argument => {}
             Role::Constant(values) => self.import_dense(id, values),
+            Role::Placement(set) => {
+                let placement = self.part(*set).map(|part| part.placement).unwrap_or_default();
+                self.import_dense(id, &Values::Int(placement.into()));
+            }
             Role::Field { set, field } => {
                 let values = std::mem::replace(&mut self.untouched.sets[set.index()].fields[*field], taken());
                 // Untouched pages cost nothing now, and the threads that first write to them share the faults.

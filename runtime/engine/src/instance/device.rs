@@ -70,6 +70,7 @@ impl Instance {
 
     /// The host has written all of a tensor.
     pub(super) fn overwritten(&mut self, id: BufferId) {
+        self.slots[id.index()].is_shared = false;
         if let Some(gpu) = &mut self.gpu {
             gpu.overwritten(id);
         }

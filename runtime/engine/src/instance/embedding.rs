@@ -61,7 +61,7 @@ impl Instance {
         let Some((buffer, set, block)) = self.plain_blocks(role, bytes.len()) else { return Ok(false) };
         let newer = self.newer_copy(buffer)?;
         let stored = newer.as_ref().unwrap_or(&self.slots[buffer.index()]).words::<u8>();
-        for (to, &position) in bytes.chunks_exact_mut(block).zip(self.topology.set(set).positions.iter()) {
+        for (to, &position) in bytes.chunks_exact_mut(block).zip(self.shown(set)) {
             copy_block(to, &stored[position as usize * block..][..block]);
         }
         Ok(true)
@@ -71,8 +71,14 @@ impl Instance {
     pub fn write_words(&mut self, role: &Role, bytes: &[u8]) -> bool {
         let Some((buffer, set, block)) = self.plain_blocks(role, bytes.len()) else { return false };
         let stored = self.slots[buffer.index()].words_mut::<u8>();
-        for (to, &number) in stored.chunks_exact_mut(block).zip(self.topology.set(set).numbers.iter()) {
-            copy_block(to, &bytes[number as usize * block..][..block]);
+        if let Some(ranks) = &self.ranks {
+            for (from, &position) in bytes.chunks_exact(block).zip(&ranks.parts[set.index()].own) {
+                copy_block(&mut stored[position as usize * block..][..block], from);
+            }
+        } else {
+            for (to, &number) in stored.chunks_exact_mut(block).zip(self.topology.set(set).numbers.iter()) {
+                copy_block(to, &bytes[number as usize * block..][..block]);
+            }
         }
         self.overwritten(buffer);
         true
@@ -85,7 +91,7 @@ impl Instance {
         let Dim::Set(set) = ty.axes().next()? else { return None };
         let is_plain = matches!(ty.scalar, Scalar::Int | Scalar::Float)
             && ty.axes().skip(1).all(|dim| matches!(dim, Dim::Range(_)))
-            && bytes == block * self.topology.size(set);
+            && bytes == block * self.shown(set).len();
         is_plain.then_some((buffer, set, block))
     }
 }

@@ -21,9 +21,9 @@ pub struct KernelState {
     /// One record for each task.
     pub records: Memory,
     /// Launches alternate in direction, so that each starts on what the last one left in the cache.
-    backwards: bool,
+    pub backwards: bool,
     /// How many of the schedule's tasks run as one.
-    joined: usize,
+    pub joined: usize,
 }
 
 impl KernelState {
@@ -35,7 +35,7 @@ impl KernelState {
 
 pub(super) fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
     let set = topology.set(kernel.set.expect("a kernel of the CPU has a set"));
-    if kernel.coloured { &set.colours } else { &set.chunks }
+    if kernel.takes_colours() { &set.colours } else { &set.chunks }
 }
 
 impl Instance {
@@ -55,7 +55,9 @@ impl Instance {
             return self.launch_on_gpu(manifest, id);
         }
         self.forget_live_rows(kernel);
-        let first_failed = if self.plan_visits(kernel) {
+        let first_failed = if let Some(halo) = &kernel.halo {
+            self.run_with_halo(executable, id, halo)?
+        } else if self.plan_visits(kernel) {
             self.run_visits(executable, id)
         } else {
             self.work += kernel.set.map_or(0, |set| self.topology.size(set));
@@ -68,7 +70,8 @@ impl Instance {
         }
         self.close_swaps(kernel);
         let task_count = schedule(kernel, &self.topology).tasks.len().div_ceil(self.kernels[id.index()].joined);
-        for reduction in &kernel.reductions {
+        // Ranks combine their shares afterwards.
+        for reduction in kernel.reductions.iter().filter(|_| kernel.halo.is_none()) {
             match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
                 (false, _) => self.reduce::<i32>(id, task_count, kernel.record_bytes, reduction),
                 (true, Precision::F32) => self.reduce::<f32>(id, task_count, kernel.record_bytes, reduction),
@@ -79,7 +82,7 @@ impl Instance {
     }
 
     /// Gives the first task that failed.
-    fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
+    pub(super) fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);

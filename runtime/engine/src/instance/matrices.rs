@@ -18,7 +18,8 @@ impl Instance {
         let of = |other: BufferId| slots[other.index()].pattern.clone().ok_or_else(|| "this is no matrix".to_owned());
         let mut pattern = self.patterns.evaluate(rule, &self.topology, &mut self.pool, &of)?;
         if let Contents::Tensor { role: Role::Symmetric, .. } = self.contents(matrix) {
-            pattern = self.patterns.half(&pattern, self.topology.set(self.matrix_sets(matrix).0).chunk_size)?;
+            let rows = self.matrix_sets(matrix).0;
+            pattern = self.patterns.half(&pattern, self.topology.set(rows).chunk_size, self.shown(rows).len())?;
         }
         self.set_pattern(matrix, pattern)?;
         self.slots[matrix.index()].products = 0;

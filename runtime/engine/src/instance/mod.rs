@@ -11,6 +11,7 @@ mod live_rows;
 mod matrices;
 mod profiling;
 mod queries;
+mod ranks;
 mod requests;
 mod scatter;
 mod swaps;
@@ -27,11 +28,11 @@ use self::backlog::Backlog;
 use self::buffers::Slot;
 use self::launch::KernelState;
 use self::queries::Queries;
+use self::ranks::Ranks;
 use self::visits::Visits;
 use crate::abi::Executable;
 use crate::gpu::Gpu;
-use crate::manifest::BufferId;
-use crate::manifest::KernelId;
+use crate::manifest::{BufferId, Entry, KernelId};
 use crate::pool::Pool;
 use crate::profile::Profiler;
 use crate::scatter::Scatterer;
@@ -59,6 +60,7 @@ pub struct Instance {
     pool: Pool,
     profiler: Option<Box<Profiler>>,
     gpu: Option<Box<Gpu>>,
+    ranks: Option<Box<Ranks>>,
     host: Host,
     /// Fields and externs that the program never names stay here, as the host gave them.
     untouched: State,
@@ -77,19 +79,34 @@ impl Instance {
         device: usize,
     ) -> Result<Self, Fault> {
         let manifest = executable.manifest();
+        if manifest.distribution.is_some() {
+            return Err(Fault::new("this code was compiled for several ranks"));
+        }
         state.validate(&manifest.schema).map_err(Fault::new)?;
         let gpu =
             manifest.gpu.as_ref().map(|code| Gpu::open(device, manifest, code)).transpose().map_err(Fault::new)?;
         let mut pool = Pool::new(threads).map_err(Fault::new)?;
         let topology = Topology::new(&manifest.schema, &state.sets, &device::assembled_sets(manifest), &mut pool);
         state.sets.iter_mut().for_each(|set| set.endpoints = Vec::new());
+        Self::assemble(executable, state, host, (topology, pool), gpu, None).map_err(Fault::new)
+    }
+
+    fn assemble(
+        executable: Arc<Executable>,
+        state: State,
+        host: Host,
+        (topology, pool): (Topology, Pool),
+        gpu: Option<Gpu>,
+        ranks: Option<Ranks>,
+    ) -> Result<Self, String> {
+        let manifest = executable.manifest();
         let kernels =
             manifest.kernels.iter().filter(|_| gpu.is_none()).map(|kernel| KernelState::new(kernel, &topology));
         let mut instance = Self {
             executable: Arc::clone(&executable),
             slots: manifest.buffers.iter().map(|_| Slot::default()).collect(),
             addresses: vec![0; manifest.buffers.len()].into(),
-            kernels: kernels.collect::<Result<_, _>>().map_err(Fault::new)?,
+            kernels: kernels.collect::<Result<_, _>>()?,
             scatterers: HashMap::new(),
             visits: Visits::default(),
             backlog: Backlog::new(manifest),
@@ -101,6 +118,7 @@ impl Instance {
             strings: Strings::default(),
             pool,
             gpu: gpu.map(Box::new),
+            ranks: ranks.map(Box::new),
             profiler: None,
             untouched: state,
             fault: None,
@@ -108,7 +126,7 @@ impl Instance {
             topology,
             host,
         };
-        instance.create_buffers().map_err(Fault::new)?;
+        instance.create_buffers()?;
         instance.start_tracking(manifest);
         Ok(instance)
     }
@@ -117,21 +135,24 @@ impl Instance {
     pub fn call(&mut self, entry: usize, arguments: &[Tensor]) -> Result<Vec<Tensor>, Fault> {
         let executable = Arc::clone(&self.executable);
         let signature = &executable.manifest().entries[entry];
-        if arguments.len() != signature.parameters.len() {
-            return Err(Fault::new(format!("`{}` takes {} arguments", signature.name, signature.parameters.len())));
-        }
-        for (&parameter, argument) in signature.parameters.iter().zip(arguments) {
-            self.import(parameter, argument).map_err(Fault::new)?;
-        }
+        let imported = self.import_arguments(signature, arguments).map_err(Fault::new);
+        self.start_together(entry, imported)?;
         self.profiler.iter_mut().for_each(|profiler| profiler.start_call());
         let outcome = executable.call(entry, self);
         self.catch_up(&executable);
         self.undo_open_swaps();
         let flushed = self.host.flush();
         let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));
-        self.finish_on_gpu(outcome)?;
+        let outcome = self.finish_on_gpu(outcome).and(flushed.map_err(Fault::new));
+        self.end_together(outcome)?;
         self.profiler.iter_mut().for_each(|profiler| _ = profiler.lap_host_code());
-        flushed.map_err(Fault::new)?;
         signature.results.iter().map(|&result| self.export(result).map_err(Fault::new)).collect()
+    }
+
+    fn import_arguments(&mut self, entry: &Entry, arguments: &[Tensor]) -> Result<(), String> {
+        if arguments.len() != entry.parameters.len() {
+            return Err(format!("`{}` takes {} arguments", entry.name, entry.parameters.len()));
+        }
+        entry.parameters.iter().zip(arguments).try_for_each(|(&parameter, argument)| self.import(parameter, argument))
     }
 }

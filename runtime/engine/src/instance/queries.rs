@@ -32,6 +32,9 @@ impl Instance {
 
     /// The present endpoints of each edge in turn, in the host's order.
     pub fn endpoints(&self, set: SetId) -> Vec<u32> {
+        if self.ranks.is_some() {
+            return self.untouched.sets[set.index()].endpoints.clone();
+        }
         self.topology.set(set).host_endpoints(&self.topology)
     }
 

@@ -16,7 +16,8 @@ impl Engine for Instance {
     }
 
     fn perform(&mut self, request: RequestId, details: [i32; 2], element: i32) -> bool {
-        let answer = |instance: &mut Self| instance.answer(request, details, element);
+        let alone = |instance: &mut Self| instance.answer(request, details, element);
+        let answer = |instance: &mut Self| instance.answer_together(request, alone);
         self.fault = if self.profiler.is_some() { self.profiled(request, answer) } else { answer(self) }.err();
         self.fault.is_none()
     }
@@ -39,7 +40,7 @@ impl Instance {
                 self.swap(vectors, awaits_sweep);
                 Ok(())
             }
-            Action::Serial { .. } => Ok(()),
+            Action::Serial { .. } | Action::Part { .. } | Action::Meet { .. } => Ok(()),
             Action::Resume(halted) => return self.resume(*halted),
             Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
             Action::Insert(matrix) => {
@@ -86,8 +87,8 @@ impl Instance {
         let zeros = |&result: &BufferId| Tensor::zeros(self.tensor_type(result), |set| self.topology.size(set));
         let mut outputs: Vec<Tensor> = results.iter().map(zeros).collect();
         let mut inputs: Vec<Tensor> =
-            arguments.iter().map(|&argument| self.export(argument)).collect::<Result<_, _>>()?;
-        self.host.perform(service, site, &mut inputs, &mut outputs)?;
+            arguments.iter().map(|&argument| self.export_whole(argument)).collect::<Result<_, _>>()?;
+        self.perform_once((service, site), &mut inputs, &mut outputs)?;
         let changed = arguments.iter().zip(&inputs).zip(inout).filter_map(|(pair, &inout)| inout.then_some(pair));
         for (&buffer, tensor) in changed.chain(results.iter().zip(&outputs)) {
             self.import(buffer, tensor)?;
@@ -115,8 +116,8 @@ impl Instance {
                 format!("entry ({row}, {column}) is outside the pattern of this map's result")
             }
             &Failure::OutsideLattice { lattice, axis } => {
-                let (name, shape) =
-                    (&self.executable.manifest().schema.set(lattice).name, &self.topology.set(lattice).grid);
+                let name = &self.executable.manifest().schema.set(lattice).name;
+                let shape = self.part(lattice).map_or(&self.topology.set(lattice).grid, |part| &part.whole_grid);
                 format!("coordinate {first} along axis {axis} is outside `{name}`, whose shape is {shape:?}")
             }
             Failure::Message(message) => message.clone(),
@@ -130,6 +131,6 @@ impl Instance {
     }
 
     fn number(&self, set: SetId, position: i32) -> usize {
-        self.topology.set(set).numbers[position as usize] as usize
+        self.part(set).map_or(&self.topology.set(set).numbers, |part| &part.numbers)[position as usize] as usize
     }
 }

@@ -13,6 +13,7 @@ impl Instance {
         self.addresses.swap(first, second);
         let [first, second] = self.slots.get_disjoint_mut([first, second]).expect("the compiler names two vectors");
         swap(&mut first.memory, &mut second.memory);
+        swap(&mut first.is_shared, &mut second.is_shared);
         first.occupied.forget();
         second.occupied.forget();
         self.open_swaps.extend(awaits_sweep.then_some(vectors));

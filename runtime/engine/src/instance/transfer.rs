@@ -1,18 +1,18 @@
 //! Copies tensors between the host's order and the engine's. Nothing else lets data in or out.
 
-use simc_model::{Dim, Pattern, Precision, Tensor, TensorType, Values};
+use simc_model::{Dim, Pattern, Precision, SetId, Tensor, TensorType, Values};
 
 use super::Instance;
 use super::buffers::Slot;
 use crate::manifest::{BufferId, block_components, scalar_words};
 use crate::sparsity::Sparsity;
-use crate::topology::Topology;
 
 /// Where a buffer keeps each component: one list of offsets for each axis, to be summed over all combinations.
-struct Arrangement(Vec<Vec<usize>>);
+pub struct Arrangement(Vec<Vec<usize>>);
 
 impl Arrangement {
-    fn dense(ty: &TensorType, topology: &Topology) -> Self {
+    /// `positions` gives those of the host's elements of a set.
+    pub fn dense<'a>(ty: &TensorType, positions: impl Fn(SetId) -> &'a [u32]) -> Self {
         let (mut range_stride, mut set_stride) = (1, block_components(ty));
         let (mut axes, mut dims): (Vec<Vec<usize>>, Vec<Dim>) = (Vec::new(), ty.axes().collect());
         // Ranges at the end run together.
@@ -23,7 +23,7 @@ impl Arrangement {
         for dim in dims.into_iter().rev() {
             let (offsets, stride): (Vec<usize>, _) = match dim {
                 Dim::Range(size) => ((0..size).collect(), &mut range_stride),
-                Dim::Set(set) => (topology.set(set).positions.iter().map(|&at| at as usize).collect(), &mut set_stride),
+                Dim::Set(set) => (positions(set).iter().map(|&at| at as usize).collect(), &mut set_stride),
             };
             axes.insert(0, offsets.iter().map(|offset| offset * *stride).collect());
             *stride *= offsets.len();
@@ -32,12 +32,12 @@ impl Arrangement {
     }
 
     /// `entries` are the positions of the host's blocks.
-    fn sparse(ty: &TensorType, entries: impl Iterator<Item = usize>) -> Self {
+    pub fn sparse(ty: &TensorType, entries: impl Iterator<Item = usize>) -> Self {
         let block = block_components(ty);
         Self(vec![entries.map(|entry| entry * block).collect(), (0..block).collect()])
     }
 
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.0.iter().map(Vec::len).product()
     }
 
@@ -87,7 +87,7 @@ impl Instance {
                 self.set_pattern(id, self.patterns.share(sparsity))?;
                 Some(arrangement)
             }
-            (None, None) => Some(Arrangement::dense(ty, &self.topology)),
+            (None, None) => Some(Arrangement::dense(ty, |set| self.shown(set))),
             _ => None,
         };
         let scalar = self.tensor_type(id).scalar;
@@ -100,16 +100,16 @@ impl Instance {
 
     /// `values` are known to fit.
     pub(super) fn import_dense(&mut self, id: BufferId, values: &Values) {
-        self.store(id, &Arrangement::dense(self.tensor_type(id), &self.topology), values);
+        self.store(id, &Arrangement::dense(self.tensor_type(id), |set| self.shown(set)), values);
     }
 
     pub(super) fn export(&self, id: BufferId) -> Result<Tensor, String> {
         let newer = self.newer_copy(id)?;
         let slot = newer.as_ref().unwrap_or(&self.slots[id.index()]);
         let ty = self.tensor_type(id);
-        let mut tensor = Tensor::zeros(ty, |set| self.topology.size(set));
+        let mut tensor = Tensor::zeros(ty, |set| self.shown(set).len());
         let Some((rows, columns)) = ty.sparse_sets() else {
-            self.load(id, slot, &Arrangement::dense(ty, &self.topology), &mut tensor.values);
+            self.load(id, slot, &Arrangement::dense(ty, |set| self.shown(set)), &mut tensor.values);
             return Ok(tensor);
         };
         let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
@@ -158,7 +158,7 @@ impl Instance {
         }
     }
 
-    fn load(&self, id: BufferId, slot: &Slot, arrangement: &Arrangement, values: &mut Values) {
+    pub(super) fn load(&self, id: BufferId, slot: &Slot, arrangement: &Arrangement, values: &mut Values) {
         let ints = slot.words::<i32>();
         let parts = scalar_words(values.scalar());
         let reals = match values {

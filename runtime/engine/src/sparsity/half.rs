@@ -9,14 +9,17 @@ use std::ops::Range;
 use super::{ABSENT, Sparsity, check_entry_count};
 
 impl Sparsity {
-    pub fn half(&self, chunk_size: usize) -> Result<Self, String> {
+    /// The rows from `own` on are a rank's halo, and keep only their diagonal.
+    pub fn half(&self, chunk_size: usize, own: usize) -> Result<Self, String> {
         let rows = 0..self.row_count() as u32;
         let mut columns = Vec::with_capacity(self.columns.len() * 2 / 3);
         columns.extend(rows.clone().map(|row| if self.row(row as usize).contains(&row) { row } else { ABSENT }));
         let mut starts = Vec::with_capacity(2 * rows.len() + 1);
         for row in rows {
-            let (all, first) = (self.row(row as usize), row - row % chunk_size as u32);
-            let [low, own, high] = [first, row, first + chunk_size as u32].map(|at| all.partition_point(|&it| it < at));
+            let all = if (row as usize) < own { self.row(row as usize) } else { &[] };
+            let first = row - row % chunk_size as u32;
+            let [low, own, high] =
+                [first, row, (first + chunk_size as u32).min(own as u32)].map(|at| all.partition_point(|&it| it < at));
             starts.push(columns.len() as u32);
             columns.extend_from_slice(&all[low..own]);
             starts.push(columns.len() as u32);

@@ -7,6 +7,7 @@ mod colour_tests;
 mod distinct;
 mod edge_colours;
 mod edge_order;
+mod held;
 mod lists;
 mod pair_order;
 mod ranking;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 use simc_model::{Schema, SetId, SetKind, SetState};
 
 pub use self::distinct::Distinct;
+pub use self::held::Runs;
 pub use self::lists::{Lists, MOST_ITEMS, TooLong};
 pub use self::ranking::Ranking;
 use crate::manifest::Corners;
@@ -58,27 +60,32 @@ impl Topology {
     pub fn new(schema: &Schema, states: &[SetState], assembled_on_gpu: &[SetId], pool: &mut Pool) -> Self {
         let mut topology = Self { sets: Vec::new(), assembled_on_gpu: assembled_on_gpu.to_vec() };
         for (id, state) in schema.set_ids().zip(states) {
-            let kind = schema.set(id).kind.clone();
-            let set = match &kind {
-                SetKind::Edges(sets) if schema.set(id).computed => {
-                    topology.pairs(id, [sets[0], sets[1]], &state.endpoints, pool)
-                }
-                SetKind::Edges(sets) => {
-                    let (numbers, endpoints, colours) = edge_order::order(&topology, sets, &state.endpoints, pool);
-                    let order = match assembled_on_gpu.contains(&id) {
-                        true => edge_colours::sort(&topology, sets, &numbers, &endpoints),
-                        false => (numbers, endpoints, colours),
-                    };
-                    OrderedSet::new(kind, order)
-                }
-                SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => {
-                    let numbers = vertex_order::order(schema, states, id, chunk_size(state.size), pool);
-                    OrderedSet::new(kind, (numbers, Vec::new(), Schedule::default()))
-                }
-            };
+            let set = topology.arrange(schema, states, id, pool);
             topology.sets.push(Arc::new(OrderedSet { grid: state.grid.clone(), ..set }));
         }
         topology
+    }
+
+    /// Orders the next set.
+    fn arrange(&self, schema: &Schema, states: &[SetState], id: SetId, pool: &mut Pool) -> OrderedSet {
+        let (kind, state) = (schema.set(id).kind.clone(), &states[id.index()]);
+        match &kind {
+            SetKind::Edges(sets) if schema.set(id).computed => {
+                self.pairs(id, [sets[0], sets[1]], &state.endpoints, pool)
+            }
+            SetKind::Edges(sets) => {
+                let (numbers, endpoints, colours) = edge_order::order(self, sets, &state.endpoints, pool);
+                let order = match self.assembled_on_gpu.contains(&id) {
+                    true => edge_colours::sort(self, sets, &numbers, &endpoints),
+                    false => (numbers, endpoints, colours),
+                };
+                OrderedSet::new(kind, order)
+            }
+            SetKind::Vertices | SetKind::Grid { .. } | SetKind::Lattice(_) => {
+                let numbers = vertex_order::order(schema, states, id, chunk_size(state.size), pool);
+                OrderedSet::new(kind, (numbers, Vec::new(), Schedule::default()))
+            }
+        }
     }
 
     /// What a `var` set would be with these endpoints, which are in the host's order.
@@ -181,7 +188,7 @@ impl OrderedSet {
 
     fn with_positions(kind: SetKind, [numbers, positions, endpoints]: [Indices; 3], colours: Schedule) -> Self {
         let chunk_size = chunk_size(numbers.len());
-        let chunks = Schedule::chunks(numbers.len(), chunk_size);
+        let chunks = Schedule::runs(0..numbers.len() as u32, chunk_size);
         Self { kind, numbers, positions, endpoints, grid: Vec::new(), chunk_size, chunks, colours }
     }
 
@@ -205,9 +212,12 @@ impl OrderedSet {
 }
 
 impl Schedule {
-    fn chunks(size: usize, chunk_size: usize) -> Self {
-        let chunk = |start: usize| start as u32..(start + chunk_size).min(size) as u32;
-        let tasks: Vec<_> = (0..size).step_by(chunk_size).map(chunk).collect();
+    fn runs(elements: Range<u32>, length: usize) -> Self {
+        let run = |start: u32| start..elements.end.min(start + length as u32);
+        Self::at_once(elements.clone().step_by(length).map(run).collect())
+    }
+
+    fn at_once(tasks: Vec<Range<u32>>) -> Self {
         Self { groups: std::iter::once(0..tasks.len()).collect(), tasks }
     }
 }
