@@ -176,6 +176,10 @@ impl World {
         self.sets[Set::Sites as usize].grid.iter().copied().max().unwrap_or_default()
     }
 
+    pub fn planes(&self) -> usize {
+        self.sets[Set::Sites as usize].grid.last().copied().unwrap_or_default()
+    }
+
     pub fn axes(&self) -> usize {
         self.sets[Set::Links as usize].grid.len()
     }

@@ -1,18 +1,23 @@
 //! Programs that must be distributed, and others that must be refused at a given line.
 
+use fastrand::Rng;
+use simc_model::{Boundary, Precision};
+
 use super::{compare_with_ranks, line_of, refusal};
 use crate::case::Case;
-use crate::world::Set;
+use crate::world::{Set, World};
 
 const REFUSED: &str = "% refused: ";
 
 /// Worlds with two axes in their lattice and their grid, and no empty set.
 pub fn worlds() -> impl Iterator<Item = Case> {
-    let fits = |case: &Case| {
-        let world = &case.world;
+    let fits = |world: &World| {
         world.axes() == 2 && world.boundaries.len() == 2 && Set::ALL.iter().all(|&set| world.size(set) > 5)
     };
-    (0..).map(Case::new).filter(fits).map(|case| Case { precision: simc_model::Precision::F64, ..case })
+    (0..).filter_map(move |seed| {
+        let world = Some(World::new(&mut Rng::with_seed(seed))).filter(fits)?;
+        Some(Case { seed, precision: Precision::F64, may_fault: false, text: String::new(), world: world.into() })
+    })
 }
 
 fn cases(text: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -21,9 +26,9 @@ fn cases(text: &str) -> impl Iterator<Item = (&str, &str)> {
 
 #[test]
 fn these_are_distributed() {
-    let rules = simc_model::Boundary::ALL.map(|rule| {
-        worlds().find(|case| case.world.boundaries[1] == rule && case.world.is_large == (rule.word() == "periodic"))
-    });
+    let is_tall = |world: &World| !world.is_large && world.planes() > 12;
+    let rules =
+        Boundary::ALL.map(|rule| worlds().find(|case| case.world.boundaries[1] == rule && is_tall(&case.world)));
     for (name, text) in cases(include_str!("distributed.sim")) {
         for world in rules.iter().flatten().take(if text.contains("sites") { 3 } else { 1 }) {
             let case = Case { text: text.to_owned(), ..world.clone() };
