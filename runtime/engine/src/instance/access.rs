@@ -5,6 +5,7 @@ use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
 use super::Instance;
 use super::buffers::Slot;
 use crate::manifest::{BufferId, Contents, Role};
+use crate::ranks::check_extern;
 
 impl Instance {
     pub fn field(&self, set: SetId, field: usize) -> Result<Values, String> {
@@ -23,7 +24,11 @@ impl Instance {
 
     /// A value that does not fit is refused, and changes nothing.
     pub fn set_extern(&mut self, id: ExternId, value: &Tensor) -> Result<(), String> {
-        self.untouched.validate_extern(value, &self.executable.manifest().schema.externs[id.index()])?;
+        let declared = &self.executable.manifest().schema.externs[id.index()];
+        match &self.ranks {
+            Some(ranks) => check_extern(&self.untouched, declared, value, |set| ranks.parts[set.index()].whole_size)?,
+            None => self.untouched.validate_extern(value, declared)?,
+        }
         match self.buffer_with(&Role::Extern(id)) {
             Some(buffer) => self.import(buffer, value)?,
             None => self.untouched.externs[id.index()] = value.clone(),

@@ -131,6 +131,6 @@ impl Instance {
     }
 
     fn number(&self, set: SetId, position: i32) -> usize {
-        self.part(set).map_or(&self.topology.set(set).numbers, |part| &part.numbers)[position as usize] as usize
+        self.numbers(set)[position as usize] as usize
     }
 }

@@ -66,26 +66,10 @@ impl Arrangement {
 
 impl Instance {
     pub(super) fn import(&mut self, id: BufferId, tensor: &Tensor) -> Result<(), String> {
-        let ty = self.executable.manifest().tensor_type(id).expect("the compiler names a tensor here");
+        let ty = self.tensor_type(id);
         let arrangement = match (ty.sparse_sets(), &tensor.pattern) {
-            (Some((rows, columns)), Some(pattern)) if pattern.row_starts.len() == self.topology.size(rows) + 1 => {
-                let (rows, columns) = (self.topology.set(rows), self.topology.set(columns));
-                let row_of = |number: usize| {
-                    pattern.columns[pattern.row(number)].iter().map(|&column| columns.positions[column as usize])
-                };
-                let sizes = [rows.numbers.len(), columns.numbers.len()];
-                let sparsity = Sparsity::from_rows(sizes, &mut self.pool, |position, row| {
-                    row.add(row_of(rows.numbers[position] as usize));
-                })?;
-                let places = rows
-                    .positions
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(number, &row)| row_of(number).map(move |column| (row, column)));
-                let arrangement =
-                    Arrangement::sparse(ty, places.map(|(row, column)| sparsity.find(row, column) as usize));
-                self.set_pattern(id, self.patterns.share(sparsity))?;
-                Some(arrangement)
+            (Some((rows, columns)), Some(pattern)) if pattern.row_starts.len() == self.shown(rows).len() + 1 => {
+                Some(self.import_pattern(id, [rows, columns], pattern)?)
             }
             (None, None) => Some(Arrangement::dense(ty, |set| self.shown(set))),
             _ => None,
@@ -96,6 +80,28 @@ impl Instance {
         let arrangement = arrangement.filter(fits).ok_or("a value does not have the type that the program declares")?;
         self.store(id, &arrangement, &tensor.values);
         Ok(())
+    }
+
+    fn import_pattern(
+        &mut self,
+        id: BufferId,
+        [rows, columns]: [SetId; 2],
+        given: &Pattern,
+    ) -> Result<Arrangement, String> {
+        let positions = match &mut self.ranks {
+            Some(ranks) => ranks.place_columns(columns, &given.columns)?,
+            None => given.columns.iter().map(|&column| self.topology.set(columns).positions[column as usize]).collect(),
+        };
+        let sizes = [rows, columns].map(|set| self.topology.size(set));
+        let mut entries = vec![0..0; sizes[0]];
+        self.shown(rows).iter().enumerate().for_each(|(number, &row)| entries[row as usize] = given.row(number));
+        let columns_of = |row: usize| positions[entries[row].clone()].iter().copied();
+        let sparsity = Sparsity::from_rows(sizes, &mut self.pool, |position, row| row.add(columns_of(position)))?;
+        let places = self.shown(rows).iter().flat_map(|&row| columns_of(row as usize).map(move |column| (row, column)));
+        let places = places.map(|(row, column)| sparsity.find(row, column) as usize);
+        let arrangement = Arrangement::sparse(self.tensor_type(id), places);
+        self.set_pattern(id, self.patterns.share(sparsity))?;
+        Ok(arrangement)
     }
 
     /// `values` are known to fit.
@@ -112,11 +118,11 @@ impl Instance {
             self.load(id, slot, &Arrangement::dense(ty, |set| self.shown(set)), &mut tensor.values);
             return Ok(tensor);
         };
-        let (sparsity, numbers) = (self.pattern(id), &self.topology.set(columns).numbers);
+        let (sparsity, numbers) = (self.pattern(id), self.numbers(columns));
         // The host's column is in the high half, so that plain ints are sorted.
         let keyed = |entry: usize| u64::from(numbers[sparsity.columns[entry] as usize]) << 32 | entry as u64;
         let (mut entries, mut row_starts) = (Vec::with_capacity(sparsity.columns.len()), vec![0]);
-        for &row in self.topology.set(rows).positions.iter() {
+        for &row in self.shown(rows) {
             let start = entries.len();
             entries.extend(sparsity.entries(row as usize).map(keyed));
             entries[start..].sort_unstable();

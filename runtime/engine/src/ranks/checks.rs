@@ -1,6 +1,6 @@
 //! Checks that the ranks' shares are sound, and describe one whole.
 
-use simc_model::{Schema, SetKind, State};
+use simc_model::{Dim, Extern, Schema, SetId, SetKind, SetState, State, Tensor};
 use simc_ranks::{Network, Portion, Share, Total};
 
 pub fn check(network: &dyn Network, schema: &Schema, share: &mut Share) -> Result<(), String> {
@@ -24,9 +24,12 @@ pub fn check(network: &dyn Network, schema: &Schema, share: &mut Share) -> Resul
 }
 
 fn check_own(schema: &Schema, Share { state, portions }: &mut Share) -> Result<(), String> {
-    validate_but_endpoints(schema, state)?;
     if portions.len() != schema.sets.len() {
         return Err(format!("the share has {} portions for {} sets", portions.len(), schema.sets.len()));
+    }
+    validate_own(schema, state)?;
+    for (declared, tensor) in schema.externs.iter().zip(&state.externs) {
+        check_extern(state, declared, tensor, |set| portions[set.index()].whole_size)?;
     }
     for ((set, state), Portion { numbers, whole_size, whole_grid }) in
         schema.sets.iter().zip(&state.sets).zip(&*portions)
@@ -69,12 +72,34 @@ fn check_own(schema: &Schema, Share { state, portions }: &mut Share) -> Result<(
     Ok(())
 }
 
-/// A share's endpoints count in the whole, which a state knows nothing of.
-fn validate_but_endpoints(schema: &Schema, state: &mut State) -> Result<(), String> {
-    let mut loose = schema.clone();
+/// A share's endpoints count in the whole, which a state knows nothing of. Nor are its externs checked here.
+fn validate_own(schema: &Schema, state: &mut State) -> Result<(), String> {
+    if state.externs.len() != schema.externs.len() {
+        return Err(format!("the share should have {} externs, but has {}", schema.externs.len(), state.externs.len()));
+    }
+    let mut loose = Schema { sets: schema.sets.clone(), externs: Vec::new() };
     loose.sets.iter_mut().filter(|set| !set.endpoints().is_empty()).for_each(|set| set.kind = SetKind::Vertices);
-    let endpoints: Vec<_> = state.sets.iter_mut().map(|set| std::mem::take(&mut set.endpoints)).collect();
-    let verdict = state.validate(&loose);
-    state.sets.iter_mut().zip(endpoints).for_each(|(set, endpoints)| set.endpoints = endpoints);
+    let mut bare = State { sets: std::mem::take(&mut state.sets), externs: Vec::new() };
+    let endpoints: Vec<_> = bare.sets.iter_mut().map(|set| std::mem::take(&mut set.endpoints)).collect();
+    let verdict = bare.validate(&loose);
+    state.sets = bare.sets.into_iter().zip(endpoints).map(|(set, endpoints)| SetState { endpoints, ..set }).collect();
     verdict
+}
+
+/// A matrix has the rank's own rows, and its columns count in the whole.
+pub fn check_extern(
+    own: &State,
+    declared: &Extern,
+    tensor: &Tensor,
+    whole_size: impl Fn(SetId) -> usize,
+) -> Result<(), String> {
+    let Some((rows, columns)) = declared.ty.sparse_sets() else { return own.validate_extern(tensor, declared) };
+    let (mut declared, mut tensor) = (declared.clone(), tensor.clone());
+    let sizes = [own.size_of(rows), whole_size(columns)];
+    declared.ty.levels[0] = vec![Dim::Set(SetId(0)), Dim::Set(SetId(1))];
+    if let Some([_, width]) = tensor.levels.first_mut().map(Vec::as_mut_slice) {
+        *width = sizes[1];
+    }
+    let sets = sizes.map(|size| SetState { size, ..SetState::default() }).into();
+    State { sets, externs: Vec::new() }.validate_extern(&tensor, &declared)
 }

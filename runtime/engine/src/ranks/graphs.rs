@@ -27,6 +27,11 @@ pub fn hold(
         }
         search.found.push(Found { own: &portion.numbers, ..Found::default() });
     }
+    for (declared, tensor) in schema.externs.iter().zip(&share.state.externs) {
+        if let (Some((_, columns)), Some(pattern)) = (declared.ty.sparse_sets(), &tensor.pattern) {
+            pattern.columns.iter().for_each(|&column| _ = search.found[columns.index()].hold(column));
+        }
+    }
     search.complete();
     search.add_first_layer();
     (1..layers).for_each(|_| search.add_layer());

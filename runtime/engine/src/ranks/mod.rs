@@ -17,6 +17,7 @@ use simc_model::{Schema, SetState};
 use simc_ranks::{Network, Share};
 
 pub use self::batches::Batches;
+pub use self::checks::check_extern;
 pub use self::link::{Link, Traffic};
 pub use self::part::Part;
 pub use self::plan::{Distribution, Halo, Holding, Placement};

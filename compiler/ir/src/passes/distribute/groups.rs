@@ -1,7 +1,7 @@
 //! Sorts the sets that a program uses into groups that edges or matrices join, and says how ranks hold each.
 
 use indexmap::IndexMap;
-use simc_engine::manifest::{GraphRule, Holding, Role, Rule};
+use simc_engine::manifest::{GraphRule, Holding, Rule};
 use simc_model::{Dim, Fault, Schema, SetId, Span};
 
 use super::touches::{Survey, Touch};
@@ -65,8 +65,6 @@ impl Groups {
             "a dense tensor over several sets"
         } else if !sets.is_empty() && !travels(variable.ty.scalar) {
             "a string or an opaque for each element"
-        } else if is_sparse && matches!(variable.role, Role::Extern(_) | Role::Argument) {
-            "a system matrix that the host can give or take"
         } else {
             return Ok(());
         };

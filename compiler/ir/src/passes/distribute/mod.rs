@@ -5,6 +5,7 @@
 
 mod bounds;
 mod groups;
+mod serial;
 mod touches;
 mod whole;
 mod widths;
@@ -126,7 +127,7 @@ impl Planner<'_> {
             far.map(|touch| self.too_far(touch)).map_or(Ok(touches), Err)
         };
         if is_serial {
-            self.refuse_effects(statement, set)?;
+            serial::refuse_effects(statement, set, names, &self.mentions)?;
         }
         let mut touches = near(self.survey.loop_(statement, false))?;
         let spills = is_serial || is_assembly(statement, names) || touches.iter().any(Touch::writes_further);
@@ -134,14 +135,15 @@ impl Planner<'_> {
             touches = near(self.survey.loop_(statement, true))?;
         }
         if is_serial {
-            self.refuse_dependence(&touches)?;
+            serial::refuse_dependence(statement, set, &touches, names)?;
         }
 
         let variables = |wanted: &dyn Fn(&Touch) -> bool| -> Vec<VariableId> {
             let chosen = touches.iter().filter(|touch| wanted(touch)).filter_map(|touch| touch.variable);
             chosen.collect::<IndexSet<_>>().into_iter().collect()
         };
-        let runs_on_halo = spills && !(names.schema.set(set).endpoints().is_empty() && !self.groups.is_slab(set));
+        // A vertex reaches no other.
+        let runs_on_halo = spills && (self.groups.is_slab(set) || !names.schema.set(set).endpoints().is_empty());
         let needs_halo = |touch: &Touch| touch.mode == Mode::Read && (runs_on_halo || touch.distance != Some(0));
         let is_irregular = |touch: &Touch| touch.variable.is_some_and(|it| self.survey.widths.is_irregular(it));
         if let Some(touch) = touches.iter().find(|touch| needs_halo(touch) && is_irregular(touch)) {
@@ -153,56 +155,6 @@ impl Planner<'_> {
         }
         self.exchanged.extend(&reads);
         Ok(Exchange { reads, writes, spills })
-    }
-
-    /// A loop that runs in order on each rank can do nothing that all ranks must see.
-    fn refuse_effects(&self, statement: &Statement, set: SetId) -> Result<(), Fault> {
-        let (names, inside) = (self.survey.names, Mentions::of([statement]));
-        let (name, mut found) = (&names.schema.set(set).name, None);
-        let leaves = statement.blocks().into_iter().flatten().find(|inner| inner.breaks());
-        if let Some(inner) = leaves {
-            return Err(refusal(inner.span, format_args!("this leaves a loop over `{name}` early")));
-        }
-        statement.walk(&mut |inner| {
-            let mut what = match &inner.kind {
-                Kind::Service { service: Service::Fail, arguments, .. }
-                    if !arguments.iter().any(|&argument| names.variable(argument).ty.is_system()) =>
-                {
-                    None
-                }
-                Kind::Service { .. } => Some("prints or calls the host"),
-                Kind::Insert(_) => None,
-                _ => inner.needs_engine().then_some("works on a whole set"),
-            };
-            inner.for_each_own_use(&mut |used| {
-                let variable = used.variable;
-                let is_private =
-                    names.is_temporary(variable) && inside.count(variable) == self.mentions.count(variable);
-                if used.mode != Mode::Read && !is_private && !names.variable(variable).ty.is_system() {
-                    what.get_or_insert("sets a variable that depends on the order of the elements");
-                }
-            });
-            if let (Some(what), None) = (what, &found) {
-                found = Some(refusal(inner.span, format_args!("this {what} inside a loop over `{name}`")));
-            }
-        });
-        found.map_or(Ok(()), Err)
-    }
-
-    /// Each rank keeps the order of the elements that write to its own, so the last write wins as ever. But it cannot
-    /// read what another rank's elements write meanwhile.
-    fn refuse_dependence(&self, touches: &[Touch]) -> Result<(), Fault> {
-        let variables = |test: fn(&Touch) -> bool| -> IndexSet<_> {
-            touches.iter().filter(|touch| test(touch)).filter_map(|touch| touch.variable).collect()
-        };
-        let (read, far) = (variables(|it| it.mode == Mode::Read), variables(|it| it.distance != Some(0)));
-        let is_tangled = |variable| read.contains(&variable) && far.contains(&variable);
-        match touches.iter().find(|touch| touch.mode != Mode::Read && touch.variable.is_some_and(is_tangled)) {
-            Some(touch) => {
-                Err(refusal(touch.span, "this writes what other elements read, so it is an order-dependent map"))
-            }
-            None => Ok(()),
-        }
     }
 
     fn too_far(&self, touch: &Touch) -> Fault {

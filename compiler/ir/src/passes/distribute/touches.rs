@@ -1,6 +1,6 @@
 //! Lists the places over sets that code touches, and how far each is from the element of its loop.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use simc_model::{Dim, SetId, SetKind, Span};
 use simc_types::typed::Arithmetic;
@@ -66,6 +66,8 @@ struct Walk<'a> {
     element: Option<IndexId>,
     first_layer: usize,
     distances: HashMap<IndexId, Option<usize>>,
+    /// These go along rows that only their owners know, so the halo may end at them.
+    dead_ends: HashSet<IndexId>,
     span: Span,
     touches: Vec<Touch>,
 }
@@ -73,7 +75,7 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn new(survey: Survey<'a>, element: Option<IndexId>, span: Span) -> Self {
         let distances = element.map(|element| (element, Some(0))).into_iter().collect();
-        Self { survey, element, first_layer: 0, distances, span, touches: Vec::new() }
+        Self { survey, element, first_layer: 0, distances, dead_ends: HashSet::new(), span, touches: Vec::new() }
     }
 
     fn product(&mut self, stage: &Stage) {
@@ -108,11 +110,13 @@ impl<'a> Walk<'a> {
     /// An index goes along the row of an entry, or else through its whole set.
     fn bind(&mut self, index: IndexId, entry: Option<&Access>) {
         let Some(set) = self.survey.names.set_of(index) else { return };
-        let along = |entry: &Access| {
-            Some(self.onward(self.distance(&entry.indices[0], set)?, self.survey.widths.of(entry.variable)))
-        };
+        let along =
+            |entry: &Access| Some(self.onward(self.row_distance(entry)?, self.survey.widths.of(entry.variable)));
         let distance = entry.and_then(along);
         self.distances.insert(index, distance);
+        if entry.is_some_and(|entry| self.survey.widths.is_irregular(entry.variable)) {
+            self.dead_ends.insert(index);
+        }
         self.add(set, None, Mode::Read, distance, distance.unwrap_or(0));
     }
 
@@ -147,7 +151,7 @@ impl<'a> Walk<'a> {
         });
         let Some((set, distance)) = places.next() else { return };
         let (distance, depth) = match (distance, places.next()) {
-            (Some(row), Some((_, Some(column)))) => {
+            (Some(row), Some((_, Some(column)))) if self.row_distance(access).is_some() => {
                 // A write matters only if it is to a row of the rank's own.
                 let from = if mode == Mode::Read { row.min(column) } else { 0 };
                 (Some(row), self.onward(from, self.survey.widths.of(access.variable)).max(row).max(column))
@@ -160,6 +164,12 @@ impl<'a> Walk<'a> {
 
     fn add(&mut self, set: SetId, variable: Option<VariableId>, mode: Mode, distance: Option<usize>, depth: usize) {
         self.touches.push(Touch { span: self.span, set, variable, mode, distance, depth });
+    }
+
+    fn row_distance(&self, entry: &Access) -> Option<usize> {
+        let (row, (rows, _)) = (&entry.indices[0], self.survey.names.variable(entry.variable).ty.sparse_sets()?);
+        let is_dead_end = self.dead_ends.iter().any(|&index| row.mentions(index));
+        self.distance(row, rows).filter(|_| !is_dead_end || self.survey.widths.of(entry.variable) == 0)
     }
 
     fn onward(&self, distance: usize, steps: usize) -> usize {

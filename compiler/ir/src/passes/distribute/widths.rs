@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
-use simc_engine::manifest::{GraphRule, Pairing, Rule};
+use simc_engine::manifest::{GraphRule, Pairing, Role, Rule};
 use simc_model::{Fault, SetId, Span};
 
 use super::groups::Groups;
@@ -15,17 +15,24 @@ use crate::tensor::{Kind, Module, Pattern, VariableId};
 pub struct Widths {
     /// The most that each ever has, with the set of its rows.
     widths: IndexMap<VariableId, (SetId, usize)>,
-    /// These get entries one at a time, so only a row's owner knows its pattern.
+    /// These get entries from the host or one at a time, so only a row's owner knows its pattern.
     irregular: HashSet<VariableId>,
 }
 
 pub fn irregular(span: Span) -> Fault {
-    refusal(span, "this needs other rows of a matrix that got entries one at a time")
+    refusal(span, "this transposes or composes a matrix that is an extern, or got entries one at a time")
 }
 
 impl Widths {
     pub fn find(module: &Module, groups: &Groups) -> Result<Self, Fault> {
         let (mut found, mut has_grown) = (Self::default(), true);
+        for (matrix, variable) in (0..).map(VariableId).zip(&module.names.variables) {
+            // The engine holds every column that a host gives, but nothing beyond it.
+            if let (Some((rows, _)), Role::Extern(_) | Role::Argument) = (variable.ty.sparse_sets(), &variable.role) {
+                found.widths.insert(matrix, (rows, 1));
+                found.irregular.insert(matrix);
+            }
+        }
         while std::mem::take(&mut has_grown) {
             each_statement(module, |statement| {
                 let span = statement.span;
@@ -83,6 +90,11 @@ impl Widths {
             }
             Rule::Graph(GraphRule::Full { .. }) => return Err(refusal(span, "this makes a matrix with every entry")),
             Rule::Transpose(rows) | Rule::Pair(Pairing::Product, _, rows) if self.has_irregular(rows) => {
+                return Err(irregular(span));
+            }
+            Rule::Pair(Pairing::Product, left, right)
+                if self.has_irregular(left) && self.of_pattern(right, span)? > 0 =>
+            {
                 return Err(irregular(span));
             }
             Rule::Transpose(inner) => self.of_pattern(inner, span)?,

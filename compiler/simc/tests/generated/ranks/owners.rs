@@ -52,14 +52,24 @@ impl Owners {
             share.portions.push(Portion { numbers, whole_size: set.size, whole_grid: set.grid.clone() });
         }
         for (declared, tensor) in schema.externs.iter().zip(&whole.externs) {
-            let zeros = Tensor::zeros(&declared.ty, |set| own(set).count());
-            let values = match declared.ty.axes().next() {
-                Some(Dim::Set(set)) if tensor.pattern.is_none() => keep(&tensor.values, |at| {
-                    self.sets[set.index()][at / (tensor.values.len() / whole.size_of(set))] == rank
-                }),
-                _ => tensor.values.clone(),
+            let (mut part, Some(Dim::Set(set))) =
+                (Tensor::zeros(&declared.ty, |set| own(set).count()), declared.ty.axes().next())
+            else {
+                share.state.externs.push(tensor.clone());
+                continue;
             };
-            share.state.externs.push(Tensor { values, ..zeros });
+            let entries = |row| tensor.pattern.as_ref().map_or(row..row + 1, |pattern| pattern.row(row));
+            let is_own: Vec<bool> = (0..whole.size_of(set))
+                .flat_map(|row| entries(row).map(move |_| self.sets[set.index()][row] == rank))
+                .collect();
+            part.values = keep(&tensor.values, |at| is_own[at / (tensor.values.len() / is_own.len())]);
+            if let (Some(pattern), Some(whole)) = (&mut part.pattern, &tensor.pattern) {
+                pattern.columns = kept(&whole.columns, |at| is_own[at]);
+                own(set).enumerate().for_each(|(at, row)| {
+                    pattern.row_starts[at + 1] = pattern.row_starts[at] + entries(row).len() as u32
+                });
+            }
+            share.state.externs.push(part);
         }
         share
     }

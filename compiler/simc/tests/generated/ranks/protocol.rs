@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use simc::pipeline::{self, Instance};
 use simc_host::Host;
-use simc_model::{ExternId, Fault, SetId, Tensor, Values};
-use simc_ranks::{Share, on_threads};
+use simc_model::{ExternId, Fault, Pattern, SetId, Tensor, Values};
+use simc_ranks::{Portion, Share, on_threads};
 use simc_types::typed::FunctionId;
 
 use super::cases::worlds;
@@ -119,5 +119,29 @@ fn shares_that_make_no_whole_are_refused_on_all_ranks() {
         let text = "export func main()  nodes.b = map pull to springs reduce +;  end";
         let (ends, _) = on_ranks(text, |rank, share| (rank == 1).then(|| damage(share)).unwrap_or(()), |_, _, _| ());
         assert!(ends.iter().all(|end| end.as_ref().is_err_and(|fault| fault.message.contains(words))), "{ends:?}");
+    }
+}
+
+#[test]
+fn a_host_can_give_a_matrix_that_no_edges_made() {
+    let text = "extern A : matrix[nodes,nodes](float);
+                export func main()  nodes.b = A * nodes.a;  end";
+    let reverse = |_, share: &mut Share| {
+        let Portion { numbers, whole_size, .. } = &share.portions[Set::Nodes as usize];
+        share.state.sets[Set::Nodes as usize].fields[0] = Values::Float(numbers.iter().map(|&it| it.into()).collect());
+        let matrix = share.state.externs.last_mut().unwrap();
+        let columns = numbers.iter().map(|number| *whole_size as u32 - 1 - number).collect();
+        matrix.pattern = Some(Pattern { row_starts: (0..=numbers.len() as u32).collect(), columns });
+        matrix.values = Values::Float(vec![1.0; numbers.len()]);
+    };
+    let (ends, _) = on_ranks(text, reverse, |_, instance, functions| {
+        instance.call(functions[0], &[]).unwrap();
+        let mut state = instance.state().unwrap();
+        let columns = state.externs.pop().unwrap().pattern.unwrap().columns;
+        (state.sets[Set::Nodes as usize].fields.swap_remove(1), columns)
+    });
+    for (product, columns) in ends.into_iter().map(Result::unwrap) {
+        assert!(!columns.is_empty());
+        assert_eq!(product, Values::Float(columns.into_iter().map(f64::from).collect()));
     }
 }

@@ -24,8 +24,9 @@ impl Instance {
         let kernel = &executable.manifest().kernels[id.index()];
         // Tasks decide the bits of sums, so they never depend on what is stale.
         let has_batches = kernel.tilings.is_empty() && (*spills || !reads.is_empty());
+        let overlaps = has_batches && self.ranks.as_ref().is_some_and(|ranks| !ranks.has_given_rows);
         let failed = self.refresh_halos(reads, |instance, parts| {
-            has_batches.then(|| instance.run_batch(executable, id, parts, true)).flatten()
+            overlaps.then(|| instance.run_batch(executable, id, parts, true)).flatten()
         });
         self.work += kernel.set.map_or(0, |set| self.shown(set).len());
         if failed.is_some() {
@@ -40,7 +41,10 @@ impl Instance {
         if !has_batches {
             return Ok(self.run_all(executable, id));
         }
-        Ok(self.with_ranks(|instance, ranks| instance.run_batch(executable, id, &ranks.parts, false)))
+        let mut left = [true, false].into_iter().skip(overlaps.into());
+        Ok(self.with_ranks(|instance, ranks| {
+            left.find_map(|is_inner| instance.run_batch(executable, id, &ranks.parts, is_inner))
+        }))
     }
 
     fn run_batch(&mut self, executable: &Executable, id: KernelId, parts: &[Part], is_inner: bool) -> Option<usize> {

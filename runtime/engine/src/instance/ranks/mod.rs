@@ -33,6 +33,22 @@ pub struct Ranks {
     values: Vec<f64>,
     /// It is in a serial loop, whose requests are its own affair.
     is_apart: bool,
+    /// A host has given a matrix, any of whose rows may reach the halo.
+    has_given_rows: bool,
+}
+
+impl Ranks {
+    /// The positions of the columns that a host gives.
+    pub fn place_columns(&mut self, set: SetId, columns: &[u32]) -> Result<Vec<u32>, String> {
+        if columns.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.has_given_rows = true;
+        let held: HashMap<u32, u32> = self.parts[set.index()].numbers.iter().copied().zip(0..).collect();
+        let missing =
+            |column| format!("column {column} of this matrix is beyond the halo of rank {}", self.link.network.rank());
+        columns.iter().map(|column| held.get(column).copied().ok_or_else(|| missing(column))).collect()
+    }
 }
 
 impl Instance {
@@ -58,6 +74,7 @@ impl Instance {
             parcels: Parcels::default(),
             values: Vec::new(),
             is_apart: false,
+            has_given_rows: false,
         };
         let instance = Self::assemble(Arc::clone(&executable), share.state, host, (topology, pool), None, Some(ranks));
         network.agree(instance).map_err(Fault::new)
@@ -70,6 +87,11 @@ impl Instance {
     /// The positions of the elements that the host sees, in its order.
     pub(super) fn shown(&self, set: SetId) -> &[u32] {
         self.part(set).map_or(&self.topology.set(set).positions, |part| &part.own)
+    }
+
+    /// The host's number for each position. On a rank, it is that in the whole.
+    pub(super) fn numbers(&self, set: SetId) -> &[u32] {
+        self.part(set).map_or(&self.topology.set(set).numbers, |part| &part.numbers)
     }
 
     pub(super) fn part(&self, set: SetId) -> Option<&Part> {
