@@ -92,18 +92,7 @@ fn accepted_part(case: &Case) -> Case {
         let spans = match refusal(&case) {
             Ok(None) => return case,
             Ok(Some(fault)) if !fault.message.contains("not distributed") => return case,
-            Ok(Some(fault)) => {
-                if std::env::var_os("WHY").is_some() {
-                    let line = fault.span.and_then(|span| line_of(&case, span));
-                    eprintln!(
-                        "WHY {} @@ {} @@ {:?}",
-                        fault.message,
-                        case.seed,
-                        line.and_then(|it| case.text.lines().nth(it))
-                    );
-                }
-                fault.span.into_iter().collect()
-            }
+            Ok(Some(fault)) => fault.span.into_iter().collect(),
             Err(spans) => spans,
         };
         let last = case.text.lines().count() - 1;
