@@ -36,9 +36,14 @@ enum Stage {
 impl Destination {
     /// Finds out now, and not after a long run, whether the file can be written. It leaves the file as it is.
     pub fn check(path: &Path) -> Result<Self> {
-        let destination = Self { path: path.to_owned(), family: resolve(path) };
+        let destination = Self::unchecked(path);
         destination.probe().map_err(|cause| destination.error(cause))?;
         Ok(destination)
+    }
+
+    /// For a file that another rank checks or writes.
+    pub fn unchecked(path: &Path) -> Self {
+        Self { path: path.to_owned(), family: resolve(path) }
     }
 
     /// Another file of the same sequence.

@@ -7,6 +7,7 @@ mod destination;
 mod draft;
 pub mod export;
 mod json;
+pub mod shares;
 
 pub use destination::{Destination, Growing, resolve};
 pub use draft::{Body, Draft, is_for_obstacles, read_value, write_elements};

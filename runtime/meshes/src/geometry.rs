@@ -71,15 +71,12 @@ impl PointSet {
         // The edges of a `var` set differ from frame to frame.
         for edges in schema.set_ids().filter(|&edges| !schema.set(edges).computed) {
             let (homes, corners) = (schema.set(edges).endpoints(), &state.sets[edges.index()].endpoints);
-            let shape = match (homes.len(), parts.get(edges.index()).copied().flatten()) {
-                _ if corners.is_empty() || homes.iter().any(|&home| home != set) => None,
-                (2, _) => Some(Shape::Line),
-                (3, _) => Some(Shape::Triangle),
-                (4, Some(part)) => part.shape(),
-                (4, None) => shape_of_four(corners, |point| points.position(state, point as usize)),
-                (8, _) => Some(Shape::Hexahedron),
-                _ => None,
-            };
+            if corners.is_empty() || homes.iter().any(|&home| home != set) {
+                continue;
+            }
+            let (part, position) =
+                (parts.get(edges.index()).copied().flatten(), |at| points.position(state, at as usize));
+            let shape = CellSet::shape_of(homes.len(), part, corners, position);
             points.cell_sets.extend(shape.map(|shape| CellSet { set: edges, shape, corners: corners.clone() }));
         }
         Some(points)
@@ -110,6 +107,28 @@ impl PointSet {
 }
 
 impl CellSet {
+    /// Whether edges of this arity, which a mesh filled with this part, can be cells.
+    pub fn may_be(arity: usize, part: Option<Part>) -> bool {
+        Self::shape_of(arity, part.or(Some(Part::Tets)), &[], |_| [0.0; 3]).is_some()
+    }
+
+    /// `None` if such edges are not cells.
+    pub fn shape_of(
+        arity: usize,
+        part: Option<Part>,
+        corners: &[u32],
+        position: impl Fn(u32) -> [f64; 3],
+    ) -> Option<Shape> {
+        match (arity, part) {
+            (2, _) => Some(Shape::Line),
+            (3, _) => Some(Shape::Triangle),
+            (4, Some(part)) => part.shape(),
+            (4, None) => shape_of_four(corners, position),
+            (8, _) => Some(Shape::Hexahedron),
+            _ => None,
+        }
+    }
+
     pub fn each(&self) -> std::slice::ChunksExact<'_, u32> {
         self.corners.chunks_exact(self.shape.corners())
     }

@@ -1,4 +1,4 @@
-//! What surrounds a checkpoint's contents: the marks at its ends, its version and its checksum.
+//! What surrounds the contents of a checkpoint or an index: the marks at its ends, its version and its checksum.
 //!
 //! Invariant: no contents are given out until the whole file is known to be intact.
 
@@ -8,7 +8,6 @@ use crc32fast::Hasher;
 
 use super::{damaged, unreadable};
 
-const OPENING: &[u8; 8] = b"SIMCCKPT";
 const CLOSING: &[u8; 8] = b"SIMC-END";
 const VERSION: u32 = 1;
 /// The length of each end: a mark, and the version or the checksum.
@@ -20,9 +19,13 @@ pub struct Summing<'a, W> {
     pub hasher: &'a mut Hasher,
 }
 
-pub fn write<W: Write>(out: W, contents: impl FnOnce(&mut Summing<W>) -> io::Result<()>) -> io::Result<()> {
+pub fn write<W: Write>(
+    out: W,
+    mark: &[u8; 8],
+    contents: impl FnOnce(&mut Summing<W>) -> io::Result<()>,
+) -> io::Result<()> {
     let mut summing = Summing { out, hasher: &mut Hasher::new() };
-    summing.write_all(OPENING)?;
+    summing.write_all(mark)?;
     summing.write_all(&VERSION.to_le_bytes())?;
     contents(&mut summing)?;
     summing.write_all(CLOSING)?;
@@ -30,10 +33,10 @@ pub fn write<W: Write>(out: W, contents: impl FnOnce(&mut Summing<W>) -> io::Res
 }
 
 /// Gives the contents.
-pub fn open<R: Read + Seek>(mut file: R) -> Result<Take<R>, String> {
+pub fn open<R: Read + Seek>(mut file: R, mark: &[u8; 8]) -> Result<Take<R>, String> {
     let length = file.seek(SeekFrom::End(0)).map_err(unreadable)?;
     let (opening, version) = read_end(&mut file, 0).map_err(unreadable)?;
-    if !OPENING.starts_with(&opening) {
+    if !mark.starts_with(&opening) {
         return Err("this is not a checkpoint, or its start is damaged".to_owned());
     }
     if let Some(version) = version.filter(|&version| version != VERSION) {
@@ -56,7 +59,7 @@ fn read_end(file: &mut (impl Read + Seek), offset: u64) -> io::Result<(Vec<u8>, 
     let mut mark = Vec::new();
     file.seek(SeekFrom::Start(offset))?;
     file.take(END_BYTES).read_to_end(&mut mark)?;
-    let number = mark.split_off(mark.len().min(OPENING.len()));
+    let number = mark.split_off(mark.len().min(CLOSING.len()));
     Ok((mark, number.try_into().ok().map(u32::from_le_bytes)))
 }
 

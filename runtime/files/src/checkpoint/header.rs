@@ -2,11 +2,14 @@
 //!
 //! Invariant: the stored form is spelled out here, so a change to the model's types cannot change it.
 
+use std::io::Read;
+
 use serde::{Deserialize, Serialize};
 use simc_meshes::Part;
 use simc_model::{Dim, Precision, Scalar, Schema, Set, SetId, SetKind, TensorType};
 
-use super::{Checkpoint, Progress, damaged};
+use super::arrays::Reader;
+use super::{Label, Progress, damaged};
 use crate::error::excerpt;
 
 /// A set's name is repeated for each field, so a very long one is shortened there.
@@ -14,15 +17,15 @@ const MAX_NAME_BYTES: usize = 100;
 
 #[derive(Serialize, Deserialize)]
 pub struct Header {
-    pub progress: Progress,
-    pub precision: StoredPrecision,
+    progress: Option<Progress>,
+    precision: StoredPrecision,
     pub sets: Vec<StoredSet>,
     externs: Vec<Declaration>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum StoredPrecision {
+enum StoredPrecision {
     F32,
     F64,
 }
@@ -46,20 +49,37 @@ struct Declaration {
 }
 
 impl Header {
-    pub fn of(checkpoint: &Checkpoint, schema: &Schema) -> Self {
+    /// `shapes` has the size and the grid of each set.
+    pub fn of<'a>(label: &Label, shapes: impl Iterator<Item = (usize, &'a [usize])>, schema: &Schema) -> Self {
         let mut sets = declared_sets(schema);
-        for ((stored, set), part) in sets.iter_mut().zip(&checkpoint.state.sets).zip(&checkpoint.parts) {
-            (stored.size, stored.grid) = (set.size, set.grid.clone());
+        for (stored, (size, grid)) in sets.iter_mut().zip(shapes) {
+            (stored.size, stored.grid) = (size, grid.to_vec());
+        }
+        for (stored, part) in sets.iter_mut().zip(&label.parts) {
             stored.part = part.map(|part| part.name().to_owned());
         }
-        let precision = match checkpoint.precision {
+        let precision = match label.precision {
             Precision::F32 => StoredPrecision::F32,
             Precision::F64 => StoredPrecision::F64,
         };
-        Self { progress: checkpoint.progress.clone(), precision, sets, externs: declared_externs(schema) }
+        Self { progress: label.progress.clone(), precision, sets, externs: declared_externs(schema) }
     }
 
-    pub fn check_declarations(&self, schema: &Schema) -> Result<(), String> {
+    /// Refuses that of a program with other sets, fields or externs.
+    pub fn read(body: &mut Reader<impl Read>, schema: &Schema) -> Result<Self, String> {
+        let header: Self = serde_json::from_slice(&body.array(u8::from_le_bytes)?).map_err(damaged)?;
+        header.check_declarations(schema)?;
+        Ok(header)
+    }
+
+    pub fn into_label(self, schema: &Schema) -> Result<Label, String> {
+        if self.progress.as_ref().is_some_and(|it| it.frames.is_some_and(|frames| frames.count > it.step)) {
+            return Err(damaged("it counts more frames than steps"));
+        }
+        Ok(Label { parts: self.parts(schema)?, precision: self.precision.into(), progress: self.progress })
+    }
+
+    fn check_declarations(&self, schema: &Schema) -> Result<(), String> {
         let (sets, externs) = (declared_sets(schema), declared_externs(schema));
         let (stored, declared) = (flatten(&self.sets, &self.externs), flatten(&sets, &externs));
         if stored == declared && self.sets.len() == sets.len() {
@@ -68,13 +88,24 @@ impl Header {
         Err(format!("this checkpoint is of a different program: {}", difference(&stored, &declared)))
     }
 
-    pub fn parts(&self, schema: &Schema) -> Result<Vec<Option<Part>>, String> {
+    fn parts(&self, schema: &Schema) -> Result<Vec<Option<Part>>, String> {
         let parse = |name: &str, set: &Set| match name.parse::<Part>() {
             Ok(part) if part.fits(set.endpoints().len()) => Ok(part),
             _ => Err(damaged(format!("`{}` cannot hold `{}`", set.name, excerpt(name)))),
         };
         let pairs = self.sets.iter().zip(&schema.sets);
         pairs.map(|(stored, set)| stored.part.as_deref().map(|name| parse(name, set)).transpose()).collect()
+    }
+}
+
+/// As a message to other ranks.
+impl Label {
+    pub(super) fn to_bytes(&self, schema: &Schema) -> Result<Vec<u8>, String> {
+        serde_json::to_vec(&Header::of(self, std::iter::empty(), schema)).map_err(|cause| cause.to_string())
+    }
+
+    pub(super) fn from_bytes(bytes: &[u8], schema: &Schema) -> Result<Self, String> {
+        serde_json::from_slice::<Header>(bytes).map_err(damaged)?.into_label(schema)
     }
 }
 

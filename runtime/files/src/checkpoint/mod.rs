@@ -2,10 +2,11 @@
 //!
 //! Invariant: format 1 never changes, and what is read is valid for the program, whatever the file held.
 
-mod arrays;
+pub(crate) mod arrays;
 mod envelope;
 mod header;
 mod log;
+mod pieces;
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
@@ -19,7 +20,10 @@ use simc_model::{Dim, Extern, Pattern, Precision, Schema, SetState, State, Tenso
 use self::arrays::{Reader, write_array, write_values};
 use self::header::Header;
 pub use self::log::{FrameLog, LogPrefix, LoggedFrames, outline};
+pub use self::pieces::{Label, PieceWriter, is_index, load, open_whole, pieces_folder, remove_pieces, write_pieces};
 use crate::error::Error;
+
+const MARK: &[u8; 8] = b"SIMCCKPT";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint {
@@ -53,8 +57,11 @@ pub struct Frames {
 
 impl Checkpoint {
     pub fn write(&self, out: &mut impl Write, schema: &Schema) -> io::Result<()> {
-        envelope::write(out, |out| {
-            write_array(out, &serde_json::to_vec(&Header::of(self, schema))?, u8::to_le_bytes)?;
+        let label =
+            Label { progress: Some(self.progress.clone()), precision: self.precision, parts: self.parts.clone() };
+        let shapes = self.state.sets.iter().map(|set| (set.size, &set.grid[..]));
+        envelope::write(out, MARK, |out| {
+            write_array(out, &serde_json::to_vec(&Header::of(&label, shapes, schema))?, u8::to_le_bytes)?;
             for set in &self.state.sets {
                 write_array(out, &set.endpoints, u32::to_le_bytes)?;
                 set.fields.iter().try_for_each(|values| write_values(out, values))?;
@@ -70,15 +77,16 @@ impl Checkpoint {
         })
     }
 
-    /// Refuses the checkpoint of a program with other sets, fields or externs.
+    /// A single file, or an index of pieces. Refuses the checkpoint of a program with other sets, fields or externs.
     pub fn open(path: &Path, schema: &Schema) -> Result<Self, Error> {
-        open_regular(path).and_then(|file| Self::read(file, schema)).map_err(|cause| Error::new(path.display(), cause))
+        let (Label { progress, precision, parts }, state) = Label::open(path, schema)?;
+        let cause = "this is a partition of a first state, and not a checkpoint";
+        Ok(Self { progress: progress.ok_or_else(|| Error::new(path.display(), cause))?, precision, parts, state })
     }
 
     pub fn read(file: impl Read + Seek, schema: &Schema) -> Result<Self, String> {
-        let mut body = Reader(envelope::open(file)?);
-        let header: Header = serde_json::from_slice(&body.array(u8::from_le_bytes)?).map_err(damaged)?;
-        header.check_declarations(schema)?;
+        let mut body = Reader(envelope::open(file, MARK)?);
+        let header = Header::read(&mut body, schema)?;
         let mut state = State::default();
         for (set, declared) in header.sets.iter().zip(&schema.sets) {
             let endpoints = body.array(u32::from_le_bytes)?;
@@ -90,10 +98,8 @@ impl Checkpoint {
         }
         body.expect_end()?;
         state.validate(schema).map_err(damaged)?;
-        if header.progress.frames.is_some_and(|frames| frames.count > header.progress.step) {
-            return Err(damaged("it counts more frames than steps"));
-        }
-        Ok(Self { parts: header.parts(schema)?, precision: header.precision.into(), progress: header.progress, state })
+        let Label { progress, precision, parts } = header.into_label(schema)?;
+        Ok(Self { progress: progress.ok_or_else(|| damaged("it has no `progress`"))?, precision, parts, state })
     }
 }
 

@@ -1,11 +1,17 @@
 //! Single values, from the command line or a scene.
 
 use serde_json::Value;
-use simc_model::{Scalar, SetId, TensorType, Values};
+use simc_model::{Dim, Scalar, Schema, SetId, TensorType, Values};
 
 use super::Draft;
 use crate::error::{Error, excerpt, position_of};
 use crate::json::{self, Array};
+
+/// What a name stands for: a field of a set, or an extern, by its position.
+pub(crate) enum Target {
+    Field(SetId, usize),
+    Extern(usize),
+}
 
 impl Draft<'_> {
     /// Sets an extern, or `SET.FIELD` of every element. A scalar fills a tensor.
@@ -19,18 +25,46 @@ impl Draft<'_> {
         self.try_assign(name, |ty| to_array(value, ty), place)
     }
 
+    /// The components that `assign` would repeat, and the size of the set that they are a list over.
+    pub(crate) fn read_assignment(
+        schema: &Schema,
+        name: &str,
+        text: &str,
+    ) -> Result<(Target, Values, Option<usize>), Error> {
+        let read = Draft::new(schema).read_for(name, |ty| parse(text, ty));
+        let (target, array) = read.map_err(|cause| Error::new(format!("--set {name}"), cause))?;
+        let size = match target {
+            Target::Field(..) => None,
+            Target::Extern(position) => {
+                let mut extents = schema.externs[position].ty.axes().zip(&array.extents);
+                extents.find_map(|(axis, extent)| extent.filter(|_| matches!(axis, Dim::Set(_))))
+            }
+        };
+        Ok((target, array.values, size))
+    }
+
     fn try_assign(
         &mut self,
         name: &str,
         read: impl Fn(&TensorType) -> Result<Array, String>,
         place: &str,
     ) -> Result<(), String> {
+        match self.read_for(name, read)? {
+            (Target::Field(set, field), array) => self.give_field(set, field, array.values),
+            (Target::Extern(position), array) => self.give_extern(position, array, place)?,
+        }
+        Ok(())
+    }
+
+    fn read_for(
+        &self,
+        name: &str,
+        read: impl Fn(&TensorType) -> Result<Array, String>,
+    ) -> Result<(Target, Array), String> {
         if let Some((set, field)) = name.split_once('.') {
             let set = SetId::new(position_of("set", set, &self.set_names())?);
             let field = position_of("field", field, &self.field_names(set))?;
-            let array = read(&self.schema.set(set).fields[field].ty)?;
-            self.give_field(set, field, array.values);
-            return Ok(());
+            return Ok((Target::Field(set, field), read(&self.schema.set(set).fields[field].ty)?));
         }
         if self.set_names().contains(&name) {
             return Err(format!("`{name}` is a set; name one of its fields, as `{name}.FIELD`"));
@@ -41,7 +75,7 @@ impl Draft<'_> {
         if ty.sparse_sets().is_some() {
             return Err(format!("`{name}` is a system matrix; give it with --data"));
         }
-        self.give_extern(position, read(ty)?, place)
+        Ok((Target::Extern(position), read(ty)?))
     }
 
     fn field_named(&self, name: &str) -> Option<String> {

@@ -114,7 +114,7 @@ fn finish_extern(declared: &Extern, given: Option<Given<ExternValue>>, sizes: &S
     Ok(tensor)
 }
 
-fn repeat(given: Option<Values>, scalar: Scalar, count: usize) -> Values {
+pub(crate) fn repeat(given: Option<Values>, scalar: Scalar, count: usize) -> Values {
     match given {
         Some(values) if values.len() == count => values,
         Some(values) => gather(&values, (0..count).map(|position| position % values.len())),

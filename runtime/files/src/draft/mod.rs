@@ -13,8 +13,10 @@ use std::path::Path;
 
 use simc_model::{Dim, Schema, Set, SetId, SetKind, State, Values};
 
+pub(crate) use assign::Target;
 pub use assign::{read_value, write_elements};
 pub use fill::Body;
+pub(crate) use finish::repeat;
 pub(crate) use sparse::Entries;
 
 use crate::error::Error;

@@ -11,7 +11,7 @@ pub fn write_pvd<'a>(out: &mut impl Write, frames: impl IntoIterator<Item = (usi
     writeln!(out, "</Collection>\n</VTKFile>")
 }
 
-fn escaped(name: &str) -> io::Result<String> {
+pub(super) fn escaped(name: &str) -> io::Result<String> {
     let escape = |letter| match letter {
         '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => Ok(format!("&#{};", u32::from(letter))),
         '\0'..' ' | '\u{fffe}' | '\u{ffff}' => Err(io::Error::other(format!("XML cannot hold the name {name:?}"))),

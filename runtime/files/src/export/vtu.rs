@@ -2,13 +2,16 @@
 
 use std::io::{self, Write};
 
-use simc_meshes::{Geometry, Lattice, Shape};
+use simc_meshes::{Cells, Geometry, Lattice, Shape};
 use simc_model::{Scalar, Schema, SetId, State};
 
-use super::array::{Array, FLOAT64, INT32, INT64, UINT8, number_of, write_scalars};
-use super::columns::{Kind, Rows, Table};
+use super::array::{Array, FLOAT64, INT32, INT64, Number, UINT8, number_of, write_scalars};
+use super::columns::{Column, Kind, Rows, Table};
 use super::in_memory;
-use super::points::{Points, numbered};
+use super::points::{Numbers, Points, numbered};
+
+/// In a piece, the number that each point has in the whole mesh. No field can have this name.
+const POINT_NUMBERS: &str = "point-number";
 
 #[derive(Clone, Debug)]
 pub struct Vtu {
@@ -29,7 +32,7 @@ struct Data {
 }
 
 /// Consecutive cells of one shape. Vertices have none.
-struct Block {
+pub(super) struct Block {
     shape: Option<Shape>,
     corners: Vec<u32>,
     /// The sets whose elements they are. A mesh gives the same cells to every set of one arity.
@@ -40,7 +43,13 @@ struct Block {
 
 impl Vtu {
     pub fn new(schema: &Schema, geometry: &Geometry) -> Self {
-        let (points, blocks) = (Points::of(geometry), blocks(geometry));
+        let loose = geometry.point_sets.iter().map(|points| (Lattice::new(&points.lattice).cells(), points.size));
+        Self::of_blocks(schema, geometry, &blocks(geometry, loose, |is_so| is_so), None)
+    }
+
+    pub(super) fn of_blocks(schema: &Schema, geometry: &Geometry, blocks: &[Block], numbers: Option<Numbers>) -> Self {
+        let mut points = Points::of(geometry);
+        points.numbers = numbers;
         let rows = blocks.iter().map(|block| Rows { sets: block.sets.clone(), count: block.count() }).collect();
         let owners = blocks.iter().map(|block| *block.sets.first().unwrap_or(&block.home.0));
         let externs = schema.externs.iter().enumerate().filter(|(_, it)| it.ty.order() == 0).filter_map(|(at, it)| {
@@ -51,7 +60,7 @@ impl Vtu {
             cell_data: Data::new(Table::new(schema, rows, |_, _| true), owners),
             points,
             externs: externs.collect(),
-            cells: in_memory(|out| write_cells(out, &blocks)),
+            cells: in_memory(|out| write_cells(out, blocks)),
         }
     }
 
@@ -74,6 +83,10 @@ impl Vtu {
         let (points, cells) = (self.points.count(), self.cell_data.table.row_count());
         writeln!(out, "</FieldData>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n<PointData>")?;
         self.point_data.write(out, frame)?;
+        if let Some(sets) = &self.points.numbers {
+            let numbers = sets.iter().flat_map(|(first, numbers)| numbers.iter().map(move |&it| first + i64::from(it)));
+            write_scalars(out, POINT_NUMBERS, INT64, points, numbers.map(i64::to_le_bytes))?;
+        }
         writeln!(out, "</PointData>\n<CellData>")?;
         self.cell_data.write(out, frame)?;
         writeln!(out, "</CellData>\n<Points>")?;
@@ -86,6 +99,18 @@ impl Vtu {
         out.write_all(&self.cells)?;
         writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
     }
+
+    /// What the index of such pieces says of their arrays.
+    pub(super) fn declare_arrays(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "<PPointData>")?;
+        self.point_data.declare(out)?;
+        declare(out, POINT_NUMBERS, INT64, 1)?;
+        writeln!(out, "</PPointData>\n<PCellData>")?;
+        self.cell_data.declare(out)?;
+        writeln!(out, "</PCellData>\n<PPoints>")?;
+        declare(out, "Points", FLOAT64, 3)?;
+        writeln!(out, "</PPoints>")
+    }
 }
 
 impl Data {
@@ -95,15 +120,14 @@ impl Data {
         Self { sets: if table.rows.len() > 1 { in_memory(write) } else { Vec::new() }, table }
     }
 
-    /// ParaView takes three numbers for a vector and nine for a tensor, so those of the plane are padded with zeros.
+    fn declare(&self, out: &mut impl Write) -> io::Result<()> {
+        self.table.columns.iter().try_for_each(|it| declare(out, &it.name, number_of(&it.kind), padded_width(it)))?;
+        if self.sets.is_empty() { Ok(()) } else { declare(out, "set", INT32, 1) }
+    }
+
     fn write(&self, out: &mut impl Write, frame: &State) -> io::Result<()> {
         for column in &self.table.columns {
-            let kind = &column.kind;
-            let width = match (kind.scalar, &kind.extents[..]) {
-                (Scalar::Float, [2]) => 3,
-                (Scalar::Float, [2, 2]) => 9,
-                _ => kind.width(),
-            };
+            let (kind, width) = (&column.kind, padded_width(column));
             let (size, is_padded_matrix) = (kind.size(), width == 9 && kind.width() == 4);
             let mut array = Array::begin(out, &column.name, number_of(kind), width, self.table.row_count())?;
             for rows in &self.table.rows {
@@ -125,21 +149,41 @@ impl Data {
     }
 }
 
+/// ParaView takes three numbers for a vector and nine for a tensor, so those of the plane are padded with zeros.
+fn padded_width(Column { kind, .. }: &Column) -> usize {
+    match (kind.scalar, &kind.extents[..]) {
+        (Scalar::Float, [2]) => 3,
+        (Scalar::Float, [2, 2]) => 9,
+        _ => kind.width(),
+    }
+}
+
+fn declare(out: &mut impl Write, name: &str, (number, _): Number, width: usize) -> io::Result<()> {
+    writeln!(out, r#"<PDataArray type="{number}" Name="{name}" NumberOfComponents="{width}"/>"#)
+}
+
 /// Each set of cells, the cells of each lattice, and a vertex for each point of a set that has neither.
-fn blocks(geometry: &Geometry) -> Vec<Block> {
+/// `loose` has, for each set of points, the cells of its lattice and how many points would get a vertex.
+pub(super) fn blocks(
+    geometry: &Geometry,
+    loose: impl IntoIterator<Item = (Option<Cells>, usize)>,
+    holds_in_all_pieces: impl Fn(bool) -> bool,
+) -> Vec<Block> {
     let mut all = Vec::new();
-    for (first, points) in numbered(geometry) {
+    for ((first, points), (lattice, vertices)) in numbered(geometry).zip(loose) {
         let block = |shape, corners, sets| Block { shape, corners, sets, home: (points.set, first) };
-        let lattice = Lattice::new(&points.lattice).cells();
         let mut blocks = Vec::from_iter(lattice.map(|cells| block(Some(cells.shape), cells.corners, Vec::new())));
         for cells in &points.cell_sets {
-            match blocks.iter_mut().find(|it| it.shape == Some(cells.shape) && it.corners == cells.corners) {
+            match blocks
+                .iter_mut()
+                .find(|it| it.shape == Some(cells.shape) && holds_in_all_pieces(it.corners == cells.corners))
+            {
                 Some(same) => same.sets.push(cells.set),
                 None => blocks.push(block(Some(cells.shape), cells.corners.clone(), vec![cells.set])),
             }
         }
         if blocks.is_empty() {
-            blocks.push(block(None, (0..points.size as u32).collect(), Vec::new()));
+            blocks.push(block(None, (0..vertices as u32).collect(), Vec::new()));
         }
         all.append(&mut blocks);
     }

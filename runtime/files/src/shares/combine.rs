@@ -1,0 +1,111 @@
+//! Makes one share from chosen elements of others.
+//!
+//! Invariant: an array that any source leaves out is left out of the result, so frames combine as states do.
+
+use simc_model::{Dim, Schema, SetId, SetState, State, Tensor, TensorType, Values};
+use simc_ranks::{Portion, Share};
+
+use super::Spread;
+
+/// A source, and an element of it.
+pub type Pick = (u32, u32);
+
+/// These elements of each set, which ascend. Plain externs are left empty, and shapes are those of the whole.
+pub fn select(schema: &Schema, share: &Share, elements: &[impl AsRef<[u32]>]) -> Share {
+    combine(schema, &[share], |set| elements[set.index()].as_ref().iter().map(|&element| (0, element)).collect())
+}
+
+/// All elements of one or more shares, with the plain externs of the first. Shapes are those of the whole.
+pub fn merge(schema: &Schema, shares: &[Share]) -> Result<Share, String> {
+    let in_order = |set: SetId| {
+        let sources = shares.iter().zip(0..);
+        let picks = sources.flat_map(|(it, source)| (0..it.state.size_of(set) as u32).map(move |at| (source, at)));
+        let mut picks: Vec<Pick> = picks.collect();
+        // A stable sort only has to merge the runs that are there.
+        picks.sort_by_key(|&(source, at)| shares[source as usize].portions[set.index()].numbers[at as usize]);
+        picks
+    };
+    let mut merged = combine(schema, &Vec::from_iter(shares), in_order);
+    for (portion, declared) in merged.portions.iter().zip(&schema.sets) {
+        if let Some(pair) = portion.numbers.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(format!("element {} of `{}` is in two shares", pair[0], declared.name));
+        }
+    }
+    copy_plain_externs(schema, &shares[0].state, &mut merged.state);
+    Ok(merged)
+}
+
+pub fn copy_plain_externs(schema: &Schema, from: &State, to: &mut State) {
+    for (position, _) in schema.externs.iter().enumerate().filter(|(_, declared)| !declared.ty.is_system()) {
+        to.externs[position].values.clone_from(&from.externs[position].values);
+    }
+}
+
+/// An extern of a state with these sets.
+pub fn tensor(ty: &TensorType, sets: &[SetState], values: Values) -> Tensor {
+    let extent = |dim: &Dim| match *dim {
+        Dim::Range(size) => size,
+        Dim::Set(set) => sets[set.index()].size,
+    };
+    let levels = ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect();
+    Tensor { levels, row: ty.row, pattern: None, values }
+}
+
+fn combine(schema: &Schema, sources: &[&Share], picks_of: impl Fn(SetId) -> Vec<Pick>) -> Share {
+    let mut share = Share::default();
+    let mut externs: Vec<_> = schema.externs.iter().map(|declared| Values::zeros(declared.ty.scalar, 0)).collect();
+    for (set, declared) in schema.set_ids().zip(&schema.sets) {
+        let (at, picks) = (set.index(), picks_of(set));
+        let sizes: Vec<usize> = sources.iter().map(|source| source.state.size_of(set)).collect();
+        let numbers: Vec<_> = sources.iter().map(|source| &source.portions[at].numbers[..]).collect();
+        let numbers = pick_items(&numbers, &sizes, Spread { set, outer: 1, inner: 1 }, &picks);
+        let endpoints: Vec<_> = sources.iter().map(|source| &source.state.sets[at].endpoints[..]).collect();
+        let arity = declared.endpoints().len();
+        let endpoints = pick_items(&endpoints, &sizes, Spread { set, outer: 1, inner: arity }, &picks);
+        let fields = declared.fields.iter().enumerate().map(|(field, declared)| {
+            let arrays: Vec<_> = sources.iter().map(|source| &source.state.sets[at].fields[field]).collect();
+            pick(&arrays, &sizes, Spread::of_field(set, &declared.ty), &picks)
+        });
+        let Portion { whole_size, whole_grid, .. } = &sources[0].portions[at];
+        let (size, grid) = (picks.len(), whole_grid.clone());
+        share.state.sets.push(SetState { size, endpoints, grid, fields: fields.collect() });
+        share.portions.push(Portion { numbers, whole_size: *whole_size, whole_grid: whole_grid.clone() });
+        for (position, declared) in schema.externs.iter().enumerate() {
+            let Some(spread) = Spread::of_extern(&declared.ty).filter(|spread| spread.set == set) else { continue };
+            let arrays: Vec<_> = sources.iter().map(|source| &source.state.externs[position].values).collect();
+            externs[position] = pick(&arrays, &sizes, spread, &picks);
+        }
+    }
+    let externs = schema.externs.iter().zip(externs);
+    share.state.externs = externs.map(|(declared, values)| tensor(&declared.ty, &share.state.sets, values)).collect();
+    share
+}
+
+/// There is at least one array, and `sizes` says how many elements each is for.
+pub fn pick(arrays: &[&Values], sizes: &[usize], spread: Spread, picks: &[Pick]) -> Values {
+    macro_rules! by_kind {
+        ($($kind:ident)*) => {
+            match arrays[0] {$(
+                Values::$kind(_) => {
+                    let items = arrays.iter().map(|it| if let Values::$kind(items) = it { &items[..] } else { &[] });
+                    Values::$kind(pick_items(&Vec::from_iter(items), sizes, spread, picks))
+                }
+            )*}
+        };
+    }
+    by_kind!(Int Float Bool Complex String Opaque)
+}
+
+fn pick_items<T: Clone>(arrays: &[&[T]], sizes: &[usize], spread: Spread, picks: &[Pick]) -> Vec<T> {
+    if spread.inner == 0 || arrays.iter().zip(sizes).any(|(array, &size)| array.len() != spread.length(size)) {
+        return Vec::new();
+    }
+    let mut items = Vec::with_capacity(spread.length(picks.len()));
+    for pass in 0..spread.outer {
+        for &(source, element) in picks {
+            let first = (pass * sizes[source as usize] + element as usize) * spread.inner;
+            items.extend_from_slice(&arrays[source as usize][first..first + spread.inner]);
+        }
+    }
+    items
+}
