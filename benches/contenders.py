@@ -9,19 +9,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benches" / "peers" / "mesh"))
 
+from meshfiles import Ints
 from prepare import SIZES, WORKLOADS
-from run import CACHE, PEERS, Case, Result, source_of
+from run import CACHE, PEERS, Case, Result, build, source_of
+from states import read_sets, saving_to
 
-__all__ = ["PEERS", "SIZES", "Case", "Result", "source_of"]
+__all__ = ["PEERS", "SIZES", "Case", "Result", "build", "source_of"]
 
 SIMC = "simc"
 SIMC_ON_GPU = "simc cuda"
 FROM_ENERGY = "simc energy"
+CACHED = "simc cached"
+LIBRARY = "library"
 TARGETS = {SIMC: "cpu", SIMC_ON_GPU: "cuda"}
 
 
@@ -70,28 +72,41 @@ def has_gpu(binary: Path) -> bool:
 
 
 def state_file(case: Case) -> Path:
-    return Path(f"{case.stem}-simc.json")
+    return Path(f"{case.stem}-simc.ckpt")
 
 
-def run_simc(binary: Path, case: Case, threads: int, target: str = "cpu", from_energy: bool = False) -> Result:
-    """Runs the example that users get, or its twin."""
-    arguments = [str(energy_program_of(case)), "--init=start"] if from_energy else [str(program_of(case))]
-    arguments += [f"--mesh={mesh_of(case)}", f"--set=h={case.time_step}"]
-    arguments += [f"--steps={case.steps}", f"--threads={threads}", f"--target={target}"]
-    report = measure_simc(binary, case.name, arguments, state_file(case))
-    fields = json.loads(state_file(case).read_text())["sets"]["points"]["fields"]
-    x, v = (np.array(fields[name], dtype=np.float64) for name in ("x", "v"))
+def arguments_for(
+    case: Case, mesh: str | None = None, steps: int | None = None, from_energy: bool = False
+) -> list[str]:
+    """For the example that users get, or its twin. The mesh and the steps are the case's, unless others are given."""
+    program = [str(energy_program_of(case)), "--init=start"] if from_energy else [str(program_of(case))]
+    return [*program, f"--mesh={mesh or mesh_of(case)}", f"--set=h={case.time_step}", f"--steps={steps or case.steps}"]
+
+
+def run_simc(
+    binary: Path, case: Case, threads: int, target: str = "cpu", from_energy: bool = False, cached: bool = False
+) -> Result:
+    arguments = [*arguments_for(case, from_energy=from_energy), f"--threads={threads}", f"--target={target}"]
+    return result_of(case, measure_simc(binary, arguments, case.cache, state_file(case), cached))
+
+
+def result_of(case: Case, report: dict[str, Any], places: Ints | None = None) -> Result:
+    """That of the run which wrote the case's state. `places` are its numbers for the vertices, if it had others."""
+    fields = read_sets(state_file(case))["points"].fields
+    x, v = (fields[name].reshape(-1, 3)[slice(None) if places is None else places] for name in ("x", "v"))
     return case.result(report, x, v)
 
 
-def measure_simc(binary: Path, title: str, arguments: list[str], state: Path) -> dict[str, Any]:
-    """The `--stats` of `simc run`, and its peak memory, which includes compiling, and reading and writing files."""
-    stats, peak = state.with_suffix(".stats.json"), state.with_suffix(".peak")
+def measure_simc(
+    binary: Path, arguments: list[str], folder: Path, state: Path | None = None, cached: bool = False
+) -> dict[str, Any]:
+    """The `--stats` of `simc run`, its messages, and its peak memory, which includes compiling and all files."""
+    stats, peak = folder / "simc-stats.json", folder / "simc-peak"
     # A child of this process would inherit its peak memory; a child of `time` inherits next to nothing.
-    command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run"]
-    command += [*arguments, f"--out={state}", f"--stats={stats}"]
-    cold = os.environ | {"SIMC_CACHE": "off", "CUDA_CACHE_DISABLE": "1"}
-    finished = subprocess.run(command, capture_output=True, text=True, check=False, env=cold)
+    command = ["time", "--format=%M", f"--output={peak}", str(binary.resolve()), "run", *arguments, f"--stats={stats}"]
+    command += saving_to(state) if state else []
+    caches = {"SIMC_CACHE": str(folder / "code") if cached else "off", "CUDA_CACHE_DISABLE": "1"}
+    finished = subprocess.run(command, capture_output=True, text=True, check=False, env=os.environ | caches)
     if finished.returncode != 0:
-        raise SystemExit(f"simc failed on {title} with status {finished.returncode}:\n{finished.stderr}")
-    return {**json.loads(stats.read_text()), "peak_rss_kb": int(peak.read_text())}
+        raise SystemExit(f"simc run {' '.join(arguments)} failed with status {finished.returncode}:\n{finished.stderr}")
+    return {**json.loads(stats.read_text()), "peak_rss_kb": int(peak.read_text()), "messages": finished.stderr}

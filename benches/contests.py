@@ -1,9 +1,22 @@
 """The contenders on one case, and what each gave in every round."""
 
 import argparse
+from pathlib import Path
 
-from contenders import FROM_ENERGY, PEERS, TARGETS, Case, Result, energy_program_of, run_simc, source_of
+from contenders import (
+    CACHED,
+    FROM_ENERGY,
+    LIBRARY,
+    PEERS,
+    TARGETS,
+    Case,
+    Result,
+    energy_program_of,
+    run_simc,
+    source_of,
+)
 from grids import GridCase, GridResult
+from library import Library
 
 MESH_PEERS = ["tuned", "taichi"]
 
@@ -15,15 +28,23 @@ class MeshContest:
         if not theirs and case.expected is None:
             raise SystemExit(f"nothing can check {case.name}: choose --peers that have it, or set SIMC_MESHES")
         twins = [FROM_ENERGY] if energy_program_of(case).exists() else []
-        self.results: dict[str, list[Result]] = {name: [] for name in ours + twins + theirs}
+        # Only `fem` has targets for its start-up and its memory.
+        twins += [CACHED, LIBRARY] if case.workload == "fem" else []
+        self.results: dict[str, list[Result]] = {name: [] for name in ours + theirs + twins}
+        self._library: Library | None = None
 
     def run(self, name: str, options: argparse.Namespace) -> None:
-        if name in TARGETS:
-            self.results[name].append(run_simc(options.simc, self.case, options.threads, TARGETS[name]))
-        elif name == FROM_ENERGY:
-            self.results[name].append(run_simc(options.simc, self.case, options.threads, from_energy=True))
-        elif peer := source_of(name, self.case.workload):
-            self.results[name].append(self.case.run_peer(peer, options.threads))
+        self.results[name].append(self._result(name, options.simc, options.threads))
+
+    def _result(self, name: str, simc: Path, threads: int) -> Result:
+        if peer := source_of(name, self.case.workload):
+            return self.case.run_peer(peer, threads)
+        if name == LIBRARY:
+            self._library = self._library or Library(simc, self.case)
+            return self._library.run(threads)
+        if name == CACHED and not self.results[name]:
+            run_simc(simc, self.case, threads, cached=True)
+        return run_simc(simc, self.case, threads, TARGETS.get(name, "cpu"), name == FROM_ENERGY, name == CACHED)
 
     def check(self) -> bool:
         case, results = self.case, self.results

@@ -36,6 +36,7 @@ int main(int argc, char **argv) {
   require(argc >= 6 && argc % 2 == 0, "usage: embedded H STEPS THREADS STATE_FILE X_FILE [SET ENDPOINTS_FILE]...");
   workload_sim *sim;
   size_t numbers, count;
+  double start = now_ms();
   check(workload_create(&sim));
   check(workload_use_threads(sim, atoi(argv[3])));
   check(workload_write_h(sim, atof(argv[1])));
@@ -48,7 +49,6 @@ int main(int argc, char **argv) {
     free(endpoints);
   }
 
-  double start = now_ms();
   check(workload_call_init(sim));
   printf("{\"setup_ms\": %f, \"step_ms\": [", now_ms() - start);
   for (int step = 0, steps = atoi(argv[2]); step < steps; step++) {

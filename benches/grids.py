@@ -16,6 +16,7 @@ import numpy as np
 from contenders import ROOT, measure_simc
 from peers.grid import checksums
 from peers.grid.workloads import DRAGON, WORKLOADS
+from states import read_sets
 
 __all__ = ["WORKLOADS", "GridCase", "GridResult", "chosen_grid_cases"]
 
@@ -43,7 +44,7 @@ class GridCase:
         self.precision = self.definition.precisions[0]
         self.expected = json.loads(checksums.EXPECTED.read_text())[workload][size]
         self.folder = cache.resolve() / "grid" / self.name
-        self.state_file = self.folder / "state.json"
+        self.state_file = self.folder / "state.ckpt"
         self._repeats: dict[str, int] = {}
         self._gather_sources()
         (self.folder / "input.json").write_text(json.dumps({"sets": self._sets()}))
@@ -69,7 +70,9 @@ class GridCase:
                 return once
         return self.run_simc(binary, threads, self.precision, target, self._repeats[target])
 
-    def run_simc(self, binary: Path, threads: int, precision: str, target: str = "cpu", repeats: int = 1) -> GridResult:
+    def run_simc(
+        self, binary: Path, threads: int, precision: str, target: str = "cpu", repeats: int = 1, cached: bool = False
+    ) -> GridResult:
         """Each repeat is one call that sets the initial state, and then one for each frame."""
         frames, steps = self.schedule.frames, self.schedule.steps_per_frame
         arguments = [str(self.folder / "frames.sim"), f"--data={self.folder / 'input.json'}"]
@@ -77,7 +80,7 @@ class GridCase:
         arguments += ["--call=frame", f"--threads={threads}", f"--precision={precision}", f"--target={target}"]
         if DRAGON in self.schedule.arguments:
             arguments.append(f"--mesh={DRAGON}")
-        report = measure_simc(binary, self.name, arguments, self.state_file)
+        report = measure_simc(binary, arguments, self.folder, self.state_file, cached)
         frame_ms = [ms for call, ms in enumerate(report["step_ms"]) if call % (1 + frames)]
         median = statistics.median(frame_ms[max(1, len(frame_ms) // 10) :])
         return GridResult(
@@ -85,7 +88,7 @@ class GridCase:
             startup_ms=report["setup_ms"] + report["step_ms"][0] + max(0, frame_ms[0] - median),
             compile_ms=report["compile_ms"],
             peak_rss_mb=report["peak_rss_kb"] / 1024,
-            checksums=self._checksums(precision),
+            checksums=self._checksums(),
         )
 
     def matches(self, result: GridResult, precision: str) -> bool:
@@ -114,14 +117,10 @@ class GridCase:
         }
         return sets[self.workload]
 
-    def _checksums(self, precision: str) -> checksums.Checksums:
+    def _checksums(self) -> checksums.Checksums:
         names = self.definition.fields
-        sets = json.loads(self.state_file.read_text())["sets"].values()
-        fields = next(each["fields"] for each in sets if names.keys() <= each["fields"].keys())
-        # The file has the shortest decimals that give the same numbers at their own precision.
-        dtype = np.float32 if precision == "f32" else np.float64
-        state = np.concatenate([np.array(fields[name], dtype=dtype).ravel() for name in names], dtype=np.float64)
-        return checksums.of_state(names, state)
+        fields = next(each.fields for each in read_sets(self.state_file).values() if names.keys() <= each.fields.keys())
+        return checksums.of_state(names, np.concatenate([fields[name] for name in names], dtype=np.float64))
 
 
 def chosen_grid_cases(options: argparse.Namespace, sizes: list[str]) -> list[GridCase]:

@@ -4,10 +4,12 @@ import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from contenders import FROM_ENERGY, SIMC, Case, Result
+from contenders import CACHED, FROM_ENERGY, PEERS, SIMC, SIMC_ON_GPU, Case, Result
 from grids import GridResult
+from roofline import Roofline
 
 Rounds = Mapping[str, Sequence[Result | GridResult]]  # for each contender, its result in each round
+Figure = Callable[[Result | GridResult], float]
 Row = dict[str, str]  # cells by the headings of their columns
 SOLIDS = ("fem", "springs")
 
@@ -18,11 +20,8 @@ def print_report(rounds: Mapping[str, Rounds], meshes: list[Case]) -> None:
     groups = {f"geometric mean of the {len(solids)} fem and springs rows": solids}
     if len(solids) < len(meshes):
         groups[f"geometric mean of the {len(meshes)} mesh rows"] = [rounds[case.name] for case in meshes]
-    print_table(
-        "Milliseconds a step",
-        {name: figures(results, lambda result: result.ms_per_step) for name, results in rounds.items()},
-    )
-    if any(set(results) - {SIMC, FROM_ENERGY} for results in rounds.values()):
+    print_table("Milliseconds a step", {name: figures(results, step) for name, results in rounds.items()})
+    if any(name in (*PEERS, SIMC_ON_GPU) for results in rounds.values() for name in results):
         print_table(
             "Ratios of step times within a round",
             {name: ratios([results]) for name, results in rounds.items()}
@@ -31,51 +30,72 @@ def print_report(rounds: Mapping[str, Rounds], meshes: list[Case]) -> None:
     print_table("Milliseconds before the first step", {name: start_times(results) for name, results in rounds.items()})
     if twins := {name: from_energy(results) for name, results in rounds.items() if FROM_ENERGY in results}:
         print_table("Written as energies alone", twins)
-    print_table(
-        "Peak memory in MiB",
-        {name: figures(results, lambda result: result.peak_rss_mb) for name, results in rounds.items()},
-    )
+    print_table("Peak memory in MiB", {name: figures(results, memory) for name, results in rounds.items()})
 
 
-def figures(results: Rounds, figure: Callable[[Result | GridResult], float]) -> Row:
+def step(result: Result | GridResult) -> float:
+    return result.ms_per_step
+
+
+def memory(result: Result | GridResult) -> float:
+    return result.peak_rss_mb
+
+
+def start(result: Result | GridResult) -> float:
+    """A JIT peer's includes its compilation. That of simc and of a C++ peer does not."""
+    return result.startup_ms
+
+
+def whole_start(result: Result | GridResult) -> float:
+    return (result.compile_ms or 0.0) + result.startup_ms
+
+
+def figures(results: Rounds, figure: Figure) -> Row:
     return {name: spread(map(figure, runs)) for name, runs in results.items()}
+
+
+def paired(results: Rounds, figure: Figure, above: str, below: str, figure_below: Figure | None = None) -> list[float]:
+    """The ratio of two contenders' figures in each round that both ran."""
+    pairs = zip(results.get(above, []), results.get(below, []), strict=False)
+    return [figure(upper) / (figure_below or figure)(lower) for upper, lower in pairs]
 
 
 def ratios(group: list[Rounds]) -> Row:
     """Each round's geometric mean over the cases, for the peers that ran them all. Tuned C++ is the one to catch."""
-    peers = [name for name in group[0] if name not in (SIMC, FROM_ENERGY) and all(name in results for results in group)]
-    pairs = [(SIMC, peer) if peer == "tuned" else (peer, SIMC) for peer in peers]
-    return {
-        f"{above} / {below}": spread(
-            statistics.geometric_mean(
-                results[above][number].ms_per_step / results[below][number].ms_per_step for results in group
-            )
-            for number in range(len(group[0][SIMC]))
-        )
-        for above, below in pairs
-    }
+    peers = [name for name in group[0] if name in (*PEERS, SIMC_ON_GPU) and all(name in results for results in group)]
+    row = {}
+    for above, below in ((SIMC, peer) if peer == "tuned" else (peer, SIMC) for peer in peers):
+        by_round = zip(*(paired(results, step, above, below) for results in group), strict=False)
+        row[f"{above} / {below}"] = spread(map(statistics.geometric_mean, by_round))
+    return row
 
 
 def start_times(results: Rounds) -> Row:
-    """A JIT peer's start-up includes its compilation, and a C++ peer's does not."""
-    compiling = spread(result.compile_ms or 0.0 for result in results[SIMC])
-    starting = figures(results, lambda result: result.startup_ms)
-    starting.pop(FROM_ENERGY, None)
-    return {"simc compile": compiling, "simc set-up": starting.pop(SIMC)} | {
-        f"{peer} start-up": cell for peer, cell in starting.items()
+    row = {"simc compile": spread(result.compile_ms or 0.0 for result in results[SIMC])}
+    row["simc set-up"] = spread(map(start, results[SIMC]))
+    others = (name for name in results if name not in (SIMC, FROM_ENERGY))
+    return row | {
+        f"{name} start-up": spread(map(whole_start if name == CACHED else start, results[name])) for name in others
     }
+
+
+def roofline_shares(results: Rounds, roofline: Roofline) -> Row:
+    row = {"MB a step": spread([roofline.step_bytes / 1e6]), "GB/s": spread(roofline.gb_per_s)}
+    for name in (name for name in (SIMC, "tuned") if name in results):
+        pairs = zip(roofline.milliseconds(), results[name], strict=True)
+        row[f"{name}, %"] = spread(100 * least / step(result) for least, result in pairs)
+    return row
 
 
 def from_energy(results: Rounds) -> Row:
     """What it costs to leave the derivatives to the compiler."""
     derived = results[FROM_ENERGY]
-    pairs = zip(derived, results[SIMC], strict=True)
     row = {
-        "step / hand-derived step": spread(ours.ms_per_step / by_hand.ms_per_step for ours, by_hand in pairs),
+        "step / hand-derived step": spread(paired(results, step, FROM_ENERGY, SIMC)),
         "compile, ms": spread(result.compile_ms or 0.0 for result in derived),
     }
     if "taichi" in results:
-        row["taichi start-up, ms"] = spread(result.startup_ms for result in results["taichi"])
+        row["taichi start-up, ms"] = spread(map(start, results["taichi"]))
     return row
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from contenders import SIZES, Case, chosen_cases, energy_program_of, parser_for, run_simc, state_file
 from grids import WORKLOADS, GridCase, chosen_grid_cases
 
+# The first run compiles for itself. The second fills the cache, and the third reads it.
 THREADS = (1, 2, 5)
 
 
@@ -31,7 +32,7 @@ def check(binary: Path, case: Case, from_energy: bool = False) -> bool:
         raise SystemExit(f"{case.name} needs SIMC_MESHES to name the folder of the public meshes")
     results, digests = [], set()
     for threads in THREADS:
-        results.append(run_simc(binary, case, threads, from_energy=from_energy))
+        results.append(run_simc(binary, case, threads, from_energy=from_energy, cached=threads != THREADS[0]))
         digests.add(hashlib.sha256(state_file(case).read_bytes()).digest())
     matches, identical = all(result.matches(case.expected) for result in results), len(digests) == 1
     title = f"{case.name} from its energy" if from_energy else case.name
@@ -47,7 +48,7 @@ def check(binary: Path, case: Case, from_energy: bool = False) -> bool:
 def check_grid(binary: Path, case: GridCase, precision: str) -> bool:
     results, digests = [], set()
     for threads in THREADS:
-        results.append(case.run_simc(binary, threads, precision))
+        results.append(case.run_simc(binary, threads, precision, cached=threads != THREADS[0]))
         digests.add(hashlib.sha256(case.state_file.read_bytes()).digest())
     error, identical = case.error(results[0]), len(digests) == 1
     if precision in case.definition.precisions:
