@@ -7,8 +7,9 @@ use std::path::Path;
 use simc_model::Schema;
 
 use crate::error::{Error, Result};
+use crate::formats;
+use crate::generate::{MAX_CELLS, Recipe};
 use crate::listing::Form;
-use crate::{formats, generate};
 
 #[derive(Debug, Default)]
 pub struct Mesh {
@@ -23,6 +24,8 @@ pub struct Mesh {
     pub listed: Vec<(String, usize)>,
     /// What the user should know of how the file was understood.
     pub notes: Vec<String>,
+    /// If this is one rank's part of a generated mesh, the points and the cells of all of that.
+    pub whole_counts: Option<[usize; 2]>,
 }
 
 #[derive(Debug)]
@@ -63,9 +66,8 @@ pub enum Shape {
 impl Mesh {
     /// Reads a file, or makes a `beam` or a `sheet` with the cells that the sets of `schema` call for.
     pub fn open(source: &Path, schema: &Schema) -> Result<Self> {
-        let wants_hexahedra = schema.sets.iter().any(|set| set.endpoints().len() == 8);
-        let Some(generated) = generate::from_name(source, wants_hexahedra) else { return Self::read(source) };
-        let mesh = generated?;
+        let Some(recipe) = Recipe::named(source, schema, MAX_CELLS) else { return Self::read(source) };
+        let mesh = recipe?.mesh();
         let listed = mesh.cells.iter().map(|cells| (cells.shape.form().name().to_owned(), cells.each().len()));
         Ok(Self { name: source.display().to_string(), listed: listed.collect(), ..mesh })
     }
@@ -88,8 +90,13 @@ impl Mesh {
 
     /// Such as "only 4 points, 2 triangles".
     pub fn contents(&self) -> String {
-        let cells = self.cells.iter().map(|cells| format!(", {} {}", cells.each().len(), cells.shape.plural()));
-        format!("only {} points{}", self.points.len(), cells.collect::<String>())
+        let count = |cells: &Cells| self.whole_counts.map_or(cells.each().len(), |[_, count]| count);
+        let cells = self.cells.iter().map(|cells| format!(", {} {}", count(cells), cells.shape.plural()));
+        format!(
+            "only {} points{}",
+            self.whole_counts.map_or(self.points.len(), |[points, _]| points),
+            cells.collect::<String>()
+        )
     }
 
     pub(crate) fn each(&self, shape: Shape) -> impl Iterator<Item = &[u32]> + Clone {

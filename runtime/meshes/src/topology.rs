@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::iter::repeat_n;
 
 use crate::measure::is_hollow_across;
-use crate::{DataArray, Mesh, Shape};
+use crate::{DataArray, Mesh, Part, Shape};
 
 const TET_EDGES: &[[usize; 2]] = &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 const HEXAHEDRON_EDGES: &[[usize; 2]] =
@@ -23,9 +23,7 @@ impl Mesh {
     pub fn edges(&self) -> Vec<u32> {
         let all = self.cells.iter().flat_map(|cells| select(cells.each(), edges_of(cells.shape)));
         let edges = all.filter(|[from, to]| from != to).map(sorted);
-        let mut is_repeated = vec![false; edges.clone().count()];
-        for_each_repeat(edges.clone(), |_, later| is_repeated[later as usize] = true);
-        unmarked(edges, is_repeated).into_flattened()
+        unmarked(edges.clone(), repeated(edges)).into_flattened()
     }
 
     /// The listed triangles, then each quad as two. A concave quad is cut along the diagonal that lies inside it.
@@ -74,6 +72,25 @@ impl Mesh {
         });
         hinges.flatten().collect()
     }
+
+    /// The cell in which each element of a part first appears. All cells have one shape, and no corner twice.
+    pub(crate) fn origins(&self, part: Part) -> Vec<usize> {
+        let Some(cells) = self.cells.first() else { return Vec::new() };
+        let halves = if matches!(cells.shape, Shape::Quad | Shape::Hexahedron) { 2 } else { 1 };
+        let (is_left_out, copies) = match (part, cells.shape) {
+            (Part::Edges, shape) => (repeated(select(cells.each(), edges_of(shape)).map(sorted)), 1),
+            (Part::Boundary, Shape::Hexahedron) => (shared(select(cells.each(), HEXAHEDRON_FACES)), halves),
+            (Part::Boundary, _) => (shared(select(cells.each(), TET_FACES)), 1),
+            (Part::Hinges, _) => {
+                let triangles = self.triangles();
+                let sides = select(triangles.chunks_exact(3), edges_of(Shape::Triangle)).map(sorted);
+                (repeated(sides).into_iter().map(|is_hinge| !is_hinge).collect(), 1)
+            }
+            _ => (vec![false; cells.each().len()], if part == Part::Triangles { halves } else { 1 }),
+        };
+        let each = is_left_out.len() / cells.each().len().max(1);
+        unmarked(0.., is_left_out).into_iter().flat_map(|position: usize| repeat_n(position / each, copies)).collect()
+    }
 }
 
 fn edges_of(shape: Shape) -> &'static [[usize; 2]] {
@@ -95,11 +112,23 @@ pub(super) fn select<const N: usize>(
 }
 
 fn unshared<const N: usize>(faces: impl Iterator<Item = [u32; N]> + Clone) -> Vec<[u32; N]> {
+    unmarked(faces.clone(), shared(faces))
+}
+
+/// Whether each key equals an earlier one.
+fn repeated(keys: impl Iterator<Item = [u32; 2]> + Clone) -> Vec<bool> {
+    let mut is_repeated = vec![false; keys.clone().count()];
+    for_each_repeat(keys, |_, later| is_repeated[later as usize] = true);
+    is_repeated
+}
+
+/// Whether each face has the corners of another.
+fn shared<const N: usize>(faces: impl Iterator<Item = [u32; N]> + Clone) -> Vec<bool> {
     let mut is_shared = vec![false; faces.clone().count()];
-    for_each_repeat(faces.clone().map(sorted), |earlier, later| {
+    for_each_repeat(faces.map(sorted), |earlier, later| {
         (is_shared[earlier as usize], is_shared[later as usize]) = (true, true);
     });
-    unmarked(faces, is_shared)
+    is_shared
 }
 
 /// Where a hexahedron meets two tets, its face and theirs are inside the body.

@@ -4,19 +4,56 @@
 
 use simc_files::Body;
 use simc_meshes::error::{Error, Result, excerpt};
-use simc_meshes::generate::{self, Bounds, Enclosure, MAX_CELLS, Solid, cell_count};
+use simc_meshes::generate::{self, Bounds, Enclosure, MAX_CELLS, Recipe, Solid};
 use simc_meshes::{Mesh, Part, Shape};
 use simc_model::Schema;
+use simc_ranks::Portion;
 
 use crate::document::Place;
 use crate::spec::{self, CellKind, Corners, Counts, Sphere};
 use crate::{Scene, transform};
 
+pub const NO_VOXELS: &str = "no voxel has its centre inside the shape; it is too thin for so few `voxels`";
+pub const NO_VOLUME: &str = "the shape has next to no volume for particles to fill";
 const MAX_PARTICLES: usize = 1 << 26;
 /// Along the longest side of a box or sheet, or across a sphere.
 const DEFAULT_CELLS: u32 = 10;
 
+/// What a scene may generate.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub cubes: usize,
+    particles: usize,
+}
+
+pub enum Plan {
+    Read(Mesh),
+    Cubes(Recipe),
+    /// With their number and their seed.
+    Particles(Solid, usize, u64),
+}
+
+/// What is left to do once a body's mesh is made.
+pub struct Placing<'a> {
+    body: &'a spec::Body,
+    pub place: Place<'a>,
+    notes: Vec<String>,
+}
+
 pub fn make(scene: &Scene, schema: &Schema) -> Result<Vec<Body>> {
+    let bodies = plan(scene, schema, Limits::on(1))?.into_iter().map(|(plan, placing)| {
+        let mesh = match plan {
+            Plan::Read(mesh) => Ok(mesh),
+            Plan::Cubes(recipe) => Some(recipe.mesh()).filter(|mesh| !mesh.points.is_empty()).ok_or(NO_VOXELS),
+            Plan::Particles(solid, count, seed) => solid.particles(0..count, seed).ok_or(NO_VOLUME),
+        };
+        let mesh = mesh.map_err(|cause| placing.place.error(cause))?;
+        placing.place_body(mesh, schema)
+    });
+    bodies.collect()
+}
+
+pub fn plan<'a>(scene: &'a Scene, schema: &Schema, limits: Limits) -> Result<Vec<(Plan, Placing<'a>)>> {
     let list = scene.document.root().key("bodies");
     let (mut plans, mut cells, mut particles) = (Vec::new(), 0, 0);
     for (position, body) in scene.spec.bodies.iter().enumerate() {
@@ -26,71 +63,44 @@ pub fn make(scene: &Scene, schema: &Schema) -> Result<Vec<Body>> {
         }
         let plan = Planner { scene, schema, body, place: &place, notes: &mut notes }.plan()?;
         match &plan {
-            Plan::Particles(_, count) => particles = count.saturating_add(particles),
-            _ => cells = plan.cells().saturating_add(cells),
+            Plan::Read(_) => {}
+            Plan::Cubes(recipe) => cells = recipe.cube_count().saturating_add(cells),
+            Plan::Particles(_, count, _) => particles = count.saturating_add(particles),
         }
-        if cells > MAX_CELLS {
-            return Err(place.error(format!("a scene may generate at most {MAX_CELLS} squares and cubes")));
+        if cells > limits.cubes {
+            return Err(place.error(format!("a scene may generate at most {} squares and cubes", limits.cubes)));
         }
-        if particles > MAX_PARTICLES {
-            return Err(place.error(format!("a scene may generate at most {MAX_PARTICLES} particles")));
+        if particles > limits.particles {
+            return Err(place.error(format!("a scene may generate at most {} particles", limits.particles)));
         }
-        plans.push((body, place, plan, notes));
+        plans.push((plan, Placing { body, place, notes }));
     }
-    let bodies = plans.into_iter().map(|(body, place, plan, notes)| {
-        let mut mesh = plan.carry_out(body.seed.unwrap_or(0)).map_err(|cause| place.error(cause))?;
+    Ok(plans)
+}
+
+impl Limits {
+    pub fn on(ranks: usize) -> Self {
+        let for_all = |each: usize| each.saturating_mul(ranks).min(Portion::MAX_WHOLE_SIZE);
+        Self { cubes: for_all(MAX_CELLS), particles: for_all(MAX_PARTICLES) }
+    }
+}
+
+impl Placing<'_> {
+    pub fn place_body(self, mut mesh: Mesh, schema: &Schema) -> Result<Body> {
+        let Self { body, place, notes } = self;
         transform::place(&mut mesh, body).map_err(|cause| place.error(cause))?;
         mesh.name = place.label();
         mesh.notes.extend(notes);
-        choose_sets(Body::new(mesh, schema), body, schema, &place)
-    });
-    bodies.collect()
-}
-
-fn choose_sets(mut made: Body, body: &spec::Body, schema: &Schema, place: &Place) -> Result<Body> {
-    made.is_in_scene = true;
-    if let Some(set) = &body.set {
-        made.choose(schema, set, Part::Points).map_err(|cause| place.key("set").error(cause))?;
-    }
-    for (set, part) in &body.fill {
-        let chosen = part.parse().and_then(|part| made.choose(schema, set, part));
-        chosen.map_err(|cause| place.key("fill").key(set).error(cause))?;
-    }
-    Ok(made)
-}
-
-enum Plan {
-    Read(Mesh),
-    Block(Bounds, [u32; 3], Shape),
-    Ball(Sphere, u32, Shape),
-    Sheet(Bounds, [u32; 3], Shape),
-    Voxels(Solid, u32, Shape),
-    Particles(Solid, usize),
-}
-
-impl Plan {
-    fn cells(&self) -> usize {
-        match self {
-            Self::Read(_) | Self::Particles(..) => 0,
-            Self::Block(_, counts, _) | Self::Sheet(_, counts, _) => cell_count(&counts.map(|count| count.max(1))),
-            Self::Ball(_, across, _) => cell_count(&[*across; 3]),
-            Self::Voxels(solid, along_longest, _) => cell_count(&solid.bounds().cubes(*along_longest)),
+        let mut made = Body::new(mesh, schema);
+        made.is_in_scene = true;
+        if let Some(set) = &body.set {
+            made.choose(schema, set, Part::Points).map_err(|cause| place.key("set").error(cause))?;
         }
-    }
-
-    fn carry_out(self, seed: u64) -> std::result::Result<Mesh, &'static str> {
-        match self {
-            Self::Read(mesh) => Ok(mesh),
-            Self::Block(bounds, counts, shape) => Ok(generate::block(bounds, counts, shape)),
-            Self::Ball(sphere, across, shape) => Ok(generate::ball(sphere.centre.into(), sphere.radius, across, shape)),
-            Self::Sheet(bounds, counts, shape) => Ok(generate::sheet(bounds, counts, shape)),
-            Self::Voxels(solid, along_longest, shape) => Some(solid.voxels(along_longest, shape))
-                .filter(|mesh| !mesh.points.is_empty())
-                .ok_or("no voxel has its centre inside the shape; it is too thin for so few `voxels`"),
-            Self::Particles(solid, count) => {
-                solid.particles(count, seed).ok_or("the shape has next to no volume for particles to fill")
-            }
+        for (set, part) in &body.fill {
+            let chosen = part.parse().and_then(|part| made.choose(schema, set, part));
+            chosen.map_err(|cause| place.key("fill").key(set).error(cause))?;
         }
+        Ok(made)
     }
 }
 
@@ -106,26 +116,29 @@ impl Planner<'_> {
     fn plan(mut self) -> Result<Plan> {
         let body = self.body;
         self.check_keys()?;
-        Ok(match (body.voxels, body.particles, body.r#box, body.sphere, body.sheet) {
-            (Some(along_longest), ..) => Plan::Voxels(self.solid()?, along_longest.get(), self.solid_shape()?),
-            (_, Some(count), ..) => Plan::Particles(self.solid()?, count.get()),
+        Ok(Plan::Cubes(match (body.voxels, body.particles, body.r#box, body.sphere, body.sheet) {
+            (Some(along_longest), ..) => Recipe::voxels(self.solid()?, along_longest.get(), self.solid_shape()?),
+            (_, Some(count), ..) => return Ok(Plan::Particles(self.solid()?, count.get(), body.seed.unwrap_or(0))),
             (.., Some(corners), _, _) => {
                 let bounds = self.bounds("box", corners)?;
-                Plan::Block(bounds, self.counts(bounds)?, self.solid_shape()?)
+                Recipe::block(bounds, self.counts(bounds)?, self.solid_shape()?)
             }
-            (.., Some(sphere), _) => match body.cells {
-                Some(Counts::AlongEach(_)) => {
-                    return Err(self.refuse("cells", "a sphere has one number of cells across"));
-                }
-                Some(Counts::AlongLongest(across)) => Plan::Ball(sphere, across.get(), self.solid_shape()?),
-                None => Plan::Ball(sphere, DEFAULT_CELLS, self.solid_shape()?),
-            },
+            (.., Some(Sphere { centre, radius }), _) => {
+                let across = match body.cells {
+                    Some(Counts::AlongEach(_)) => {
+                        return Err(self.refuse("cells", "a sphere has one number of cells across"));
+                    }
+                    Some(Counts::AlongLongest(across)) => across.get(),
+                    None => DEFAULT_CELLS,
+                };
+                Recipe::ball(centre.into(), radius, across, self.solid_shape()?)
+            }
             (.., Some(corners)) => {
                 let bounds = self.bounds("sheet", corners)?;
-                Plan::Sheet(bounds, self.counts(bounds)?, self.sheet_shape()?)
+                Recipe::sheet(bounds, self.counts(bounds)?, self.sheet_shape()?)
             }
-            _ => Plan::Read(self.read()?),
-        })
+            _ => return Ok(Plan::Read(self.read()?)),
+        }))
     }
 
     fn check_keys(&self) -> Result<()> {

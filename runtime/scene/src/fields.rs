@@ -6,6 +6,7 @@ use simc_meshes::error::{Result, position_of, unknown_name};
 use simc_model::{Schema, SetId, State, Values};
 
 use crate::document::Place;
+use crate::parts::Numbering;
 use crate::spec::Table;
 
 /// A state, with the fields that the command line gave and the scene must therefore leave alone.
@@ -13,6 +14,8 @@ pub struct Editor<'a> {
     pub schema: &'a Schema,
     pub state: State,
     pub overridden: Vec<(SetId, usize)>,
+    /// If the state is only one rank's part.
+    pub numbering: Option<&'a Numbering<'a>>,
 }
 
 /// A value that fits a field.

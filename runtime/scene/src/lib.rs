@@ -5,12 +5,15 @@
 mod bodies;
 mod document;
 mod fields;
+mod grids;
 mod obstacles;
+mod parts;
 mod scene;
 mod selections;
 mod spec;
 mod start;
 mod transform;
 
+pub use parts::SharedStart;
 pub use scene::Scene;
 pub use start::{Overrides, Start};

@@ -1,4 +1,6 @@
 //! Finds the elements that a selection means, and gives them its values.
+//!
+//! Invariant: on several ranks, counts and bounds are those of the whole, so all ranks refuse a selection or none.
 
 use std::ops::Range;
 
@@ -44,9 +46,9 @@ pub fn apply(
     let select = |set| Selector { editor, bodies, set }.select(&regions, owners.as_deref());
     let chosen = settings.iter().map(|(setting, _)| select(setting.set).map_err(|cause| place.error(cause)));
     let chosen = chosen.collect::<Result<Vec<_>>>()?;
-    for ((mut setting, is_total), elements) in settings.into_iter().zip(chosen) {
+    for ((mut setting, is_total), (elements, count)) in settings.into_iter().zip(chosen) {
         match &mut setting.value {
-            Values::Float(total) if is_total => total.iter_mut().for_each(|it| *it /= elements.len() as f64),
+            Values::Float(total) if is_total => total.iter_mut().for_each(|it| *it /= count as f64),
             _ if is_total => {
                 return Err(setting.place.error("only floats can be shared out; give this under `fields`"));
             }
@@ -96,7 +98,12 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    fn select(self, regions: &[Region], owners: Option<&[Owner]>) -> std::result::Result<Vec<usize>, String> {
+    /// With the elements comes their count in the whole.
+    fn select(self, regions: &[Region], owners: Option<&[Owner]>) -> std::result::Result<(Vec<usize>, usize), String> {
+        let numbering = self.editor.numbering;
+        let is_own = |element: &usize| numbering.is_none_or(|it| it.owns(self.set, *element));
+        let sum = |count: usize| numbering.map_or(count, |it| it.sum(count));
+        let union = |bounds: Bounds| numbering.map_or(bounds, |it| it.union(bounds));
         let name = &self.editor.schema.set(self.set).name;
         let mut elements: Vec<usize> = match owners {
             Some(owners) => owners.iter().flat_map(|&owner| self.owned(owner)).collect(),
@@ -104,21 +111,28 @@ impl Selector<'_> {
         };
         elements.sort_unstable();
         elements.dedup();
+        elements.retain(is_own);
         let nothing = format!("this selects none of `{name}`");
-        if elements.is_empty() {
+        if sum(elements.len()) == 0 {
             return Err(nothing);
         }
         if !regions.is_empty() {
-            let positions = self.positions().ok_or(format!("`{name}` has no positions to select by"))?;
-            let slack = TOLERANCE * Bounds::around(positions.iter().copied()).size().max_element();
-            let Bounds { low, high } = Bounds::around(elements.iter().map(|&element| positions[element]));
+            let positions = self.positions();
+            if sum(if positions.is_none() { elements.len() } else { 0 }) > 0 {
+                return Err(format!("`{name}` has no positions to select by"));
+            }
+            let positions = positions.unwrap_or_default();
+            let all = union(Bounds::around((0..positions.len()).filter(is_own).map(|element| positions[element])));
+            let slack = TOLERANCE * all.size().max_element();
+            let Bounds { low, high } = union(Bounds::around(elements.iter().map(|&element| positions[element])));
             elements.retain(|&element| regions.iter().all(|&region| contains(region, positions[element], slack)));
-            if elements.is_empty() {
+            if sum(elements.len()) == 0 {
                 let (low, high) = (low.as_vec3(), high.as_vec3());
                 return Err(format!("{nothing}, whose positions go from {low} to {high}"));
             }
         }
-        Ok(elements)
+        let count = sum(elements.len());
+        Ok((elements, count))
     }
 
     fn owned(self, (body, group): Owner) -> Vec<usize> {
@@ -180,13 +194,15 @@ impl Selector<'_> {
     }
 
     fn lattice_positions(self) -> Option<Vec<DVec3>> {
-        let Editor { schema, state, .. } = self.editor;
+        let Editor { schema, state, numbering, .. } = self.editor;
         let is_over = |&set: &SetId| schema.shaped_points(set) == Some(self.set) && schema.set(set).axes() <= 3;
-        let grid = &state.sets[schema.set_ids().find(is_over)?.index()].grid;
+        let holder = schema.set_ids().find(is_over)?;
+        let grid = numbering.map_or(&state.sets[holder.index()].grid, |it| &it.portion(holder).whole_grid);
+        let first = numbering.and_then(|it| it.portion(self.set).numbers.first()).map_or(0, |&first| first as usize);
         let [width, height] = [0, 1].map(|axis| grid.get(axis).copied().unwrap_or(1));
         let position =
             |point: usize| [point % width, point / width % height, point / width / height].map(|it| it as f64);
-        Some((0..state.size_of(self.set)).map(|point| position(point).into()).collect())
+        Some((0..state.size_of(self.set)).map(|point| position(first + point).into()).collect())
     }
 
     fn field_positions(self) -> Option<Vec<DVec3>> {

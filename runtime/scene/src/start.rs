@@ -6,11 +6,12 @@
 use std::path::Path;
 
 use simc_files::{Body, Draft};
-use simc_meshes::error::{Error, Result, position_of};
+use simc_meshes::error::{Error, Result};
 use simc_meshes::{Mesh, Part};
 use simc_model::{Schema, SetId, State};
 
 use crate::fields::{Editor, entries};
+use crate::obstacles::Kind;
 use crate::{Scene, bodies, obstacles, selections};
 
 pub struct Start {
@@ -33,28 +34,64 @@ pub struct Overrides<'a> {
 impl Scene {
     /// What the user should be told is added to `notes`, also when the outcome is an error.
     pub fn start(&self, schema: &Schema, overrides: Overrides, notes: &mut Vec<String>) -> Result<Start> {
-        let mut draft = Draft::new(schema);
-        self.give_values(&mut draft, schema, overrides.data.is_none())?;
+        let (mut draft, overridden) = self.draft(schema, overrides, true)?;
+        let obstacles = obstacles::kinds(self, schema, notes)?;
+        obstacles.iter().try_for_each(|kind| kind.give_size(&mut draft))?;
+        let mut bodies = match overrides.mesh {
+            Some(source) => vec![choose_fills(Mesh::open(source, schema)?, schema, overrides.fill)?],
+            None => bodies::make(self, schema)?,
+        };
+        self.fill(&mut draft, &mut bodies, notes)?;
+        let unmentioned = draft.unmentioned_sets();
+        let mut editor = Editor { schema, state: draft.finish()?, overridden, numbering: None };
+        self.give_fields(&mut editor, overrides, &obstacles, &bodies, notes)?;
+        notes.extend(self.note_on_empty_sets(&unmentioned));
+        Ok(Start { state: editor.state, parts: parts_of(schema, &bodies) })
+    }
+
+    /// The values of the scene and then those of the command line, with the fields that the latter gives.
+    pub(crate) fn draft<'a>(
+        &self,
+        schema: &'a Schema,
+        overrides: Overrides,
+        with_grids: bool,
+    ) -> Result<(Draft<'a>, Vec<(SetId, usize)>)> {
+        let (root, mut draft) = (self.document.root(), Draft::new(schema));
+        if let Some(path) = self.spec.data.as_ref().filter(|_| overrides.data.is_none()) {
+            draft.read_data(&self.resolve(path)).map_err(|error| root.key("data").error(error))?;
+        }
+        for (name, value, place) in entries(&self.spec.parameters, &root.key("parameters")) {
+            draft.assign_value(&name, value, &place.label()).map_err(|cause| place.error(cause))?;
+        }
+        for grid in self.grids(schema)?.into_iter().filter(|_| with_grids) {
+            draft.give_grid(grid.set, grid.shape(), &grid.place.label()).map_err(|cause| grid.place.error(cause))?;
+        }
         draft.take_fields_given();
         overrides.data.map_or(Ok(()), |path| draft.read_data(path))?;
         overrides.set.iter().try_for_each(|(name, value)| draft.assign(name, value))?;
         let overridden = draft.take_fields_given();
+        Ok((draft, overridden))
+    }
 
-        let obstacles = obstacles::kinds(self, schema, notes)?;
-        obstacles.iter().try_for_each(|kind| kind.give_size(&mut draft))?;
-        let (specs, mut bodies) = match overrides.mesh {
-            Some(source) => (&[][..], vec![open_mesh(source, schema, overrides.fill)?]),
-            None => (&self.spec.bodies[..], bodies::make(self, schema)?),
-        };
-        draft.fill(&mut bodies).map_err(|error| self.with_line(error))?;
+    pub(crate) fn fill(&self, draft: &mut Draft, bodies: &mut [Body], notes: &mut Vec<String>) -> Result<()> {
+        draft.fill(bodies).map_err(|error| self.with_line(error))?;
         notes.extend(bodies.iter().flat_map(|it| it.mesh.notes.iter().map(|note| format!("{}: {note}", it.mesh.name))));
-        let unmentioned = draft.unmentioned_sets();
-        let mut editor = Editor { schema, state: draft.finish()?, overridden };
+        Ok(())
+    }
 
-        obstacles.iter().try_for_each(|kind| kind.give_fields(&mut editor, notes))?;
-        let root = self.document.root();
-        for (position, (spec, body)) in specs.iter().zip(&bodies).enumerate() {
-            let sets: Vec<SetId> = schema.set_ids().filter(|&set| body.share(set).is_some()).collect();
+    /// Those of the obstacles, the bodies and the selections.
+    pub(crate) fn give_fields(
+        &self,
+        editor: &mut Editor,
+        overrides: Overrides,
+        obstacles: &[Kind],
+        bodies: &[Body],
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        obstacles.iter().try_for_each(|kind| kind.give_fields(editor, notes))?;
+        let (root, specs) = (self.document.root(), if overrides.mesh.is_some() { &[] } else { &self.spec.bodies[..] });
+        for (position, (spec, body)) in specs.iter().zip(bodies).enumerate() {
+            let sets: Vec<SetId> = editor.schema.set_ids().filter(|&set| body.share(set).is_some()).collect();
             for setting in editor.settings(&spec.fields, &sets, &root.key("bodies").item(position).key("fields"))? {
                 let elements: Vec<usize> = body.share(setting.set).into_iter().flat_map(|share| share.1).collect();
                 editor.write(&setting, &elements);
@@ -62,29 +99,14 @@ impl Scene {
         }
         let names: Vec<_> = specs.iter().map(|spec| spec.name.as_deref()).collect();
         for (position, selection) in self.spec.selections.iter().enumerate() {
-            selections::apply(&mut editor, selection, &bodies, &names, &root.key("selections").item(position))?;
+            selections::apply(editor, selection, bodies, &names, &root.key("selections").item(position))?;
         }
-        if !unmentioned.is_empty() {
-            let inputs = if self.path == self.program { "--data or --mesh" } else { "body, grid or data file" };
-            notes.push(format!("no {inputs} gives any elements to `{}`", unmentioned.join("`, `")));
-        }
-        let part_of =
-            |set| bodies.iter().filter_map(|body| Some(body.share(set)?.0)).min_by_key(|it| it.shape().is_none());
-        Ok(Start { state: editor.state, parts: schema.set_ids().map(part_of).collect() })
+        Ok(())
     }
 
-    fn give_values(&self, draft: &mut Draft, schema: &Schema, with_data: bool) -> Result<()> {
-        let root = self.document.root();
-        if let Some(path) = self.spec.data.as_ref().filter(|_| with_data) {
-            draft.read_data(&self.resolve(path)).map_err(|error| root.key("data").error(error))?;
-        }
-        for (name, value, place) in entries(&self.spec.parameters, &root.key("parameters")) {
-            draft.assign_value(&name, value, &place.label()).map_err(|cause| place.error(cause))?;
-        }
-        self.spec.grids.iter().try_for_each(|(name, counts)| {
-            let (place, counts) = (root.key("grids").key(name), counts.iter().map(|it| it.get() as usize).collect());
-            give_grid(draft, schema, name, counts, &place.label()).map_err(|cause| place.error(cause))
-        })
+    pub(crate) fn note_on_empty_sets(&self, unmentioned: &[&str]) -> Option<String> {
+        let inputs = if self.path == self.program { "--data or --mesh" } else { "body, grid or data file" };
+        (!unmentioned.is_empty()).then(|| format!("no {inputs} gives any elements to `{}`", unmentioned.join("`, `")))
     }
 
     /// A mesh's name says which body it is, but not on which line.
@@ -95,34 +117,16 @@ impl Scene {
     }
 }
 
-fn open_mesh(source: &Path, schema: &Schema, choices: &[(String, Part)]) -> Result<Body> {
-    let mut body = Body::new(Mesh::open(source, schema)?, schema);
+pub(crate) fn parts_of(schema: &Schema, bodies: &[Body]) -> Vec<Option<Part>> {
+    let part_of = |set| bodies.iter().filter_map(|body| Some(body.share(set)?.0)).min_by_key(|it| it.shape().is_none());
+    schema.set_ids().map(part_of).collect()
+}
+
+/// The body of `--mesh`.
+pub(crate) fn choose_fills(mesh: Mesh, schema: &Schema, choices: &[(String, Part)]) -> Result<Body> {
+    let mut body = Body::new(mesh, schema);
     for (set, part) in choices {
         body.choose(schema, set, *part).map_err(|cause| Error::new(format!("--fill {set}={}", part.name()), cause))?;
     }
     Ok(body)
-}
-
-/// The name is that of a lattice, of a grid, or of a grid's points.
-fn give_grid(
-    draft: &mut Draft,
-    schema: &Schema,
-    name: &str,
-    counts: Vec<usize>,
-    place: &str,
-) -> std::result::Result<(), String> {
-    let grids = schema.set_ids().filter_map(|set| {
-        let points = Some(schema.shaped_points(set)?).filter(|&points| points != set);
-        Some([set].into_iter().chain(points).map(move |named| (&*schema.set(named).name, set)))
-    });
-    let (names, grids): (Vec<&str>, Vec<_>) = grids.flatten().unzip();
-    position_of("grid", name, &names)?;
-    for (_, set) in names.into_iter().zip(grids).filter(|(other, _)| *other == name) {
-        let dimensions = schema.set(set).axes();
-        if counts.len() != dimensions {
-            return Err(format!("expected a list of {dimensions}, with the number of points along each axis"));
-        }
-        draft.give_grid(set, counts.clone(), place)?;
-    }
-    Ok(())
 }

@@ -81,6 +81,11 @@ impl<'schema> Draft<'schema> {
         std::mem::take(&mut self.fields_given)
     }
 
+    /// Whether any input has implied the size of a set.
+    pub fn has_sizes(&self) -> bool {
+        self.sets.iter().any(|set| set.size.is_some())
+    }
+
     /// The sets of which no input has said anything. It is no surprise to have no obstacles.
     pub fn unmentioned_sets(&self) -> Vec<&'schema str> {
         let sets = self.schema.sets.iter().zip(&self.sets);

@@ -2,18 +2,21 @@
 //!
 //! Invariant: volumes are positive, neighbouring cells agree on their shared face, and surfaces face outward.
 
+mod brick;
 mod enclosure;
 mod lattice;
 mod named;
+mod recipe;
 mod solid;
+mod window;
 
 pub use enclosure::Enclosure;
-pub use lattice::{ball, block, sheet};
-pub(crate) use named::from_name;
 pub use named::is_name;
+pub use recipe::Recipe;
 pub use solid::{Bounds, Solid};
+pub use window::{Key, Window};
 
-/// The most squares or cubes that may be asked for.
+/// The most squares or cubes that one process may be asked for.
 pub const MAX_CELLS: usize = 1 << 24;
 
 /// Saturates, so that an absurd request stays over the limit.

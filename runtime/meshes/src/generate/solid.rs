@@ -1,10 +1,11 @@
-//! Regions of space, and the voxels or particles that fill them.
+//! Regions of space, and the particles that fill them.
 
-use glam::{DVec3, UVec3};
+use std::ops::Range;
+
+use glam::DVec3;
 
 use super::Enclosure;
-use super::lattice::from_cubes;
-use crate::{Mesh, Shape};
+use crate::Mesh;
 
 /// A solid that fills less of its bounds than one part in this many is taken to be empty.
 const MAX_TRIES_FOR_EACH_PARTICLE: usize = 1000;
@@ -31,25 +32,22 @@ impl Solid {
         }
     }
 
-    /// The cubes whose centres are inside, of a lattice that has `along_longest` on the longest side of the bounds.
-    pub fn voxels(&self, along_longest: u32, shape: Shape) -> Mesh {
-        let bounds = self.bounds();
-        let (counts, side) = (bounds.cubes(along_longest), bounds.size().max_element() / f64::from(along_longest));
-        let origin = bounds.at(DVec3::splat(0.5)) - 0.5 * side * UVec3::from(counts).as_dvec3();
-        let is_inside = |cube| self.contains(origin + side * (UVec3::from(cube).as_dvec3() + 0.5));
-        from_cubes(counts, shape, |node| origin + side * node, |cube| is_inside(cube).then_some([false; 3]))
-    }
-
-    /// Uniformly random points, the same on every machine. `None` if there is next to no volume.
-    pub fn particles(&self, count: usize, seed: u64) -> Option<Mesh> {
-        let (bounds, mut random) = (self.bounds(), SplitMix(seed));
-        let mut points = Vec::with_capacity(count);
+    /// This run of an endless series of uniformly random points, the same on every machine. `None` if there is next to
+    /// no volume.
+    pub fn particles(&self, run: Range<usize>, seed: u64) -> Option<Mesh> {
+        // No try misses a box, so there is no need to make those before the run.
+        let mut found = if matches!(self, Self::Box(_)) { run.start } else { 0 };
+        let (bounds, mut random) = (self.bounds(), SplitMix::after(seed, 3 * found as u64));
+        let mut points = Vec::with_capacity(run.len());
         let mut tries = 0;
-        while points.len() < count {
+        while found < run.end {
             let point = bounds.at(DVec3::new(random.next(), random.next(), random.next()));
-            points.extend(self.contains(point).then_some(point.to_array()));
+            if self.contains(point) {
+                points.extend((found >= run.start).then_some(point.to_array()));
+                found += 1;
+            }
             tries += 1;
-            if tries > MAX_TRIES_FOR_EACH_PARTICLE * (points.len() + 100) {
+            if tries > MAX_TRIES_FOR_EACH_PARTICLE * (found + 100) {
                 return None;
             }
         }
@@ -57,7 +55,7 @@ impl Solid {
     }
 
     /// The point must be within the bounds.
-    fn contains(&self, point: DVec3) -> bool {
+    pub(super) fn contains(&self, point: DVec3) -> bool {
         match self {
             Self::Box(_) => true,
             Self::Ball { centre, radius } => ((point - centre) / radius).length_squared() <= 1.0,
@@ -93,9 +91,15 @@ impl Bounds {
 struct SplitMix(u64);
 
 impl SplitMix {
+    const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
+
+    fn after(seed: u64, draws: u64) -> Self {
+        Self(seed.wrapping_add(draws.wrapping_mul(Self::STEP)))
+    }
+
     /// In [0, 1).
     fn next(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        self.0 = self.0.wrapping_add(Self::STEP);
         let bits = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
         ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64

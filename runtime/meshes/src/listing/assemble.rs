@@ -50,7 +50,7 @@ impl Listing {
             arrays.extend(cell_patches.spread(all, targets, &mut allowance, &mut notes)?);
             cells.push(Cells { shape, corners: pieces.corners, arrays });
         }
-        Ok(Mesh { name: String::new(), points, point_arrays, cells, groups, listed, notes })
+        Ok(Mesh { name: String::new(), points, point_arrays, cells, groups, listed, notes, whole_counts: None })
     }
 
     /// Readers find these faults first where they can, since they know the place.
