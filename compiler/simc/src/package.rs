@@ -38,6 +38,7 @@ pub(crate) fn legend(program: &Program, sources: &Sources, manifest: &Manifest) 
         excerpts: spans.into_iter().map(|(file, start, end)| excerpt(sources, Span::new(file, start, end))).collect(),
         has_large_locals: locals.chain(buffers).any(|ty| block_components(ty) > MOST_SMALL_COMPONENTS),
         device: 0,
+        variant: String::new(),
     }
 }
 

@@ -10,6 +10,9 @@ use std::path::Path;
 use libloading::Library;
 use simc_capi::*;
 
+/// The first that has all the functions below.
+const LEAST_REVISION: u32 = 1;
+
 type Name = *const c_char;
 /// Gives a new handle of a built library's program.
 pub type Load = unsafe extern "C" fn(*mut *mut simc_program) -> simc_status;
@@ -80,7 +83,7 @@ pub fn open(path: &Path) -> Result<(&'static Abi, Load), String> {
             ));
         }
         let revision = function::<unsafe extern "C" fn() -> u32>(&library, &prefix, "simc_abi_revision");
-        if revision.map_or(0, |revision| revision()) < SIMC_ABI_REVISION {
+        if revision.map_or(0, |revision| revision()) < LEAST_REVISION {
             return Err("an older simc built it: build it again".to_owned());
         }
         (Abi::of(&library, &prefix)?, function(&library, &prefix, "simc_load")?)

@@ -18,6 +18,9 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#ifdef MPI_VERSION
+#include <stdlib.h>
+#endif
 
 #ifdef __cplusplus
 extern "C" {
@@ -33,7 +36,7 @@ uint32_t simc_abi_version(void);
 
 /* It rises when functions, or members at the end of a structure, are added. A host that opens libraries at run time
  * needs one whose revision is at least that of its header. */
-#define SIMC_ABI_REVISION 1
+#define SIMC_ABI_REVISION 2
 uint32_t simc_abi_revision(void);
 
 /* ---- Failures ---- */
@@ -122,6 +125,7 @@ typedef struct simc_program simc_program;
  *   "target=cuda" or cpu      where the program runs; cpu by default
  *   "gpu-arch=sm_80"          the oldest GPUs to run on; sm_70 by default
  *   "check-finite=on" or off  stop at the first NaN or infinity; off by default
+ *   "mpi=on" or off           compile for several ranks; off by default
  *   "cache=off" or on         use the cache of compiled programs on disk; on by default
  */
 simc_status simc_compile_file(const char *path, const char *const *options, simc_program **program);
@@ -303,6 +307,127 @@ simc_status simc_fail(const simc_frame *frame, const char *message);
 /* Loads a shared library that defines extern functions by the language's own convention, as `dNAME` or `sNAME`. Those
  * from simc_supply come first. Nothing can check that the library matches the program's declarations. */
 simc_status simc_link(simc_sim *sim, const char *path);
+
+/* ---- Ranks ----
+ *
+ * A program that is compiled for MPI can be shared by several processes. Each has its own elements: sizes, fields and
+ * system vectors are those of its own. Endpoints are numbers in the whole set, which the next simc_call checks and no
+ * change rewrites, so simc_remove refuses a set that edges join. Other externs and arguments must be the same on all.
+ * The program may keep system matrices, but the host can neither give nor take one.
+ *
+ * All ranks call simc_use_network and simc_call together, and get the same status and message, unless a rank gives
+ * simc_call a simulation that is destroyed or busy, or gives no usable network. All other functions are a rank's own
+ * affair. Only rank 0 prints and calls extern functions.
+ */
+
+typedef struct simc_transfer {
+  int32_t rank;  /* the other end, which is never this rank */
+  int32_t bytes; /* from 1 to 2^30 */
+  void *data;
+} simc_transfer;
+
+/* How a rank talks. Where the network fails, a callback must end the job. simc_use_mpi fills this in for MPI. */
+typedef struct simc_network {
+  void *user;
+  int32_t rank, rank_count;
+  /* Starts all the receives, and then the sends that follow them in the list. Those between two ranks keep their
+   * order. Only the ranks that they name take part, and `finish` then waits for them. */
+  void (*start)(void *user, const simc_transfer *transfers, size_t receives, size_t sends);
+  void (*finish)(void *user);
+  /* These replace each value by its sum or its maximum over all ranks, with the same bits on each. */
+  void (*sum)(void *user, double *values, int32_t count);
+  void (*greatest)(void *user, int64_t *values, int32_t count);
+  /* Gives each rank one item, and takes one from each. */
+  void (*all_to_all)(void *user, const uint64_t *sent, uint64_t *received);
+  /* NULL, or it is called once: when the network is refused, or else when the simulation is destroyed. */
+  void (*release)(void *user);
+} simc_network;
+
+/* Makes a new simulation one rank of several. The table is copied. Without this, a simulation is the only rank. */
+simc_status simc_use_network(simc_sim *sim, const simc_network *network);
+
+/* Gives the number in the whole set of each of this rank's elements, in ascending order. Together the ranks must have
+ * each number from 0 once. If none gives any, each rank's elements follow those of the rank before. A count of 0 takes
+ * the numbers back. */
+simc_status simc_use_numbers(simc_sim *sim, const char *set, const int32_t *numbers, size_t count);
+
+/* Each rank gives simc_shape_grid the whole shape, and has these planes of it, along the last axis. */
+simc_status simc_own_planes(const simc_sim *sim, const char *grid, size_t *first, size_t *count);
+
+/* With mpi.h included first, simc_use_mpi below is there. It is compiled with the host, so any MPI serves. */
+#ifdef MPI_VERSION
+
+typedef struct simc_mpi_link {
+  MPI_Comm comm;
+  MPI_Request *requests;
+  size_t count, room;
+} simc_mpi_link;
+
+static inline void simc_mpi_start(void *user, const simc_transfer *transfers, size_t receives, size_t sends) {
+  simc_mpi_link *own = (simc_mpi_link *)user;
+  own->count = receives + sends;
+  if (own->count > own->room) {
+    own->room = own->count;
+    own->requests = (MPI_Request *)realloc(own->requests, own->room * sizeof(MPI_Request));
+    if (!own->requests) MPI_Abort(own->comm, 1);
+  }
+  for (size_t at = 0; at < own->count; at++) {
+    const simc_transfer *each = &transfers[at];
+    if (at < receives) MPI_Irecv(each->data, each->bytes, MPI_BYTE, each->rank, 0, own->comm, &own->requests[at]);
+    else MPI_Isend(each->data, each->bytes, MPI_BYTE, each->rank, 0, own->comm, &own->requests[at]);
+  }
+}
+
+static inline void simc_mpi_finish(void *user) {
+  simc_mpi_link *own = (simc_mpi_link *)user;
+  for (size_t at = 0; at < own->count; at++) MPI_Wait(&own->requests[at], MPI_STATUS_IGNORE);
+}
+
+static inline void simc_mpi_sum(void *user, double *values, int32_t count) {
+  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, ((simc_mpi_link *)user)->comm);
+}
+
+static inline void simc_mpi_greatest(void *user, int64_t *values, int32_t count) {
+  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_INT64_T, MPI_MAX, ((simc_mpi_link *)user)->comm);
+}
+
+static inline void simc_mpi_all_to_all(void *user, const uint64_t *sent, uint64_t *received) {
+  MPI_Alltoall(sent, 1, MPI_UINT64_T, received, 1, MPI_UINT64_T, ((simc_mpi_link *)user)->comm);
+}
+
+static inline void simc_mpi_release(void *user) {
+  simc_mpi_link *own = (simc_mpi_link *)user;
+  int has_ended;
+  MPI_Finalized(&has_ended);
+  if (!has_ended) MPI_Comm_free(&own->comm);
+  free(own->requests);
+  free(own);
+}
+
+/* As simc_use_network, over a duplicate of an intracommunicator, so that no message meets one of the host's. Before
+ * MPI_Init, after MPI_Finalize, and for any other communicator, it is refused as a network with no rank. */
+static inline simc_status simc_use_mpi(simc_sim *sim, MPI_Comm comm) {
+  simc_network network = {NULL, 0, 0, simc_mpi_start, simc_mpi_finish, simc_mpi_sum, simc_mpi_greatest,
+                          simc_mpi_all_to_all, NULL};
+  int has_begun, has_ended, is_inter = 1, rank, rank_count;
+  MPI_Initialized(&has_begun);
+  MPI_Finalized(&has_ended);
+  if (has_begun && !has_ended && comm != MPI_COMM_NULL) MPI_Comm_test_inter(comm, &is_inter);
+  if (!is_inter) {
+    simc_mpi_link *own = (simc_mpi_link *)calloc(1, sizeof *own);
+    if (!own || MPI_Comm_dup(comm, &own->comm) != MPI_SUCCESS) MPI_Abort(comm, 1);
+    MPI_Comm_set_errhandler(own->comm, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_rank(own->comm, &rank);
+    MPI_Comm_size(own->comm, &rank_count);
+    network.user = own;
+    network.rank = rank;
+    network.rank_count = rank_count;
+    network.release = simc_mpi_release;
+  }
+  return simc_use_network(sim, &network);
+}
+
+#endif /* MPI_VERSION */
 
 #ifdef __cplusplus
 }

@@ -8,7 +8,7 @@ use simc_embed::{ErrorKind, Result, Slot, Value};
 
 use crate::arena::Arena;
 use crate::arrays::{self, Item, type_from_c, with_item};
-use crate::objects::{Sim, with_name, with_sim};
+use crate::objects::{Sim, with_sim};
 use crate::types::*;
 use crate::{matrices, pointers};
 
@@ -25,27 +25,28 @@ pub unsafe extern "C" fn simc_call(
     results: *const simc_result,
     result_count: usize,
 ) -> simc_status {
-    let call = |Sim { simulation, result_strings, .. }: &mut Sim, function: &str| {
-        let parameters = simulation.parameter_slots(function, argument_count)?;
-        let slots = if result_count == 0 { Vec::new() } else { simulation.result_slots(function, result_count)? };
+    with_sim(sim, |Sim { simulation, result_strings, .. }| {
         // SAFETY: the host vouches for its pointers, and for those in its structures.
-        unsafe {
+        let prepare = || unsafe {
+            let function = pointers::text("the name", function)?;
+            let parameters = simulation.parameter_slots(function, argument_count)?;
+            let slots = if result_count == 0 { Vec::new() } else { simulation.result_slots(function, result_count)? };
             let arguments = pointers::items("the list of arguments", arguments, argument_count)?;
             let arguments = arguments.iter().zip(&parameters).map(|(argument, slot)| take_argument(slot, argument));
             let arguments = arguments.collect::<Result<Vec<_>>>()?;
             // A callback could change the host's list after it has been checked.
             let results = pointers::items("the list of results", results, result_count)?.to_vec();
             results.iter().zip(&slots).try_for_each(|(result, slot)| check_result(slot, result))?;
-            let values = simulation.call(function, &arguments)?;
-            let strings = result_strings.entry(function.to_owned()).insert_entry(Arena::default()).into_mut();
-            let mut deliveries = results.iter().zip(&slots).zip(&values);
-            deliveries.try_for_each(
-                |((result, slot), value)| with_item!(value.ty(), T => deliver::<T>(slot, value, result, strings)),
-            )
-        }
-    };
-    // SAFETY: as above.
-    unsafe { with_name(sim, function, call) }
+            Ok((function, arguments, results, slots))
+        };
+        let (function, arguments, results, slots) = simulation.agree(prepare())?;
+        let values = simulation.call(function, &arguments)?;
+        let strings = result_strings.entry(function.to_owned()).insert_entry(Arena::default()).into_mut();
+        simulation.agree(results.iter().zip(&slots).zip(&values).try_for_each(|((result, slot), value)| {
+            // SAFETY: as above.
+            unsafe { with_item!(value.ty(), T => deliver::<T>(slot, value, result, strings)) }
+        }))
+    })
 }
 
 #[unsafe(no_mangle)]

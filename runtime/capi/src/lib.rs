@@ -13,8 +13,10 @@ mod failure;
 mod fork;
 mod frames;
 mod matrices;
+mod network;
 mod objects;
 pub mod pointers;
+mod ranks;
 mod registry;
 mod sets;
 mod types;
@@ -25,6 +27,7 @@ pub use failure::{guard, simc_last_error, simc_message};
 pub use frames::*;
 pub use matrices::simc_matrix_destroy;
 pub use objects::*;
+pub use ranks::*;
 pub use sets::*;
 pub use types::*;
 

@@ -51,27 +51,29 @@ pub fn adopt(program: Program) -> *mut simc_program {
 }
 
 /// How a built library gives its program. `code` is the entries and then the kernels that were generated with the
-/// package, for this processor. If there is no such code, `refusal` says why.
+/// package, for the level of processor that `note` names. If `code` is null, `note` says why.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn simc_internal_load(
     package: *const u8,
     bytes: usize,
     code: *const usize,
     count: usize,
-    refusal: *const c_char,
+    note: *const c_char,
     program: *mut *mut simc_program,
 ) -> simc_status {
     guard(|| {
         // SAFETY: the host vouches for its pointer.
         let program = unsafe { pointers::new_object(program)? };
-        if !refusal.is_null() {
-            // SAFETY: the library's own code passes the others.
-            return ErrorKind::System.fail(unsafe { pointers::text("the refusal", refusal)? });
+        // SAFETY: the library's own code passes the others.
+        let note = unsafe { pointers::text("the note", note)? };
+        if code.is_null() {
+            return ErrorKind::System.fail(note);
         }
         // SAFETY: as above.
         let (package, code) =
             unsafe { (pointers::items("the package", package, bytes)?, pointers::items("the code", code, count)?) };
-        let Package { manifest, legend } = Package::from_bytes(package)?;
+        let Package { manifest, mut legend } = Package::from_bytes(package)?;
+        legend.variant = note.to_owned();
         let addresses: HashMap<String, usize> = symbols(&manifest).zip(code.iter().copied()).collect();
         let address_of = |symbol: &str| addresses.get(symbol).copied().ok_or_else(|| format!("{symbol} is missing"));
         // SAFETY: the code belongs to the manifest, and is part of the library that this function is in.
@@ -130,16 +132,21 @@ pub extern "C" fn simc_use_device(sim: *mut simc_sim, device: usize) -> simc_sta
     with_sim(sim, |sim| sim.simulation.use_device(device))
 }
 
-/// The body of every function of a simulation. It never waits, since the call in its way may be its own caller.
+/// The body of every function of a simulation.
 pub(crate) fn with_sim(sim: *const simc_sim, body: impl FnOnce(&mut Sim) -> Result) -> simc_status {
-    guard(|| match SIMULATIONS.get(sim)?.try_lock() {
+    guard(|| lock(sim, body))
+}
+
+/// It never waits, since the call in its way may be its own caller.
+pub(crate) fn lock<T>(sim: *const simc_sim, body: impl FnOnce(&mut Sim) -> Result<T>) -> Result<T> {
+    match SIMULATIONS.get(sim)?.try_lock() {
         Ok(mut sim) => body(&mut sim),
         // A panic leaves a simulation as a fault does.
         Err(TryLockError::Poisoned(poisoned)) => body(&mut poisoned.into_inner()),
         Err(TryLockError::WouldBlock) => {
             ErrorKind::Busy.fail("the simulation is in another call, on another thread or around this callback")
         }
-    })
+    }
 }
 
 /// As `with_sim`, for a function that also takes a name, which must be a valid pointer.

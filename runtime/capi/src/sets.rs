@@ -95,7 +95,7 @@ pub unsafe extern "C" fn simc_index_builds(sim: *const simc_sim, builds: *mut us
 }
 
 /// A negative one becomes too large for any set.
-unsafe fn numbers<'a>(first: *const i32, count: usize) -> Result<&'a [u32]> {
+pub(crate) unsafe fn numbers<'a>(first: *const i32, count: usize) -> Result<&'a [u32]> {
     // SAFETY: the caller vouches for the array.
     unsafe { items("the array", first.cast(), count) }
 }

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_void};
 
 pub const SIMC_ABI_VERSION: u32 = 1;
-pub const SIMC_ABI_REVISION: u32 = 1;
+pub const SIMC_ABI_REVISION: u32 = 2;
 
 pub type simc_status = i32;
 pub const SIMC_OK: simc_status = 0;
@@ -143,3 +143,25 @@ pub struct simc_frame {
 
 pub type simc_extern_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, frame: *const simc_frame) -> simc_status>;
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct simc_transfer {
+    pub rank: i32,
+    pub bytes: i32,
+    pub data: *mut c_void,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct simc_network {
+    pub user: *mut c_void,
+    pub rank: i32,
+    pub rank_count: i32,
+    pub start: Option<unsafe extern "C" fn(*mut c_void, *const simc_transfer, usize, usize)>,
+    pub finish: Option<unsafe extern "C" fn(*mut c_void)>,
+    pub sum: Option<unsafe extern "C" fn(*mut c_void, *mut f64, i32)>,
+    pub greatest: Option<unsafe extern "C" fn(*mut c_void, *mut i64, i32)>,
+    pub all_to_all: Option<unsafe extern "C" fn(*mut c_void, *const u64, *mut u64)>,
+    pub release: Option<unsafe extern "C" fn(*mut c_void)>,
+}

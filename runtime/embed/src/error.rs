@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use simc_ranks::Network;
 
 /// The outcome of a request.
 pub type Result<T = ()> = std::result::Result<T, Error>;
@@ -11,7 +12,7 @@ pub type Result<T = ()> = std::result::Result<T, Error>;
 #[derive(Clone)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Details {
     kind: ErrorKind,
     text: String,
@@ -20,7 +21,7 @@ struct Details {
 }
 
 /// The kinds of [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A value is out of range or malformed.
@@ -49,7 +50,7 @@ pub enum ErrorKind {
 }
 
 /// One thing that is wrong in a program or in its run.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// The cause alone.
@@ -129,6 +130,17 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// If any rank has failed, all fail as the lowest did. So none is left waiting for the others.
+#[doc(hidden)]
+pub fn agree<T>(network: &dyn Network, outcome: Result<T>) -> Result<T> {
+    let Some(rank) = network.first_where(outcome.is_err()).filter(|_| network.rank_count() > 1) else { return outcome };
+    let own = outcome.err().and_then(|error| postcard::to_stdvec(&error.0).ok()).unwrap_or_default();
+    let Ok(details) = postcard::from_bytes::<Details>(&network.broadcast(rank, &own)) else {
+        return ErrorKind::System.fail(format!("rank {rank} failed, and runs another version of simc"));
+    };
+    Err(Error(Box::new(Details { text: format!("on rank {rank}, {}", details.text), ..details })))
+}
 
 /// The position of a name among those of one `kind`.
 pub(crate) fn find<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {

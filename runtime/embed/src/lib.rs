@@ -16,7 +16,7 @@ mod value;
 
 pub use component::{Complex, Component, Opaque, Type};
 pub use description::{Axis, Boundary, Description, Function, Grid, Lattice, Set, Variable};
-pub use error::{Diagnostic, Error, ErrorKind, Place, Result};
+pub use error::{Diagnostic, Error, ErrorKind, Place, Result, agree};
 pub use frame::Frame;
 pub use matrix::Matrix;
 pub use memory::collect;

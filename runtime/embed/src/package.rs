@@ -24,6 +24,9 @@ pub struct Legend {
     pub has_large_locals: bool,
     /// The GPU that a simulation uses unless its host chooses another.
     pub device: usize,
+    /// Tells apart the machine code that different processors get for one manifest.
+    #[serde(skip)]
+    pub variant: String,
 }
 
 #[derive(Serialize, Deserialize)]

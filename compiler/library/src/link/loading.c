@@ -21,7 +21,7 @@ extern const uint8_t package[] __attribute__((visibility("hidden")));
 extern const uint8_t package_end[] __attribute__((visibility("hidden")));
 
 simc_status simc_internal_load(const uint8_t *package, size_t bytes, code *const *functions, size_t count,
-                               const char *refusal, simc_program **program);
+                               const char *note, simc_program **program);
 
 #ifdef __x86_64__
 #include <cpuid.h>
@@ -71,7 +71,7 @@ simc_status simc_load(simc_program **program) {
   const struct variant *variant = best_variant();
   const size_t bytes = (uintptr_t)package_end - (uintptr_t)package;
   if (!variant) return simc_internal_load(package, bytes, NULL, 0, REFUSAL, program);
-  return simc_internal_load(package, bytes, variant->functions, FUNCTION_COUNT, NULL, program);
+  return simc_internal_load(package, bytes, variant->functions, FUNCTION_COUNT, variant->cpu, program);
 }
 
 simc_status simc_create(simc_sim **sim) {

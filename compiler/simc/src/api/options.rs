@@ -92,9 +92,10 @@ impl Options {
             "target" => self.target = choose(name, value, [("cpu", Target::Cpu), ("cuda", Target::Cuda)])?,
             "gpu-arch" => self.gpu_arch = Some(value.to_owned()),
             "check-finite" => self.pipeline.check_finite = switch()?,
+            "mpi" => self.pipeline.distributed = switch()?,
             "cache" => self.cache = switch()?,
             _ => {
-                let known = "`precision`, `cpu`, `target`, `gpu-arch`, `check-finite`, `cache`";
+                let known = "`precision`, `cpu`, `target`, `gpu-arch`, `check-finite`, `mpi`, `cache`";
                 return ErrorKind::Argument
                     .fail(format!("unknown option `{}`; choose from {known}", name.escape_debug()));
             }

@@ -18,11 +18,17 @@ impl Simulation {
     ///
     /// If the sets have changed since the last call, the indices are rebuilt first.
     pub fn call(&mut self, function: &str, arguments: &[Value]) -> Result<Vec<Value>> {
-        let (program, entry) = (self.program.clone(), self.entry(function)?);
-        let slots = self.parameter_slots(function, arguments.len())?;
-        let arguments = arguments.iter().zip(&slots).map(|(argument, slot)| argument.to_tensor(slot));
-        let arguments = arguments.collect::<Result<Vec<_>>>()?;
+        let program = self.program.clone();
         let needed = if program.legend().has_large_locals { LARGE_STACK_BYTES } else { USUAL_STACK_BYTES };
+        let has_stack = stacker::remaining_stack().is_some_and(|bytes| bytes >= needed);
+        let prepare = || {
+            let slots = self.parameter_slots(function, arguments.len())?;
+            let arguments = arguments.iter().zip(&slots).map(|(argument, slot)| argument.to_tensor(slot));
+            let arguments = arguments.collect::<Result<Vec<_>>>()?;
+            expect_room(if has_stack { 0 } else { needed })?;
+            Ok((self.entry(function)?, arguments))
+        };
+        let (entry, arguments) = self.agree(prepare())?;
         let mut run = || -> Result<Vec<Value>> {
             let instance = self.running()?;
             instance.forget_unused_strings();
@@ -34,11 +40,7 @@ impl Simulation {
             }
             Ok(results.into_iter().map(|result| Value::of_tensor(result, program.description().precision)).collect())
         };
-        if stacker::remaining_stack().is_some_and(|bytes| bytes >= needed) {
-            return run();
-        }
-        expect_room(needed)?;
-        stacker::grow(needed, run)
+        if has_stack { run() } else { stacker::grow(needed, run) }
     }
 
     #[doc(hidden)]
@@ -61,8 +63,8 @@ impl Simulation {
         variables: impl Iterator<Item = &'a (String, TensorType)>,
         given: usize,
     ) -> Result<Vec<Slot>> {
-        let slots: Vec<_> =
-            variables.map(|(name, ty)| self.slot_for(format!("`{name}` of `{function}`"), ty)).collect();
+        let slots = variables.map(|(name, ty)| self.slot_for(format!("`{name}` of `{function}`"), ty));
+        let slots = slots.map(|slot| self.expect_passable(slot)).collect::<Result<Vec<_>>>()?;
         expect_count(format_args!("`{function}`"), things, slots.len(), given)?;
         Ok(slots)
     }

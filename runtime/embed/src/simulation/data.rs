@@ -121,7 +121,8 @@ impl Simulation {
                 return ErrorKind::Name.fail(format!("`{0}` is a set: name a field, as in `{0}.FIELD`", set.name));
             }
             let id = find("extern", name, schema.externs.iter().map(|declared| declared.name.as_str()))?;
-            return Ok((Home::Extern(ExternId::new(id)), self.slot_for(title(), &schema.externs[id].ty)));
+            let slot = self.expect_passable(self.slot_for(title(), &schema.externs[id].ty))?;
+            return Ok((Home::Extern(ExternId::new(id)), slot));
         };
         let id = self.set_named(set)?;
         let fields = &schema.set(id).fields;

@@ -6,6 +6,7 @@
 mod calls;
 mod data;
 mod hooks;
+mod ranks;
 mod reshape;
 mod sets;
 mod stage;
@@ -35,14 +36,15 @@ pub struct Simulation {
     threads: usize,
     device: usize,
     index_builds: usize,
+    ranks: ranks::Ranks,
 }
 
 impl Simulation {
     /// The sets start empty, and each extern at its default or zero.
     pub fn new(program: &Program) -> Result<Self> {
         let (state, host) = (stage::empty_state(program.schema())?, hooks::host(program.description().precision));
-        let device = program.legend().device;
-        Ok(Self { program: program.clone(), state, instance: None, host, threads: 0, device, index_builds: 0 })
+        let (device, ranks) = (program.legend().device, ranks::Ranks::default());
+        Ok(Self { program: program.clone(), state, instance: None, host, threads: 0, device, index_builds: 0, ranks })
     }
 
     /// The program that it runs.
@@ -80,7 +82,8 @@ impl Simulation {
     }
 
     fn size_of(&self, set: SetId) -> usize {
-        self.instance.as_ref().map_or(self.state.size_of(set), |instance| instance.size(set))
+        let finder = self.instance.as_ref().filter(|_| self.program.schema().set(set).computed);
+        finder.map_or(self.state.size_of(set), |instance| instance.size(set))
     }
 
     fn slot_for(&self, title: String, ty: &TensorType) -> Slot {

@@ -33,7 +33,8 @@ impl Simulation {
 
     /// The number of points along each axis of a grid or a lattice.
     pub fn grid_shape(&self, grid: &str) -> Result<Vec<usize>> {
-        Ok(self.state.sets[self.grid(grid)?.0.index()].grid.clone())
+        let (id, ..) = self.grid(grid)?;
+        Ok(self.ranks.whole_shape(id, &self.state.sets[id.index()]))
     }
 
     /// Adds vertices at the end, or removes the last elements of a vertex or edge set.
@@ -86,6 +87,11 @@ impl Simulation {
             return Ok(());
         }
         self.expect_no_grid(id)?;
+        if self.ranks.is_joined() && self.program.schema().sets.iter().any(|edges| edges.endpoints().contains(&id)) {
+            let cause = "the edges of other ranks could not follow";
+            return ErrorKind::Topology.fail(format!("no rank can remove elements of `{set}`: {cause}"));
+        }
+        self.expect_no_kept_matrix(id)?;
         let renumbering = Renumbering::without(set, self.state.size_of(id), elements)?;
         self.expect_unused(id, |element| renumbering.of(element).is_none())?;
         let program = self.program.clone();
@@ -100,15 +106,18 @@ impl Simulation {
     pub fn shape_grid(&mut self, grid: &str, sizes: &[usize]) -> Result {
         let (id, points, axes) = self.grid(grid)?;
         expect_count(format_args!("`{grid}`"), "axes", axes, sizes.len())?;
-        let count = product(sizes);
-        if sizes == self.state.sets[id.index()].grid && count == self.state.size_of(points) {
-            return Ok(());
-        }
+        let is_same = sizes == self.grid_shape(grid)?;
         // Beside an axis of 0, the product says nothing of the others.
         sizes.iter().try_for_each(|&size| expect_size(grid, size))?;
+        let own = self.ranks.part_of(sizes);
+        let count = product(&own);
+        if is_same && count == self.state.size_of(points) {
+            return Ok(());
+        }
         let links = (id != points).then_some((id, count.saturating_mul(axes)));
         self.set_sizes(&[(points, count)].into_iter().chain(links).collect::<Vec<_>>())?;
-        self.state.sets[id.index()].grid = sizes.to_vec();
+        self.state.sets[id.index()].grid = own;
+        self.ranks.set_whole_shape(id, sizes);
         Ok(())
     }
 
@@ -120,12 +129,13 @@ impl Simulation {
         for (position, (&endpoint, &home)) in endpoints.iter().zip(homes.iter().cycle()).enumerate() {
             let (edge, count, home) =
                 (first + position / homes.len(), self.state.size_of(home), &schema.set(home).name);
-            if endpoint as usize >= count {
-                let endpoint = endpoint as i32;
-                let message =
-                    format!("edge {edge} of `{name}` has endpoint {endpoint}, but `{home}` has {count} elements");
-                return ErrorKind::Topology.fail(message);
-            }
+            let cause = match self.ranks.is_joined() {
+                true if (endpoint as i32) < 0 => "which is negative".to_owned(),
+                false if endpoint as usize >= count => format!("but `{home}` has {count} elements"),
+                _ => continue,
+            };
+            return ErrorKind::Topology
+                .fail(format!("edge {edge} of `{name}` has endpoint {}, {cause}", endpoint as i32));
         }
         let start = first * homes.len();
         self.set_sizes(&[(id, size)])?;
@@ -138,7 +148,8 @@ impl Simulation {
         let program = self.program.clone();
         for &(id, size) in sizes {
             expect_size(&program.schema().set(id).name, size)?;
-            if size < self.state.size_of(id) {
+            self.expect_no_kept_matrix(id)?;
+            if size < self.state.size_of(id) && !self.ranks.is_joined() {
                 self.expect_unused(id, |element| element as usize >= size)?;
             }
         }

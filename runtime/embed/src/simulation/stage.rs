@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use simc_engine::Instance;
 use simc_engine::manifest::{Contents, Manifest, Table, block_components, scalar_words};
+use simc_host::Host;
+use simc_machine::pool::Pool;
 use simc_model::{Dim, ExternId, Schema, SetId, State, TensorType, Values};
 
 use super::{Simulation, extent, extent_by, gpu_error, hooks, thread_count};
@@ -18,6 +20,7 @@ const ORDERING_BYTES: (usize, usize) = (32, 24);
 impl Simulation {
     /// Builds the indices, unless they are current.
     pub(super) fn running(&mut self) -> Result<&mut Instance> {
+        self.stage_together()?;
         let instance = match self.instance.take() {
             Some(instance) => instance,
             None => self.start()?,
@@ -39,21 +42,29 @@ impl Simulation {
     }
 
     fn start(&mut self) -> Result<Box<Instance>> {
-        let (executable, schema) = (self.program.executable(), self.program.schema());
-        // Each change was checked when it was made, but a grid and its points can still disagree.
-        self.state.validate(schema).or_else(|cause| ErrorKind::Topology.fail(cause))?;
-        let engine_bytes = engine_bytes(executable.manifest(), &self.state);
-        expect_room(engine_bytes.saturating_add(self.state_bytes()))?;
-        let blank = hooks::host(executable.manifest().precision);
-        let started = Instance::new(Arc::clone(executable), self.state.clone(), blank, 1, self.device);
-        let kind = if executable.manifest().gpu.is_some() { ErrorKind::System } else { ErrorKind::Memory };
-        let mut instance = started.map_err(|fault| Error::new(kind, fault.message))?;
-        instance.use_threads(thread_count(self.threads)).or_else(|cause| ErrorKind::System.fail(cause))?;
+        let manifest = self.program.executable().manifest();
+        if !self.is_distributed() {
+            // Each change was checked when it was made, but a grid and its points can still disagree.
+            self.state.validate(&manifest.schema).or_else(|cause| ErrorKind::Topology.fail(cause))?;
+        }
+        self.agree(expect_room(engine_bytes(manifest, &self.state).saturating_add(self.state_bytes())))?;
+        let (blank, threads) = (hooks::host(manifest.precision), thread_count(self.threads));
+        // The engine's faults have no kinds, so this one is looked for first.
+        self.agree(Pool::new(threads).map(drop).or_else(|cause| ErrorKind::System.fail(cause)))?;
+        let start = if self.is_distributed() { Self::start_on_ranks } else { Self::start_alone };
+        let mut instance = start(self, blank, threads)?;
         mem::swap(&mut self.host, instance.host_mut());
         self.state.sets.iter_mut().for_each(|set| set.fields = Vec::new());
         self.state.externs = Vec::new();
         self.index_builds += 1;
         Ok(Box::new(instance))
+    }
+
+    fn start_alone(&self, host: Host, threads: usize) -> Result<Instance> {
+        let executable = self.program.executable();
+        let kind = if executable.manifest().gpu.is_some() { ErrorKind::System } else { ErrorKind::Memory };
+        let started = Instance::new(Arc::clone(executable), self.state.clone(), host, threads, self.device);
+        started.map_err(|fault| Error::new(kind, fault.message))
     }
 
     /// What a copy of all the data takes.

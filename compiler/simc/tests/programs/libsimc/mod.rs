@@ -37,8 +37,7 @@ fn the_header_is_valid_cpp_and_the_library_exports_what_it_declares() {
     folder
         .sh(&format!("for year in 98 11 20; do c++ -std=c++$year {WARNINGS} -fsyntax-only -x c++ simc.h; done"))
         .succeeds();
-    let declared =
-        folder.sh(r"grep -v '^ *[/*]' simc.h | grep -o 'simc_[a-z_]*(' | tr -d '(' | sort -u").succeeds().stdout;
+    let declared = folder.sh(r"cc -E simc.h | grep -o 'simc_[a-z_]*(' | tr -d '(' | sort -u").succeeds().stdout;
     let exported = "nm -D --defined-only libsimc.so | awk '{print $3}' | grep -v ^simc_internal_ | sort -u";
     assert_eq!(folder.sh(exported).succeeds().stdout, declared);
     assert!(declared.contains("simc_call\n"));
