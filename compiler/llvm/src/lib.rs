@@ -41,6 +41,11 @@ pub struct Object {
 }
 
 impl Object {
+    /// The bytes of its object file.
+    pub fn code(&self) -> &[u8] {
+        &self.code
+    }
+
     /// Its target must run here.
     pub fn load(self) -> Result<Executable, String> {
         jit::load(&self.code, self.manifest)

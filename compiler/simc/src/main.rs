@@ -11,8 +11,7 @@ use simc::COMPILER_STACK_BYTES as STACK_BYTES;
 fn main() -> ExitCode {
     let command = match cli::Command::try_parse() {
         Ok(command) => command,
-        Err(request) if request.kind() == ErrorKind::DisplayVersion => return cli::print_version(),
-        Err(error) => error.exit(),
+        Err(error) => return answer(error),
     };
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.execute()) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
@@ -21,4 +20,10 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Help, the version, or what is wrong with the usage; of several ranks, one gives it.
+fn answer(error: clap::Error) -> ExitCode {
+    cli::Launch::find().iter().for_each(|launch| launch.leave_to_one(error.exit_code() as u8));
+    if error.kind() == ErrorKind::DisplayVersion { cli::print_version() } else { error.exit() }
 }

@@ -1,5 +1,6 @@
 //! From a typed program to running code.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use simc_engine::abi::Executable;
@@ -67,6 +68,7 @@ pub struct Compiled {
     executable: Arc<Executable>,
     device: usize,
     entries: Vec<FunctionId>,
+    checksum: Option<u64>,
 }
 
 pub struct Instance {
@@ -160,9 +162,15 @@ impl Options {
 
 impl Compiled {
     fn load(object: Object, entries: &[FunctionId], options: &Options) -> Result<Self, Fault> {
+        let checksum = options.distributed.then(|| BuildHasherDefault::<DefaultHasher>::new().hash_one(object.code()));
         let (executable, device) =
             (Arc::new(object.load().map_err(Fault::new)?), options.gpu.unwrap_or_default().device);
-        Ok(Self { executable, device, entries: entries.to_vec() })
+        Ok(Self { executable, device, entries: entries.to_vec(), checksum })
+    }
+
+    /// Only distributed code has one. Ranks must have the same, or their scalars could round differently.
+    pub fn checksum(&self) -> Option<u64> {
+        self.checksum
     }
 
     pub fn executable(&self) -> &Arc<Executable> {

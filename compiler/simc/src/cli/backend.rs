@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use clap::error::ErrorKind;
 use simc::pipeline::{self, Architecture, Compiled, Gpu, Instance, Options};
+use simc_engine::Traffic;
 use simc_engine::manifest::Manifest;
 use simc_engine::profile::Profile;
 use simc_host::Host;
@@ -17,9 +18,11 @@ use simc_viewer::Findings;
 
 use super::derivatives;
 use super::explain::explain;
+use super::ranks::{Launch, Ranks, Spread};
 use super::session::{Failure, Outcome};
 
 const MAX_THREADS: u64 = 1024;
+const USAGE_STATUS: u8 = 2;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Code")]
@@ -45,6 +48,9 @@ pub struct Code {
     /// Say what was fused, vectorised, stored as symmetric or left serial, and why
     #[arg(long)]
     explain: bool,
+    /// The code is for several ranks.
+    #[arg(skip)]
+    pub distributed: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -64,7 +70,7 @@ impl Code {
         let (precision, cpu, check_finite) = (self.precision(), self.cpu.clone(), self.check_finite);
         let gpu = Gpu { architecture: self.gpu_arch.unwrap_or_default(), device: self.device.unwrap_or_default() };
         let gpu = (self.target == Target::Cuda).then_some(gpu);
-        Options { precision, cpu, check_finite, gpu, ..Options::default() }
+        Options { precision, cpu, check_finite, gpu, distributed: self.distributed, ..Options::default() }
     }
 
     /// Ends the process if an option does not suit the target, which `needs_gpu` makes CUDA.
@@ -91,13 +97,14 @@ impl Code {
 }
 
 fn exit_for_wrong_usage(message: &str) -> ! {
+    Launch::find().iter().for_each(|launch| launch.leave_to_one(USAGE_STATUS));
     clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Execution")]
 pub struct Backend {
-    /// How many threads to use; results do not depend on it [default: the cores that the process may use]
+    /// How many threads to use; results do not depend on it [default: the process's cores, or a rank's share]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
     threads: Option<usize>,
     /// A shared library that defines `extern func`s; repeatable
@@ -137,6 +144,20 @@ impl Backend {
         }
     }
 
+    /// Makes the code and the number of threads those of one of these ranks.
+    pub fn settle_ranks(&mut self, ranks: &Ranks) -> Outcome {
+        if !ranks.are_several() {
+            return Ok(());
+        }
+        self.code.distributed = true;
+        self.threads = Some(self.threads.unwrap_or_else(|| (self.threads() / ranks.node.ranks_on_cores).max(1)));
+        match (self.interpret, self.code.target) {
+            (true, _) => Err(Failure::of_several_ranks("--interpret")),
+            (_, Target::Cuda) => Err(Failure::of_several_ranks("--target cuda")),
+            (false, Target::Cpu) => Ok(()),
+        }
+    }
+
     /// The cache is used if the program's `origin` is given: its sources, and which of them is the root.
     pub fn prepare<'a>(
         &'a self,
@@ -161,7 +182,7 @@ impl Backend {
         &self.link
     }
 
-    fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 }
@@ -174,14 +195,31 @@ impl<'a> Prepared<'a> {
 
     pub fn start(&self, state: State, output: Box<dyn Write + Send>) -> Outcome<Simulation<'a>> {
         let Self { backend, program, .. } = *self;
-        let precision = backend.code.precision();
-        let mut host = Host::new(output, precision);
-        backend.link.iter().try_for_each(|library| host.link(library))?;
+        let (precision, host) = (backend.code.precision(), self.host(output)?);
         let engine = match &self.compiled {
             Some(compiled) => compiled.instantiate(state, host, backend.threads()).map(Box::new).map(Engine::Compiled),
             None => Interpreter::new(program, state, host, precision).map(Box::new).map(Engine::Interpreted),
         };
         Ok(Simulation { program, engine: engine.map_err(|fault| Failure::of_fault(&fault, program))? })
+    }
+
+    /// As `start`, with this rank's own elements. All ranks call it.
+    pub fn start_own(&self, spread: &Spread, own: State, output: Box<dyn Write + Send>) -> Outcome<Simulation<'a>> {
+        let (Self { backend, program, compiled }, ranks) = (self, spread.ranks);
+        let Some(compiled) = compiled.as_ref().filter(|_| ranks.are_several()) else { return self.start(own, output) };
+        let host = self.host(output)?;
+        ranks.meet()?;
+        let hint = "on unlike processors, give a --cpu that all of them have, such as x86-64-v3";
+        ranks.expect_same("machine code", compiled.checksum()).map_err(|failure| failure.hint(hint))?;
+        let instance = compiled.instantiate_share(spread.share(own), host, backend.threads(), ranks.shared_network());
+        let instance = instance.map_err(|fault| Failure::of_fault(&fault, program))?;
+        Ok(Simulation { program, engine: Engine::Compiled(Box::new(instance)) })
+    }
+
+    fn host(&self, output: Box<dyn Write + Send>) -> Outcome<Host> {
+        let mut host = Host::new(output, self.backend.code.precision());
+        self.backend.link.iter().try_for_each(|library| host.link(library))?;
+        Ok(host)
     }
 }
 
@@ -204,6 +242,14 @@ impl Simulation<'_> {
         match &mut self.engine {
             Engine::Compiled(instance) => instance.take_profile(),
             Engine::Interpreted(_) => Profile::new(),
+        }
+    }
+
+    /// What this rank has sent to others.
+    pub fn traffic(&self) -> Traffic {
+        match &self.engine {
+            Engine::Compiled(instance) => instance.traffic(),
+            Engine::Interpreted(_) => Traffic::default(),
         }
     }
 

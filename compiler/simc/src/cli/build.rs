@@ -28,6 +28,9 @@ pub struct Build {
     /// Make libNAME.a in place of libNAME.so
     #[arg(long = "static", conflicts_with = "emit")]
     is_static: bool,
+    /// Compile for several MPI ranks, whose communicator the host gives
+    #[arg(long)]
+    mpi: bool,
     #[command(flatten)]
     code: Code,
 }
@@ -51,6 +54,7 @@ enum Stage {
 impl Build {
     pub fn execute(mut self, session: &mut Session) -> Outcome {
         self.code.settle_target(matches!(self.emit, Some(Stage::Ptx)));
+        self.code.distributed = self.mpi;
         let text = match self.emit {
             None => return self.library(session),
             Some(Stage::Ptx) => self.lowered(session, Emit::Ptx),

@@ -5,13 +5,15 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use simc_files::checkpoint::{Checkpoint, Progress};
+use simc_files::checkpoint::{self, Checkpoint, Label, Progress};
 use simc_files::{Destination, Draft, resolve};
 use simc_model::{Precision, Schema};
+use simc_ranks::{Portion, Share};
 use simc_syntax::Diagnostic;
 
 use super::console;
-use super::outputs::Claims;
+use super::outputs::{Claims, destination};
+use super::ranks::{Ranks, partition};
 use super::session::{Failure, Outcome};
 
 #[derive(clap::Args)]
@@ -48,9 +50,12 @@ pub struct Expected<'a> {
 }
 
 impl Checkpoints {
-    pub fn check(&self) -> Outcome<Option<Saving>> {
+    pub fn check(&self, ranks: &Ranks) -> Outcome<Option<Saving>> {
         let Some(path) = &self.checkpoint else { return Ok(None) };
-        let file = Destination::check(path)?;
+        let file = destination(path, ranks)?;
+        if ranks.are_several() && file.is_stream() {
+            return Err(format!("{}: a checkpoint of several ranks must be a regular file", path.display()).into());
+        }
         Ok(Some(Saving { log: file.sibling(log_beside(path)), file, every: self.checkpoint_every }))
     }
 
@@ -69,13 +74,13 @@ impl Checkpoints {
     }
 
     /// Gives nothing if the run is to begin at its start.
-    pub fn resume(&self, expected: &Expected) -> Outcome<Option<Checkpoint>> {
+    pub fn resume(&self, expected: &Expected, ranks: &Ranks) -> Outcome<Option<(Checkpoint, Vec<Portion>)>> {
         let Some(path) = &self.resume else { return Ok(None) };
-        if self.resumes_own() && matches!(path.try_exists(), Ok(false)) {
+        if ranks.as_first_finds(self.resumes_own() && matches!(path.try_exists(), Ok(false))) {
             console::note(format!("there is no {} yet, so the run begins at its start", path.display()));
             return Ok(None);
         }
-        let mut checkpoint = Checkpoint::open(path, expected.schema)?;
+        let (mut checkpoint, portions) = open(path, expected.schema, ranks)?;
         let (step, steps) = (checkpoint.progress.step, expected.steps);
         let refuse = |cause: String, hint: &str| Err(Failure::from(format!("{}: {cause}", path.display())).hint(hint));
         if checkpoint.precision != expected.precision {
@@ -93,12 +98,26 @@ impl Checkpoints {
         console::note(format!("resuming at step {step} of {steps}, with the state in {}", path.display()));
         checkpoint.progress.code = expected.progress.code;
         reassign(&mut checkpoint, expected)?;
-        Ok(Some(checkpoint))
+        Ok(Some((checkpoint, portions)))
     }
 
     fn resumes_own(&self) -> bool {
         self.checkpoint.as_deref().map(resolve) == self.resume.as_deref().map(resolve)
     }
+}
+
+/// Its state is that of this rank's own elements.
+fn open(path: &Path, schema: &Schema, ranks: &Ranks) -> Outcome<(Checkpoint, Vec<Portion>)> {
+    let (Label { progress, precision, parts }, Share { state, portions }) = if ranks.are_several() {
+        checkpoint::load(ranks.network(), path, schema, &partition)?
+    } else {
+        checkpoint::open_whole(path, schema).map(|(label, state)| (label, Share { state, portions: Vec::new() }))?
+    };
+    let Some(progress) = progress else {
+        let message = format!("{}: this is no checkpoint, but what `simc partition` wrote", path.display());
+        return Err(Failure::from(message).hint("give it to --pieces"));
+    };
+    Ok((Checkpoint { progress, precision, parts, state }, portions))
 }
 
 fn log_beside(checkpoint: &Path) -> PathBuf {

@@ -3,14 +3,27 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 
 /// Messages from any thread go above it.
 static BAR: OnceLock<WeakProgressBar> = OnceLock::new();
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// For the ranks that would only repeat rank 0.
+pub fn fall_silent() {
+    IS_SILENT.store(true, Ordering::Relaxed);
+}
+
+pub fn say(message: impl Display) {
+    if !IS_SILENT.load(Ordering::Relaxed) {
+        say_on_any_rank(message);
+    }
+}
 
 /// A message that cannot be delivered is no reason to stop.
-pub fn say(message: impl Display) {
+pub fn say_on_any_rank(message: impl Display) {
     let write = || drop(writeln!(io::stderr(), "{message}"));
     match BAR.get().and_then(WeakProgressBar::upgrade).filter(|bar| !bar.is_finished()) {
         Some(bar) => bar.suspend(write),
@@ -43,7 +56,8 @@ pub fn count(number: usize, noun: &str) -> String {
 pub fn progress_bar(done: usize, steps: usize) -> Option<ProgressBar> {
     let style = ProgressStyle::with_template("{wide_bar} step {pos} of {len}, {eta} left").ok()?;
     let bar = || ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    let bar = (steps - done > 1 && io::stderr().is_terminal()).then(|| bar().with_position(done as u64))?;
+    let is_seen = io::stderr().is_terminal() && !IS_SILENT.load(Ordering::Relaxed);
+    let bar = (steps - done > 1 && is_seen).then(|| bar().with_position(done as u64))?;
     BAR.get_or_init(|| bar.downgrade());
     Some(bar)
 }

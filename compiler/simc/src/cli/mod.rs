@@ -17,6 +17,8 @@ mod inspect;
 mod interrupt;
 mod origins;
 mod outputs;
+mod partition;
+mod ranks;
 mod recording;
 mod run;
 mod session;
@@ -26,7 +28,9 @@ mod view;
 
 use std::process::ExitCode;
 
-use session::Session;
+pub use ranks::Launch;
+use ranks::Ranks;
+use session::{Outcome, Session};
 pub use version::print_version;
 
 /// A compiler for Simit, the language for physical simulation.
@@ -40,6 +44,8 @@ pub enum Command {
     Test(test::Test),
     /// Run a simulation
     Run(Box<run::Run>),
+    /// Cut a simulation's first state into pieces, which MPI ranks load separately
+    Partition(Box<partition::Partition>),
     /// Make a library with a C header, or print a stage of compilation
     Build(build::Build),
     /// Say what a mesh file holds
@@ -49,17 +55,45 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn execute(self) -> ExitCode {
+    pub fn execute(mut self) -> ExitCode {
+        if let Self::Run(run) = &mut self {
+            run.check_usage();
+        }
         let mut session = Session::default();
-        let outcome = match self {
-            Self::Check(check) => check.execute(&mut session),
-            Self::Test(test) => test.execute(&mut session),
-            Self::Run(run) => run.execute(&mut session),
-            Self::Build(build) => build.execute(&mut session),
-            Self::Inspect(inspect) => inspect.execute(),
-            Self::Completions(completions) => completions.execute(),
+        let outcome = match Launch::find() {
+            None => self.execute_alone(&mut session),
+            Some(launch) => self.execute_launched(launch, &mut session),
         };
         session.report(outcome);
         session.exit_code()
+    }
+
+    fn execute_alone(self, session: &mut Session) -> Outcome {
+        match self {
+            Self::Check(check) => check.execute(session),
+            Self::Test(test) => test.execute(session),
+            Self::Run(run) => run.execute(session, &Ranks::default()),
+            Self::Partition(partition) => partition.execute(session),
+            Self::Build(build) => build.execute(session),
+            Self::Inspect(inspect) => inspect.execute(),
+            Self::Completions(completions) => completions.execute(),
+        }
+    }
+
+    /// Only a run has work for more than one rank.
+    fn execute_launched(self, launch: Launch, session: &mut Session) -> Outcome {
+        let Self::Run(run) = self else {
+            return if launch.rank == 0 { self.execute_alone(session) } else { Ok(()) };
+        };
+        let (ranks, _connection) = ranks::join(launch)?;
+        if !ranks.is_first() {
+            console::fall_silent();
+        }
+        let outcome = ranks.conclude(run.execute(session, &ranks));
+        // Before any rank ends, as the launcher then ends the others.
+        session.report(outcome);
+        let [status] = ranks.largest([session.status()]);
+        session.end_with(status);
+        Ok(())
     }
 }

@@ -80,6 +80,10 @@ impl Session {
         }
     }
 
+    pub fn status(&self) -> u8 {
+        self.status
+    }
+
     pub fn exit_code(&self) -> ExitCode {
         self.status.into()
     }
@@ -88,6 +92,16 @@ impl Session {
 impl Failure {
     pub fn of_fault(fault: &Fault, program: &Program) -> Self {
         Diagnostic::from_fault(fault, &program.schema).into()
+    }
+
+    pub fn of_several_ranks(option: &str) -> Self {
+        Self::from(format!("`{option}` does not run on several ranks")).hint("start simc without `mpirun` or `srun`")
+    }
+
+    /// The errors of all the outcomes.
+    pub fn of_all(outcomes: Vec<Outcome>) -> Outcome {
+        let failures: Vec<_> = outcomes.into_iter().filter_map(Result::err).collect();
+        if failures.is_empty() { Ok(()) } else { Err(Self(failures.into_iter().flat_map(|it| it.0).collect())) }
     }
 
     /// Adds a hint to each error.

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use simc_files::Destination;
 
+use super::destination;
+use crate::cli::ranks::Ranks;
 use crate::cli::session::Outcome;
 
 /// What Houdini's `$F4` and Blender's `####` expect.
@@ -30,11 +32,18 @@ impl Sequence {
     }
 
     /// The number replaces a run of `#`, or else precedes the extension.
-    pub fn check(path: &Path) -> Outcome<Self> {
+    pub fn check(path: &Path, ranks: &Ranks) -> Outcome<Self> {
         let name = path.file_name().and_then(|name| name.to_str());
         let pattern = name.ok_or("the name of a sequence must be UTF-8").and_then(Pattern::of);
         let pattern = pattern.map_err(|cause| format!("{}: {cause}", path.display()))?;
-        Ok(Self { first: Destination::check(&path.with_file_name(pattern.name(0)))?, pattern })
+        Ok(Self { first: destination(&path.with_file_name(pattern.name(0)), ranks)?, pattern })
+    }
+
+    /// The pieces of `a.pvtu` are `a.part0.vtu` and so on.
+    pub fn of_pieces(index: &Path) -> Self {
+        let before = format!("{}.part", index.file_stem().unwrap_or_default().to_string_lossy());
+        let pattern = Pattern { before, digits: 1, after: ".vtu".to_owned() };
+        Self { first: Destination::unchecked(&index.with_file_name(pattern.name(0))), pattern }
     }
 
     /// Without its folder.

@@ -91,7 +91,15 @@ impl Cadence {
             frame = self.has_frames.then_some(frames.count);
             frames.count = frames.count.saturating_add(1);
         }
-        Due { step, frame, is_row: self.row_every.is_some_and(falls_on), is_checkpoint, is_last, frames }
+        Due {
+            step,
+            frame,
+            is_row: self.row_every.is_some_and(falls_on),
+            is_checkpoint,
+            is_last,
+            lacks_pieces: false,
+            frames,
+        }
     }
 }
 

@@ -1,16 +1,16 @@
 //! Files that hold one frame each.
 
-use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 use simc_files::Destination;
 use simc_files::checkpoint::Progress;
-use simc_files::export::{Obj, Ply, Vtu};
+use simc_files::export::{Obj, Ply, Pvtu, Vtu};
 use simc_meshes::Geometry;
 use simc_model::{Schema, SetId, State};
 use simc_pictures::Figure;
 
 use super::Due;
+use super::pieces::write_index;
 use super::writer::Sink;
 use crate::cli::console;
 use crate::cli::outputs::{Format, Sequence};
@@ -19,6 +19,8 @@ use crate::cli::session::Outcome;
 pub enum Encoder<'a> {
     Json(&'a Schema),
     Vtu(Vtu),
+    /// The index alone, of this many pieces.
+    Pvtu(Box<Pvtu>, usize),
     Obj(Obj),
     Ply(Ply),
     Png(Box<Figure>),
@@ -44,10 +46,12 @@ impl<'a> Encoder<'a> {
         first: &State,
         geometry: &Geometry,
         figure: Option<&Figure>,
+        (pvtu, rank_count): (Option<&Pvtu>, usize),
     ) -> Self {
         match format {
             Format::Json => Self::Json(schema),
             Format::Vtu => Self::Vtu(Vtu::new(schema, geometry)),
+            Format::Pvtu => Self::Pvtu(Box::new(pvtu.expect("a run with a .pvtu has pieces").clone()), rank_count),
             Format::Obj => Self::Obj(Obj::new(first, geometry)),
             Format::Ply => Self::Ply(Ply::new(schema, first, geometry)),
             Format::Png => Self::Png(Box::new(figure.expect("a run with pictures has a figure").clone())),
@@ -58,20 +62,22 @@ impl<'a> Encoder<'a> {
         match self {
             Self::Json(_) => true,
             Self::Vtu(vtu) => vtu.wants(set, field),
+            Self::Pvtu(..) => false,
             Self::Obj(obj) => obj.wants(set, field),
             Self::Ply(ply) => ply.wants(set, field),
             Self::Png(figure) => figure.wanted().contains(&(set, field)),
         }
     }
 
-    fn write(&self, out: &mut impl Write, frame: &State) -> io::Result<()> {
-        match self {
+    fn write(&self, file: &Destination, frame: &State) -> Outcome {
+        Ok(file.write(|out| match self {
             Self::Json(schema) => simc_files::write_state(out, schema, frame),
             Self::Vtu(vtu) => vtu.write(out, frame),
+            Self::Pvtu(pvtu, rank_count) => write_index(out, pvtu, file.path(), *rank_count),
             Self::Obj(obj) => obj.write(out, frame),
             Self::Ply(ply) => ply.write(out, frame),
             Self::Png(figure) => simc_pictures::write_png(figure, frame, out),
-        }
+        })?)
     }
 }
 
@@ -84,7 +90,7 @@ impl<'a> LastFrame<'a> {
 impl Sink for LastFrame<'_> {
     fn add(&mut self, due: Due, state: &State) -> Outcome {
         if due.is_last {
-            self.file.write(|out| self.encoder.write(out, state))?;
+            self.encoder.write(self.file, state)?;
             self.is_written = true;
         }
         Ok(())
@@ -111,7 +117,7 @@ impl Sink for Numbered<'_> {
 
     fn add(&mut self, due: Due, state: &State) -> Outcome {
         let Some(number) = due.frame else { return Ok(()) };
-        self.sequence.file(number).write(|out| self.encoder.write(out, state))?;
+        self.encoder.write(&self.sequence.file(number), state)?;
         self.written = Some(self.written.as_ref().map_or(number, |earlier| *earlier.start())..=number);
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! A sequence of `.vtu` files with its `.pvd` index.
+//! A sequence of `.vtu` or `.pvtu` files with its `.pvd` index.
 //!
 //! Invariant: the index names only files that are complete.
 

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 
 use simc_files::checkpoint::outline;
 use simc_model::{ExternId, SetId, SetState, State, Tensor, Values};
+use simc_ranks::Network;
 
 use super::Due;
 use crate::cli::backend::Simulation;
@@ -23,12 +24,21 @@ impl Wanted {
         Self { outline: outline(state), fields: fields.filter(|&(set, at)| wants(set, at)).collect(), is_whole: false }
     }
 
+    /// Makes it rank 0's choice, for this rank's own elements.
+    pub fn follow_first(&mut self, network: &dyn Network) {
+        let fields: Vec<_> = self.fields.iter().map(|&(set, field)| [set.index(), field]).collect();
+        self.fields = network.broadcast(0, &fields).into_iter().map(|[set, field]| (SetId::new(set), field)).collect();
+    }
+
+    pub fn copy_frame(&self, simulation: &Simulation) -> Result<State, String> {
+        self.copy_fields(&self.fields, simulation)
+    }
+
     pub fn copy(&self, due: Due, simulation: &Simulation) -> Result<State, String> {
         if due.is_checkpoint || (due.frame.is_some() && self.is_whole) {
             return simulation.state();
         }
-        let fields = if due.frame.is_some() { &self.fields[..] } else { &[] };
-        self.gather(fields, |set, field| simulation.field(set, field), |id| simulation.extern_value(id))
+        self.copy_fields(if due.frame.is_some() { &self.fields[..] } else { &[] }, simulation)
     }
 
     pub fn copy_from(&self, state: &State) -> State {
@@ -45,6 +55,10 @@ impl Wanted {
     pub fn is_in(&self, frame: &State) -> bool {
         let is_there = |set: &SetState, field: usize| set.size == 0 || !set.fields[field].is_empty();
         self.fields.iter().all(|&(set, field)| is_there(&frame.sets[set.index()], field))
+    }
+
+    fn copy_fields(&self, fields: &[(SetId, usize)], simulation: &Simulation) -> Result<State, String> {
+        self.gather(fields, |set, field| simulation.field(set, field), |id| simulation.extern_value(id))
     }
 
     fn gather<Error>(

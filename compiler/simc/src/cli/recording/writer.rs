@@ -38,7 +38,15 @@ impl Writer<'_> {
     pub fn run(mut self, jobs: Receiver<Vec<Job>>) -> Outcome {
         // At the end, one file that fails does not cost a long run its others.
         let mut errors = Vec::new();
-        for Job { due, mut state } in jobs.into_iter().flatten() {
+        for job in jobs.into_iter().flatten() {
+            let (due, mut state) = match job {
+                Job::Write(due, state) => (due, state),
+                Job::Commit(mut progress, reply) => {
+                    self.sinks.iter_mut().try_for_each(|sink| sink.commit(&mut progress))?;
+                    let _ = reply.send(progress);
+                    continue;
+                }
+            };
             let mut succeeds = |outcome: Outcome| outcome.map_err(|Failure(found)| errors.extend(found)).is_ok();
             if let Some(checkpointer) = self.checkpointer.as_mut().filter(|_| due.is_checkpoint) {
                 succeeds(checkpointer.save(due, &mut state, &mut self.sinks));

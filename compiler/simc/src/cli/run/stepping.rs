@@ -10,6 +10,7 @@ use simc_types::typed::FunctionId;
 
 use crate::cli::backend::Simulation;
 use crate::cli::entries::Schedule;
+use crate::cli::ranks::Ranks;
 use crate::cli::recording::Recorder;
 use crate::cli::session::Outcome;
 use crate::cli::{console, interrupt};
@@ -36,11 +37,11 @@ impl<'a> Stepper<'a> {
     }
 
     /// Stops early on a signal or a failed write. The state at which it stops has not been recorded.
-    pub fn run(&mut self, simulation: &mut Simulation, recorder: &mut Recorder) -> Outcome {
+    pub fn run(&mut self, simulation: &mut Simulation, recorder: &mut Recorder, ranks: &Ranks) -> Outcome {
+        let must_stop = |recorder: &Recorder| ranks.any(interrupt::is_requested() || recorder.has_failed());
         let (start, mut outcome) = (Instant::now(), Ok(()));
         self.bar.iter().for_each(ProgressBar::reset_eta);
-        while outcome.is_ok() && self.step < self.schedule.steps && !interrupt::is_requested() && !recorder.has_failed()
-        {
+        while outcome.is_ok() && self.step < self.schedule.steps && !must_stop(recorder) {
             outcome = recorder.record(self.step, simulation).and_then(|()| self.take_step(simulation));
         }
         self.bar.iter().for_each(ProgressBar::finish_and_clear);

@@ -54,7 +54,7 @@ impl View {
         let (path, inputs, calls) = (path.into(), inputs.clone(), calls.clone());
         let options = Options { path, inputs, calls, appearance: Some(appearance), backend };
         let show = Show::open(options, &server, session)?;
-        interrupt::watch()?;
+        interrupt::watch(true)?;
         console::say(format_args!("viewing at {} (Ctrl-C stops)", server.address()));
         open_browser(&server);
         show.run();

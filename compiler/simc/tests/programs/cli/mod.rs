@@ -12,6 +12,7 @@ mod lattices;
 mod llvm;
 mod output;
 mod profile;
+mod ranks;
 mod recording;
 mod run;
 mod scenes;

@@ -148,7 +148,7 @@ fn solid(outputs: &str) -> (Folder, Value) {
 }
 
 #[track_caller]
-fn read_back<const N: usize>(folder: &Folder, names: [&str; N]) -> [Value; N] {
+pub fn read_back<const N: usize>(folder: &Folder, names: [&str; N]) -> [Value; N] {
     let python = root().join("target/venv/bin/python");
     assert!(python.exists(), "meshio is needed: run `scripts/install-python meshio`, as `make test` does");
     let finished = folder.execute(Command::new(python).args(["-c", include_str!("read_back.py")]).args(names));

@@ -14,6 +14,8 @@ def read(path):
             return list(csv.reader(file))
     if path.endswith(".pvd"):
         return [frame.attrib for frame in ElementTree.parse(path).iter("DataSet")]
+    if path.endswith(".pvtu"):
+        return [read(piece.attrib["Source"]) for piece in ElementTree.parse(path).iter("Piece")]
     mesh = meshio.read(path)
     return {
         "points": mesh.points.tolist(),
