@@ -8,13 +8,16 @@
 #
 # Each installs what it lacks on Debian and Ubuntu. Rust is the only prerequisite.
 
-.PHONY: demo test test-gpu bench libsimc dist gallery release toolchain
+.PHONY: demo test test-gpu bench libsimc dist gallery release toolchain mpi
 
 SIMC := $(or $(CARGO_TARGET_DIR),target)/release/simc
 PYTHON := target/venv/bin/python
 
 # On x86-64 Linux, LLVM is opened at run time. Elsewhere it is linked.
 LLVM := $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),libllvm19,llvm-19-dev)
+
+# The bindings of MPI are made from its headers.
+LIBCLANG := libclang1-19 libclang-common-19-dev
 
 # Where it is linked, the bindings would take a newer default LLVM in place of version 19.
 ifeq ($(shell test "$$(llvm-config --version 2>/dev/null | cut -d. -f1)" -gt 19 2>/dev/null && echo newer),newer)
@@ -26,12 +29,12 @@ demo: release
 	$(SIMC) run lang-examples/fem --out out/fem.gif
 	@echo "The animation is out/fem.gif. To see it live: $(SIMC) run lang-examples/fem --view"
 
-test: toolchain
+test: toolchain mpi
 	@scripts/install-python meshio
 	@scripts/install-python nvidia-cuda-nvcc-cu12
 	@scripts/install-browser
 	@scripts/install-system cmake pkg-config qemu-user valgrind
-	cargo test --locked --workspace --no-fail-fast
+	cargo test --locked --workspace --features simc/mpi --no-fail-fast
 	scripts/test-python
 
 # The first run says what is missing, where there is no GPU that simc can use.
@@ -40,10 +43,18 @@ test-gpu: toolchain
 	SIMC_TEST_GPU=real cargo test --locked -p simc --test programs --test generated --no-fail-fast gpu_agrees
 
 # A binary that ARGS names with --simc is used as it is.
-bench: $(if $(filter --simc --simc=%,$(ARGS)),,release)
+OWN_BINARY := $(if $(filter --simc --simc=%,$(ARGS)),,yes)
+bench: $(if $(OWN_BINARY),release)
 	@scripts/install-system g++ time $(if $(filter eigen,$(ARGS))$(SIMC_MESHES),libeigen3-dev)
 	@scripts/install-python numpy taichi $(if $(filter warp,$(ARGS)),warp-lang)
 	$(PYTHON) benches/compare.py --simc $(SIMC) $(ARGS)
+ifneq ($(and $(shell command -v mpicc),$(shell command -v mpirun)),)
+ifdef OWN_BINARY
+	@scripts/install-system $(LIBCLANG)
+	cargo build --locked --release -p simc --features mpi
+endif
+	$(PYTHON) benches/distributed.py --simc $(SIMC) $(ARGS)
+endif
 
 libsimc: toolchain
 	cargo build --locked --release -p simc-shared
@@ -71,3 +82,6 @@ release: toolchain
 toolchain:
 	@command -v cargo >/dev/null || { echo "simc needs Rust: see https://rustup.rs" >&2; exit 1; }
 	@scripts/install-system $(LLVM) g++
+
+mpi:
+	@scripts/install-system libopenmpi-dev openmpi-bin $(LIBCLANG)
