@@ -79,7 +79,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
         run.optimisation("offload", offload_scalars)?;
     } else {
         run.optimisation("edge matrices", sum_edge_matrices)?;
-        // A product by halves adds to other rows than its own, which suits only a thread that owns a whole chunk.
+        // A product by halves adds to other rows than its own, which suits only a thread that owns many rows.
         run.optimisation("symmetry", halve_symmetric_matrices)?;
     }
     if settings.distributed {

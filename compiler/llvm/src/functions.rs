@@ -8,12 +8,12 @@ use inkwell::context::Context;
 use inkwell::module::Module;
 use inkwell::targets::TargetMachine;
 use inkwell::types::{BasicMetadataTypeEnum, BasicTypeEnum};
-use simc_engine::abi::{entry_symbol, kernel_symbol};
+use simc_engine::abi::{entry_symbol, kernel_symbol, product_symbol};
 use simc_engine::gpu::abi::Layout;
 use simc_engine::manifest::{BufferId, Kernel, Manifest, Scatter, is_real};
 use simc_ir::loops::{self, Stage, Type};
 
-use crate::code::{Code, Pointer};
+use crate::code::{Code, Pointer, Value};
 use crate::{Target, new_module, product, routine};
 
 pub fn define_all<'c>(
@@ -49,6 +49,11 @@ pub fn define_all<'c>(
     }
     let kernels = manifest.kernels.iter().zip(&source.kernels).filter(|_| manifest.gpu.is_none());
     for (number, (kernel, stages)) in kernels.enumerate() {
+        let (halved, stages) = stages.split_at(kernel.halved.is_some().into());
+        if let [Stage::Product(product)] = halved {
+            let multiply = |frame: &Frame<'_, 'c>| product::multiply(frame, product, frame.range());
+            define(product_symbol(number), int.into(), Some(kernel), &multiply);
+        }
         define(kernel_symbol(number), int.into(), Some(kernel), &|frame| define_kernel(frame, stages, target));
     }
     set_attributes(context, &module, target);
@@ -60,7 +65,7 @@ pub fn piece_symbol(piece: usize) -> String {
 }
 
 fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {
-    let range = [2, 3].map(|position| frame.code.parameter(position));
+    let range = frame.range();
     let bytes = target.vector_bits / 8;
     routine::clear_record(frame);
     for stage in stages {
@@ -128,6 +133,11 @@ impl<'a, 'c> Frame<'a, 'c> {
             Some(_) => *self.buffers.borrow_mut().entry(id).or_insert_with(|| code.in_prologue(look_up)),
             None => self.buffers.borrow().get(&id).copied().unwrap_or_else(look_up),
         }
+    }
+
+    /// The elements of a task on the CPU.
+    fn range(&self) -> [Value<'c>; 2] {
+        [2, 3].map(|position| self.code.parameter(position))
     }
 
     pub fn layout(&self, id: BufferId) -> Layout {

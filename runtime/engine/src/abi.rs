@@ -27,6 +27,8 @@ pub struct Executable {
     manifest: Manifest,
     entries: Vec<EntryCode>,
     kernels: Vec<KernelCode>,
+    /// For each kernel, the product by halves that it starts with.
+    products: Vec<Option<KernelCode>>,
     _code: Box<dyn Any + Send + Sync>,
 }
 
@@ -47,9 +49,16 @@ pub fn kernel_symbol(kernel: usize) -> String {
     format!("simc_kernel_{kernel}")
 }
 
-/// What the processor's code defines: the entries, and then the kernels unless a GPU runs them.
+pub fn product_symbol(kernel: usize) -> String {
+    format!("simc_product_{kernel}")
+}
+
+/// What the processor's code defines: the entries, and then the kernels and their products unless a GPU runs them.
 pub fn symbols(manifest: &Manifest) -> impl Iterator<Item = String> + use<> {
-    (0..manifest.entries.len()).map(entry_symbol).chain((0..cpu_kernel_count(manifest)).map(kernel_symbol))
+    let kernels = 0..cpu_kernel_count(manifest);
+    let products: Vec<_> = kernels.clone().filter(|&kernel| manifest.kernels[kernel].halved.is_some()).collect();
+    let entries = (0..manifest.entries.len()).map(entry_symbol);
+    entries.chain(kernels.map(kernel_symbol)).chain(products.into_iter().map(product_symbol))
 }
 
 fn cpu_kernel_count(manifest: &Manifest) -> usize {
@@ -66,7 +75,7 @@ impl Executable {
         mut address_of: impl FnMut(&str) -> Result<usize, String>,
         code: Box<dyn Any + Send + Sync>,
     ) -> Result<Self, String> {
-        let (mut entries, mut kernels) = (Vec::new(), Vec::new());
+        let (mut entries, mut kernels, mut products) = (Vec::new(), Vec::new(), Vec::new());
         for entry in 0..manifest.entries.len() {
             // SAFETY: the caller vouches that this is an entry.
             entries.push(unsafe { std::mem::transmute::<usize, EntryCode>(address_of(&entry_symbol(entry))?) });
@@ -74,8 +83,11 @@ impl Executable {
         for kernel in 0..cpu_kernel_count(&manifest) {
             // SAFETY: the caller vouches that this is a kernel.
             kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
+            let product = manifest.kernels[kernel].halved.map(|_| address_of(&product_symbol(kernel))).transpose()?;
+            // SAFETY: and that this is its product, which has the same signature.
+            products.push(product.map(|address| unsafe { std::mem::transmute::<usize, KernelCode>(address) }));
         }
-        Ok(Self { manifest, entries, kernels, _code: code })
+        Ok(Self { manifest, entries, kernels, products, _code: code })
     }
 
     pub fn manifest(&self) -> &Manifest {
@@ -108,6 +120,14 @@ impl Executable {
         // SAFETY: as in `call`. Tasks that run at once have records of their own, and the compiler has shown that
         // they write to different elements.
         unsafe { self.kernels[kernel.index()](addresses.as_ptr(), record as *mut u8, start, end) == 0 }
+    }
+
+    /// Runs the product that a kernel starts with, on one task of a [`Division`](crate::sparsity::Division).
+    pub(crate) fn multiply(&self, kernel: KernelId, addresses: &[usize], images: usize, rows: std::ops::Range<u32>) {
+        if let Some(product) = self.products[kernel.index()] {
+            // SAFETY: as in `run`. The images name entries of the matrix's present pattern, and are only read.
+            unsafe { product(addresses.as_ptr(), images as *mut u8, rows.start as i32, rows.end as i32) };
+        }
     }
 }
 

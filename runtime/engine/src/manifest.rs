@@ -76,8 +76,11 @@ pub enum Contents {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Role {
     Temporary,
-    /// A temporary system matrix that keeps one block of each mirrored pair within a chunk.
-    Symmetric,
+    /// A temporary system matrix that keeps its diagonal, and then the blocks below that.
+    Symmetric {
+        /// Those below are 3x3 and symmetric in themselves, and have [`PACKED_WORDS`].
+        packed: bool,
+    },
     /// A parameter or result of an entry.
     Argument,
     Field {
@@ -89,6 +92,9 @@ pub enum Role {
     /// The ints that [`Placement`] lists, for the part of a set that a rank holds.
     Placement(SetId),
 }
+
+/// A packed block holds the components 00, 01, 02, 12, 22 and 11, so that two of its rows can be loaded as they lie.
+pub const PACKED_WORDS: usize = 6;
 
 /// Ints that the engine derives from the topology. An absent entry is -1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -110,7 +116,7 @@ pub enum Table {
     },
     RowStarts(BufferId),
     Columns(BufferId),
-    /// For a symmetric matrix: zero for each row that is known to be zero off the diagonal.
+    /// For a symmetric matrix: zero for each row that is known to be zero left of the diagonal.
     LiveRows(BufferId),
     /// For each element of `set`, the entry of `matrix` at each pair of its corners.
     Slots {
@@ -118,6 +124,12 @@ pub enum Table {
         set: SetId,
         rows: Corners,
         columns: Corners,
+    },
+    /// For each edge of `set`, and its endpoints (0, 1), (0, 2), (1, 2), (0, 3) and so on, the first word of the block
+    /// that a symmetric matrix has between them. Where it has none, that is the spare block before its first.
+    PairSlots {
+        matrix: BufferId,
+        set: SetId,
     },
     /// For each entry of `target`, the entry of `source` at the same place, or at the mirrored one.
     Alignment {
@@ -142,6 +154,8 @@ pub struct Kernel {
     pub set: Option<SetId>,
     /// It adds to endpoints, so edges that run at the same time must share none.
     pub coloured: bool,
+    /// It starts with the product of this symmetric matrix, which is a function of its own.
+    pub halved: Option<BufferId>,
     pub reads: Vec<BufferId>,
     pub writes: Vec<BufferId>,
     /// Each task leaves its share in its record, at the given byte offset.
@@ -397,6 +411,17 @@ pub fn block_words(ty: &TensorType) -> usize {
     block_components(ty) * scalar_words(ty.scalar)
 }
 
+/// The ints for each edge in [`Table::PairSlots`].
+pub fn endpoint_pairs(set: SetId, schema: &Schema) -> usize {
+    (0..schema.set(set).endpoints().len()).sum::<usize>().max(1)
+}
+
+impl Role {
+    pub fn is_symmetric(&self) -> bool {
+        matches!(self, Self::Symmetric { .. })
+    }
+}
+
 impl Table {
     /// The set whose elements it describes, unless it follows from patterns alone.
     pub fn set(&self) -> Option<SetId> {
@@ -404,7 +429,7 @@ impl Table {
             Self::Size(set) | Self::Numbers(set) | Self::Positions(set) | Self::Extent { lattice: set, .. } => {
                 Some(set)
             }
-            Self::Corners { set, .. } | Self::Slots { set, .. } => Some(set),
+            Self::Corners { set, .. } | Self::Slots { set, .. } | Self::PairSlots { set, .. } => Some(set),
             Self::RowStarts(_) | Self::Columns(_) | Self::LiveRows(_) | Self::Alignment { .. } => None,
         }
     }

@@ -37,8 +37,8 @@ const MOST_FILL: usize = 2;
 /// A symmetric positive semi-definite matrix, and the vectors that it nearly takes to zero.
 pub struct System<'a, T> {
     pub matrix: Matrix<'a, T>,
-    /// The rows of a chunk, if the matrix is in the engine's form for half of a symmetric one.
-    pub halved_chunk: Option<usize>,
+    /// Whether the matrix is in the engine's form for half of a symmetric one.
+    pub is_halved: bool,
     /// For each row, a block with a column for each mode.
     pub modes: &'a [T],
     pub mode_count: usize,
@@ -64,7 +64,7 @@ pub fn coarsen<T: Real>(system: &System<T>, pool: &mut Pool) -> Result<Level<T>,
 }
 
 fn make_level<T: Real>(system: &System<T>, pool: &mut Pool) -> Result<Level<T>, String> {
-    let half = system.halved_chunk.map(|chunk| mirror::Half::Chunked(system.matrix, chunk));
+    let half = system.is_halved.then_some(mirror::Half::DiagonalFirst(system.matrix));
     let whole = half.map(|half| mirror::whole(half, pool)).transpose()?;
     let matrix = whole.as_ref().map_or(system.matrix, Sparse::view);
     let diagonal = Diagonal::of(matrix, pool)?;

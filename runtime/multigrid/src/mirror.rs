@@ -9,19 +9,23 @@ use crate::sparse::pattern_of_lengths;
 use crate::tasks::{parts, runs};
 use crate::{Matrix, Pool, Real, Sparse};
 
+/// Tasks are long, because one thread adds the images that pass between them.
+const TASKS: usize = 16;
+const FEWEST_ROWS: usize = 4096;
+
 /// How half of a symmetric matrix lies in the arrays of a [`Matrix`].
 #[derive(Clone, Copy)]
 pub enum Half<'a, T> {
     /// The blocks up to the diagonal, row by row.
     Triangle(Matrix<'a, T>),
-    /// The engine's form, for chunks of this many rows: the diagonal, and then two lists for each row.
-    Chunked(Matrix<'a, T>, usize),
+    /// The engine's form: the diagonal, and then the blocks left of it, row by row.
+    DiagonalFirst(Matrix<'a, T>),
 }
 
 impl<'a, T: Real> Half<'a, T> {
     #[inline(always)]
     fn matrix(self) -> Matrix<'a, T> {
-        let (Self::Triangle(matrix) | Self::Chunked(matrix, _)) = self;
+        let (Self::Triangle(matrix) | Self::DiagonalFirst(matrix)) = self;
         matrix
     }
 
@@ -35,52 +39,58 @@ impl<'a, T: Real> Half<'a, T> {
                 let own = all.clone().next_back().filter(is_own);
                 (all.start..own.unwrap_or(all.end), own)
             }
-            Self::Chunked(matrix, _) => {
-                (matrix.entries(2 * row).start..matrix.entries(2 * row + 1).end, Some(row).filter(is_own))
-            }
+            Self::DiagonalFirst(matrix) => (matrix.entries(row), Some(row).filter(is_own)),
         }
     }
 }
 
-/// Adds the image of each block below the diagonal whose row and column lie in one chunk. It leaves out
-/// the blocks that are only rounding, as half of a Laplacian's are on a regular mesh.
-///
-/// The images follow a row's own blocks, so columns ascend only if there is one chunk.
+/// Adds the image of each block below the diagonal. It leaves out the blocks that are only rounding, as half of a
+/// Laplacian's are on a regular mesh.
 pub fn whole<T: Real>(half: Half<T>, pool: &mut Pool) -> Result<Sparse<T>, String> {
-    let side = half.matrix().height;
-    let chunks = match half {
-        Half::Triangle(matrix) => runs(matrix.rows(), matrix.rows().max(1)),
-        Half::Chunked(matrix, chunk) => runs(matrix.rows() / 2, chunk),
-    };
-    let lengths = pool.map(chunks.clone().collect(), |rows| with_sides!(side => lengths(half, rows, side)));
-    let mut whole = Sparse::zeros(pattern_of_lengths(lengths.into_iter().flatten())?, [side; 2])?;
-    let Pattern { row_starts, columns } = &mut whole.pattern;
+    let (source, side) = (half.matrix(), half.matrix().height);
+    let tasks = runs(source.rows(), source.rows().div_ceil(TASKS).max(FEWEST_ROWS));
+    let counted = pool.map(tasks.clone().collect(), |rows| with_sides!(side => lengths(half, rows, side)));
+    let mut lengths: Vec<u32> = counted.iter().flat_map(|(lengths, _)| lengths).copied().collect();
+    let mut next = lengths.clone();
+    let passing = || counted.iter().flat_map(|(_, passing)| passing);
+    passing().for_each(|&(_, entry)| lengths[source.columns[entry] as usize] += 1);
+
+    let mut whole = Sparse::zeros(pattern_of_lengths(lengths.into_iter())?, [side; 2])?;
+    let (Pattern { row_starts, columns }, words) = (&mut whole.pattern, side * side);
     let start = |row: usize| row_starts[row] as usize;
-    let values = parts(&mut whole.values, chunks.clone(), |row| start(row) * side * side);
-    pool.map(parts(columns, chunks, start).zip(values).collect(), |((rows, columns), (_, values))| {
+    let values = parts(&mut whole.values, tasks.clone(), |row| start(row) * words);
+    pool.map(parts(columns, tasks, start).zip(values).collect(), |((rows, columns), (_, values))| {
         let next = rows.clone().map(|row| row_starts[row] - row_starts[rows.start]).collect();
         with_sides!(side => copy(half, rows, next, (columns, values), side));
     });
+    for &(row, entry) in passing() {
+        let column = source.columns[entry] as usize;
+        let place = start(column) + next[column] as usize;
+        next[column] += 1;
+        columns[place] = row as u32;
+        transpose(block_mut(&mut whole.values, place, words), block(source.values, entry, words), [side; 2]);
+    }
     Ok(whole)
 }
 
+/// The blocks that a task gives each of its rows, and the row and entry of each whose image passes to an earlier task.
 #[inline(always)]
-fn lengths<T: Real>(half: Half<T>, rows: Range<usize>, side: usize) -> Vec<u32> {
-    // The last one counts the blocks that have no image.
-    let mut lengths = vec![0; rows.len() + 1];
+fn lengths<T: Real>(half: Half<T>, rows: Range<usize>, side: usize) -> (Vec<u32>, Vec<(usize, usize)>) {
+    let (mut lengths, mut passing) = (vec![0; rows.len()], Vec::new());
     for row in rows.clone() {
         let (matrix, (others, diagonal)) = (half.matrix(), half.entries(row));
         let (noise, mut own) = (noise(matrix, diagonal, side), 0);
         for entry in others.chain(diagonal) {
-            let column = matrix.columns[entry] as usize;
-            let is_kept = u32::from(is_above(noise, block(matrix.values, entry, side * side)));
-            own += is_kept;
-            lengths[if (rows.start..row).contains(&column) { column - rows.start } else { rows.len() }] += is_kept;
+            let is_kept = is_above(noise, block(matrix.values, entry, side * side));
+            own += u32::from(is_kept);
+            match (matrix.columns[entry] as usize).checked_sub(rows.start) {
+                Some(column) => lengths[column] += u32::from(is_kept),
+                None => passing.extend(is_kept.then_some((row, entry))),
+            }
         }
         lengths[row - rows.start] = own;
     }
-    lengths.pop();
-    lengths
+    (lengths, passing)
 }
 
 /// `next` is where each row's next block goes.

@@ -24,7 +24,7 @@ fn coarsen_as<T: Real>(arguments: &[Tensor]) -> Result<(usize, Vec<Tensor>), Str
     let [values, modes] = [values, modes].map(|all| all.iter().map(|&value| T::of(value)).collect::<Vec<_>>());
     let (row_starts, columns, order) = (&pattern.row_starts, &pattern.columns, Vec::from_iter(0..rows as u32));
     let matrix = Matrix { row_starts, columns, values: &values, height: side, width: side };
-    let system = System { matrix, halved_chunk: None, modes: &modes, mode_count, numbers: &order, positions: &order };
+    let system = System { matrix, is_halved: false, modes: &modes, mode_count, numbers: &order, positions: &order };
     let level = coarsen(&system, &mut Pool::alone())?;
 
     let (fine, coarse) = (&order[..], &level.numbers[..]);

@@ -74,6 +74,8 @@ pub struct Product {
     pub width: usize,
     /// Only for a symmetric matrix, which is stored by halves.
     pub live_rows: Option<BufferId>,
+    /// Its blocks below the diagonal are symmetric too, and stored so.
+    pub packed: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use simc_engine::manifest::{Combine, Role};
+use simc_engine::manifest::Combine;
 use simc_model::{Dim, Scalar};
-use simc_types::typed::{Arithmetic, Comparison, Logic, Reduction};
+use simc_types::typed::{Arithmetic, Logic, Reduction};
 
 use super::Lowering;
 use super::scalars::Parts;
 use crate::loops::{Address, Memory, Store, Type, ValueId, runs};
 use crate::tensor::reach::Reach;
-use crate::tensor::{Access, Assign, IndexId};
+use crate::tensor::{Assign, IndexId};
 
 /// The words to store, by base address and displacement.
 type Words = IndexMap<Address, BTreeMap<usize, ValueId>>;
@@ -27,9 +27,10 @@ impl Lowering<'_, '_> {
     fn assign_over(&mut self, assign: &Assign, over: &[IndexId]) {
         let target = &assign.target;
         if self.fits_unrolled(over, &assign.value) {
-            let is_mirrored =
-                self.names.variable(target.variable).role == Role::Symmetric && target.indices[0] != target.indices[1];
-            return if is_mirrored { self.add_mirrored(assign, over) } else { self.store_block(assign, over) };
+            return match self.edge_adding_to_half(assign) {
+                Some(edge) => self.add_to_half(assign, over, edge),
+                None => self.store_block(assign, over),
+            };
         }
         let (index, rest) = (over[0], |lowering: &mut Self| lowering.assign_over(assign, &over[1..]));
         let is_at = |axis: usize| target.indices[axis].as_index() == Some(index);
@@ -75,7 +76,12 @@ impl Lowering<'_, '_> {
             let parts = parts.into_iter().map(|part| lowering.as_word(part));
             words.entry(address.base()).or_default().extend((address.displacement..).zip(parts));
         });
-        self.store_words(words, assign.update.filter(|_| shared.is_some()).map(combine_of), None);
+        let update = assign.update.filter(|_| shared.is_some()).map(combine_of);
+        for (base, words) in words {
+            for (first, values) in runs(words) {
+                self.code.store(Store { address: base.displaced(first), values, update, guard: None });
+            }
+        }
     }
 
     /// How far an update reaches, if other lanes may make it too, so that it cannot be a load and a store.
@@ -104,60 +110,6 @@ impl Lowering<'_, '_> {
         }
         let (one, zero) = (self.code.int(1), self.code.int(0));
         self.code.select(value, one, zero)
-    }
-
-    fn store_words(&mut self, words: Words, update: Option<Combine>, guard: Option<ValueId>) {
-        for (base, words) in words {
-            runs(words).for_each(|(first, values)| {
-                self.code.store(Store { address: base.displaced(first), values, update, guard })
-            });
-        }
-    }
-
-    /// Adds to a matrix that is stored by halves. Of two mirrored pairs of endpoints only the first is computed,
-    /// and its block goes to whichever of the two entries exist: one within a chunk, and both between chunks.
-    fn add_mirrored(&mut self, assign: &Assign, over: &[IndexId]) {
-        let mut mirror = assign.target.clone();
-        mirror.indices.chunks_mut(2).for_each(|level| level.swap(0, 1));
-        let mut components = Vec::new();
-        self.unroll(over, &mut |lowering| {
-            let places = [&assign.target, &mirror].map(|access: &Access| lowering.address(access).0);
-            components.push((places, lowering.word(&assign.value)));
-        });
-        let element = self.kernel.as_ref().expect("only kernels assemble by halves").element;
-        let [row, column] = [0, 1].map(|axis| self.corner_number(&assign.target.indices[axis], element));
-        let (is_first, is_off_diagonal) =
-            (self.code.compare(Comparison::LessOrEqual, row, column), self.code.compare(Comparison::Less, row, column));
-        self.branch(is_first, |lowering| lowering.add_to_halves(&components, is_off_diagonal), |_| {});
-    }
-
-    fn add_to_halves(&mut self, components: &[([Address; 2], ValueId)], is_off_diagonal: ValueId) {
-        let [Some(entry), Some(mirror)] = components[0].0.map(|address| address.element) else { return };
-        let is_absent = self.code.compare_to_zero(Comparison::Less, entry);
-        let is_flipped = self.code.logic(Logic::And, is_absent, is_off_diagonal);
-        let element = Some(self.code.select(is_flipped, mirror, entry));
-
-        let mut choices: IndexMap<Address, [Option<ValueId>; 2]> = IndexMap::new();
-        let mut second = Words::new();
-        for &(places, value) in components {
-            for (side, place) in places.into_iter().enumerate() {
-                choices.entry(Address { element, ..place }).or_default()[side] = Some(value);
-            }
-            second.entry(places[1].base()).or_default().insert(places[1].displacement, value);
-        }
-        let (mut first, zero) = (Words::new(), self.code.real(0.0));
-        for (address, [plain, flipped]) in choices {
-            let value = self.code.select(is_flipped, flipped.unwrap_or(zero), plain.unwrap_or(zero));
-            first.entry(address.base()).or_default().insert(address.displacement, value);
-        }
-        self.store_words(first, Some(Combine::Add), None);
-
-        let lower = self.code.binary(Combine::Min.into(), entry, mirror);
-        let has_both = self.code.compare_to_zero(Comparison::GreaterOrEqual, lower);
-        let guard = self.code.logic(Logic::And, has_both, is_off_diagonal);
-        if self.code.as_bool(guard) != Some(false) {
-            self.store_words(second, Some(Combine::Add), Some(guard));
-        }
     }
 }
 

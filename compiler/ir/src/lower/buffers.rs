@@ -72,7 +72,7 @@ impl<'a> Buffers<'a> {
             Table::RowStarts(_) => "row_starts",
             Table::Columns(_) => "columns",
             Table::LiveRows(_) => "live_rows",
-            Table::Slots { .. } => "slots",
+            Table::Slots { .. } | Table::PairSlots { .. } => "slots",
             Table::Alignment { .. } => "alignment",
         };
         *self

@@ -23,9 +23,14 @@ impl Lowering<'_, '_> {
         let (reductions, record_bytes) = self.reductions(&footprint);
         let (set, coloured) = (sweep.map(|sweep| self.set_of(sweep.element)), footprint.writes_endpoints());
         let quiet = sweep.and_then(|sweep| self.quiet(sweep, &footprint));
+        let halved = match stages.first() {
+            Some(loops::Stage::Product(product)) => product.live_rows.map(|_| product.matrix),
+            _ => None,
+        };
         let kernel = Kernel {
             set,
             coloured,
+            halved,
             reads: Vec::new(),
             writes: Vec::new(),
             reductions,
@@ -66,11 +71,12 @@ impl Lowering<'_, '_> {
 
     fn product(&mut self, result: VariableId, matrix: VariableId, vector: VariableId) -> loops::Stage {
         let [height, width] = [result, vector].map(|variable| block_components(&self.names.variable(variable).ty));
-        let symmetric = self.names.variable(matrix).role == Role::Symmetric;
+        let role = &self.names.variable(matrix).role;
+        let (symmetric, packed) = (role.is_symmetric(), *role == Role::Symmetric { packed: true });
         let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);
         let [result, matrix, vector] = [result, matrix, vector].map(|variable| self.shared.buffers.of(variable));
         let live_rows = symmetric.then(|| self.shared.buffers.table(Table::LiveRows(matrix)));
-        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, live_rows })
+        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, live_rows, packed })
     }
 
     /// The reductions, and the bytes of a record that holds them all.

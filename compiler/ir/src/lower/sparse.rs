@@ -1,6 +1,6 @@
 //! Finds the entries of system matrices, without a search wherever a loop or a table knows them.
 
-use simc_engine::manifest::{Corners, Role, Table};
+use simc_engine::manifest::{Corners, Table};
 use simc_types::typed::Comparison;
 
 use super::{Cursor, Lowering};
@@ -28,10 +28,8 @@ impl Lowering<'_, '_> {
 
     /// A symmetric matrix starts with its diagonal, and the column of each such entry is its position.
     fn diagonal_of_half(&mut self, access: &Access, row: ValueId) -> Option<ValueId> {
-        let has_slot = |element| corners(&access.indices[0], element) == Some(Corners::Endpoints);
-        let is_wanted = self.names.variable(access.variable).role == Role::Symmetric
-            && access.indices[0] == access.indices[1]
-            && !self.kernel.as_ref().is_some_and(|kernel| has_slot(kernel.element));
+        let is_wanted =
+            self.names.variable(access.variable).role.is_symmetric() && access.indices[0] == access.indices[1];
         is_wanted.then(|| {
             let matrix = self.shared.buffers.of(access.variable);
             self.look_up(Table::Columns(matrix), row)

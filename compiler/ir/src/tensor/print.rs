@@ -54,7 +54,11 @@ impl Printer<'_> {
         let line = match kind {
             Kind::Assign(assign) => self.assign(assign),
             Kind::Shape { matrix, pattern, zeroed } => {
-                let storage = if self.names.variable(*matrix).role == Role::Symmetric { ", symmetric" } else { "" };
+                let storage = match self.names.variable(*matrix).role {
+                    Role::Symmetric { packed: true } => ", symmetric, packed",
+                    Role::Symmetric { packed: false } => ", symmetric",
+                    _ => "",
+                };
                 let zeroed = if *zeroed { ", zeroed" } else { "" };
                 format!("shape {} as {}{storage}{zeroed}", self.variable(*matrix), self.pattern(pattern))
             }

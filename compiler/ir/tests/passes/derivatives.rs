@@ -1,6 +1,5 @@
 //! What differentiation leaves for the other passes.
 
-use simc_engine::manifest::Role;
 use simc_ir::tensor::{Expr, Kind, Operator, Statement};
 use simc_types::typed::{Intrinsic, Math};
 
@@ -17,7 +16,7 @@ fn a_hessian_is_assembled_with_the_mass_matrix_and_by_halves() {
     let module = tensor_ir("derivatives");
     let step = &module.entries[0].body;
     let is_halved = |statement: &Statement| match statement.kind {
-        Kind::Shape { matrix, .. } => module.names.variable(matrix).role == Role::Symmetric,
+        Kind::Shape { matrix, .. } => module.names.variable(matrix).role.is_symmetric(),
         _ => false,
     };
     assert_eq!(count(step, |statement| matches!(statement.kind, Kind::Shape { .. })), 1, "{module}");

@@ -48,7 +48,7 @@ fn matrices(module: &Module) -> usize {
 #[test]
 fn a_solid_from_a_textbook_has_one_symmetric_matrix_and_three_sweeps_in_an_iteration() {
     let module = tensor_ir("textbook_fem");
-    assert_eq!(iteration(&module), [vec![&Role::Symmetric], vec![], vec![]], "{module}");
+    assert_eq!(iteration(&module), [vec![&Role::Symmetric { packed: false }], vec![], vec![]], "{module}");
     assert_eq!(matrices(&module), 1, "{module}");
     assert!(!statements(&module).iter().any(|statement| matches!(statement.kind, Kind::Each { .. })), "{module}");
 }
@@ -65,16 +65,36 @@ fn each_way_to_make_a_symmetric_matrix_gives_one_that_is_stored_by_halves() {
         format!("M = map mass to V;  for n in 0:9  A = M + (map stiffness to edges reduce +);  {solve}  end"),
     ] {
         let module = step(&body);
-        assert_eq!(iteration(&module).concat(), [&Role::Symmetric], "{body}\n{module}");
+        assert_eq!(iteration(&module).concat(), [&Role::Symmetric { packed: false }], "{body}\n{module}");
         assert_eq!(matrices(&module), 1, "{body}\n{module}");
+    }
+}
+
+#[test]
+fn blocks_are_packed_only_if_each_is_symmetric_and_three_by_three() {
+    for (side, block, packed) in [
+        (3, "(u + w) * (u + w)'", true),
+        (3, "u * w' + w * u'", true),
+        (3, "u * w'", false),
+        (2, "(u + w) * (u + w)'", false),
+    ] {
+        let module = ir_of(&format!(
+            "element P  x : vector[{side}](float); end  element E end
+             extern V : set{{P}};  extern edges : set{{E}}(V*2);
+             func couple(e : E, p : (P*2)) -> K : matrix[V,V](matrix[{side},{side}](float))
+               for i in 0:2  u = p(i).x;  w = p(1-i).x;  K(p(i),p(1-i)) = {block};  K(p(i),p(i)) = u * w';  end
+             end
+             export func step()  A = map couple to edges reduce +;  for k in 0:9  V.x = A * V.x;  end  end"
+        ));
+        assert_eq!(iteration(&module).concat(), [&Role::Symmetric { packed }], "{block}");
     }
 }
 
 #[test]
 fn the_proof_sees_through_the_ways_to_test_two_endpoints() {
     for (condition, role) in [
-        ("if int(p(i).a) + int(p(1-i).a) == 0 if true", Role::Symmetric),
-        ("if p(i).a > 0.0 if p(i).a > 0.0 and p(1-i).a > 0.0", Role::Symmetric),
+        ("if int(p(i).a) + int(p(1-i).a) == 0 if true", Role::Symmetric { packed: false }),
+        ("if p(i).a > 0.0 if p(i).a > 0.0 and p(1-i).a > 0.0", Role::Symmetric { packed: false }),
         ("if int(p(i).a) - int(p(1-i).a) == 1 if true", Role::Temporary),
         ("if p(i).a > 0.0 if p(i).a > 0.0 or p(1-i).a > 0.0", Role::Temporary),
     ] {

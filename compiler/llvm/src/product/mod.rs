@@ -37,23 +37,26 @@ struct Rows<'a, 'c> {
 
 impl<'c> Rows<'_, 'c> {
     fn whole_row(&self, row: Value<'c>) {
-        let code = self.code;
-        self.sums.iter().for_each(|&sum| code.store(sum, self.wide.const_zero()));
-        self.for_each_entry(row, |entry, column| self.add(&self.lines(entry), self.factor(column)));
+        self.clear_sums();
+        self.code.count(self.bounds(row), self.code.long(1), |entry| {
+            self.add(&self.lines(entry), self.factor(self.index(self.product.columns, entry)));
+        });
         self.store_result(row, &self.totals());
     }
 
-    /// Visits each position that the row starts give a list, with its column.
-    fn for_each_entry(&self, list: Value<'c>, visit: impl FnOnce(Value<'c>, Value<'c>)) {
-        let code = self.code;
-        let bounds = [list, code.add(list, code.long(1))].map(|at| self.index(self.product.row_starts, at));
-        code.count(bounds, code.long(1), |entry| visit(entry, self.index(self.product.columns, entry)));
+    fn clear_sums(&self) {
+        self.sums.iter().for_each(|&sum| self.code.store(sum, self.wide.const_zero()));
+    }
+
+    /// The first entry of a row, and that of the next.
+    fn bounds(&self, row: Value<'c>) -> [Value<'c>; 2] {
+        [row, self.code.add(row, self.code.long(1))].map(|at| self.index(self.product.row_starts, at))
     }
 
     fn lines(&self, entry: Value<'c>) -> Vec<Value<'c>> {
         let &Product { matrix, height, width, .. } = self.product;
         let block = self.block(matrix, entry, height * width);
-        self.prefetch(block);
+        self.prefetch(block, height * width);
         (0..height).map(|line| self.code.load(self.wide, self.word(block, line * width))).collect()
     }
 
@@ -64,8 +67,13 @@ impl<'c> Rows<'_, 'c> {
     fn add(&self, lines: &[Value<'c>], factor: Value<'c>) {
         let code = self.code;
         for (&sum, &line) in self.sums.iter().zip(lines) {
-            code.store(sum, code.add(code.load(self.wide, sum), code.multiply(line, factor)));
+            code.store(sum, self.add_product(code.load(self.wide, sum), line, factor));
         }
+    }
+
+    /// Fused either everywhere or nowhere.
+    fn add_product(&self, sum: Value<'c>, left: Value<'c>, right: Value<'c>) -> Value<'c> {
+        self.code.lanewise("llvm.fmuladd", [left, right, sum])
     }
 
     /// The row's block of the result, a vector at a time.
@@ -89,17 +97,17 @@ impl<'c> Rows<'_, 'c> {
         }
     }
 
-    fn prefetch(&self, block: Pointer<'c>) {
+    /// Fetches as much as one block has, from well after it.
+    fn prefetch(&self, block: Pointer<'c>, words: usize) {
         let code = self.code;
-        let bytes = self.product.height * self.product.width * code.bytes_of(Type::Real);
-        for line in 0..(bytes + 32) / 64 {
-            let ahead = code.step(block, code.context.i8_type().into(), code.long(PREFETCH_BYTES + 64 * line));
-            code.intrinsic(
-                "llvm.prefetch",
-                &[code.pointer_type()],
-                &[ahead.into(), code.int(0), code.int(3), code.int(1)],
-            );
+        for line in 0..(words * code.bytes_of(Type::Real) + 32) / 64 {
+            self.fetch(code.step(block, code.byte_type(), code.long(PREFETCH_BYTES + 64 * line)));
         }
+    }
+
+    fn fetch(&self, place: Pointer<'c>) {
+        let code = self.code;
+        code.intrinsic("llvm.prefetch", &[code.pointer_type()], &[place.into(), code.int(0), code.int(3), code.int(1)]);
     }
 
     fn index(&self, table: BufferId, position: Value<'c>) -> Value<'c> {

@@ -30,7 +30,10 @@ impl<'c> Translator<'_, 'c> {
         let leads_here = match &manifest.buffers[table.index()].contents {
             Contents::Table(Table::Corners { set, corners: Corners::Endpoints }) => {
                 let ty = manifest.tensor_type(buffer)?;
-                let is_over = |&set| ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).eq([Dim::Set(set)]);
+                // A symmetric matrix starts with a block for each row.
+                let is_symmetric = matches!(&manifest.buffers[buffer.index()].contents, Contents::Tensor { role, .. } if role.is_symmetric());
+                let sets = || ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).skip(is_symmetric.into());
+                let is_over = |&set| sets().eq([Dim::Set(set)]);
                 let endpoints = manifest.schema.set(*set).endpoints();
                 if entry.offset.is_some() {
                     endpoints.iter().all(is_over)
@@ -38,7 +41,7 @@ impl<'c> Translator<'_, 'c> {
                     is_over(&endpoints[entry.displacement])
                 }
             }
-            Contents::Table(Table::Slots { matrix, .. }) => *matrix == buffer,
+            Contents::Table(Table::Slots { matrix, .. } | Table::PairSlots { matrix, .. }) => *matrix == buffer,
             _ => false,
         };
         let is_uniform = address.shift.is_none() && address.offset.is_none_or(|offset| !self.is_vector(offset));

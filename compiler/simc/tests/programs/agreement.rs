@@ -15,6 +15,20 @@ fn compiled_code_agrees_with_the_interpreter() {
     check_each(&programs(), |path| graphs.iter().try_for_each(|graph| agrees(path, graph)));
 }
 
+#[test]
+fn products_by_halves_have_the_same_bits_however_threads_divide_them() {
+    let folder = Folder::with(&[("graph.json", &graph(7001, [2, 2], [2, 2, 2]).to_string())]);
+    let wanted = |path: &PathBuf| path.ends_with("halves.sim") || path.ends_with("pinned_rows.sim");
+    check_each(&programs().into_iter().filter(wanted).collect::<Vec<_>>(), |path| {
+        let state = |threads: &str| {
+            let options = ["--data", "graph.json", "--out", "out.json", "--threads", threads];
+            folder.execute(Command::new(SIMC).arg("run").arg(path).args(options)).with_status(0)?;
+            Ok::<_, String>(folder.read("out.json"))
+        };
+        if state("1")? == state("7")? { Ok(()) } else { Err("1 thread and 7 leave different bits".to_owned()) }
+    });
+}
+
 pub fn programs() -> Vec<PathBuf> {
     files_under("tests/agreement").into_iter().filter(|path| !path.ends_with("world.sim")).collect()
 }

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use simc_engine::Instance;
-use simc_engine::manifest::{Contents, Manifest, Table, block_components, scalar_words};
+use simc_engine::manifest::{Contents, Manifest, Table, block_components, endpoint_pairs, scalar_words};
 use simc_host::Host;
 use simc_machine::pool::Pool;
 use simc_model::{Dim, ExternId, Schema, SetId, State, TensorType, Values};
@@ -110,6 +110,9 @@ fn engine_bytes(manifest: &Manifest, state: &State) -> usize {
     let slots = manifest.buffers.iter().map(|buffer| match &buffer.contents {
         Contents::Table(Table::Slots { set, rows, columns, .. }) => {
             product(&[size(set), rows.count(*set, schema), columns.count(*set, schema), size_of::<u32>()])
+        }
+        Contents::Table(Table::PairSlots { set, .. }) => {
+            product(&[size(set), endpoint_pairs(*set, schema), size_of::<u32>()])
         }
         _ => 0,
     });

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use simc_model::{Dim, Scalar, Tensor, TensorType, Values};
 
 use super::Instance;
+use super::halves::Halves;
 use crate::abi::SPARE_BLOCKS;
 use crate::manifest::{BufferId, Contents, Corners, GraphRule, Role, Rule, Table, block_words};
 use crate::memory::{Indices, Memory};
@@ -25,8 +26,8 @@ pub struct Slot {
     pub table: Option<Arc<Indices>>,
     /// The patterns that `table` was made from.
     pub made_from: Option<[u64; 2]>,
-    /// For a symmetric matrix, the products since it was last assembled.
-    pub products: u32,
+    /// For a symmetric matrix.
+    pub halves: Halves,
     /// For a vector over a lattice, the points that may not be zero.
     pub occupied: Occupied,
     /// Other ranks have this tensor as it now is: all of a small one, and their halos of one over a set.
@@ -86,7 +87,7 @@ impl Instance {
                 own(corners.map(|(_, position)| position).collect())
             }
             Table::RowStarts(matrix) | Table::Columns(matrix) => return self.slots[matrix.index()].views.push(id),
-            Table::LiveRows(_) | Table::Slots { .. } | Table::Alignment { .. } => return,
+            Table::LiveRows(_) | Table::Slots { .. } | Table::PairSlots { .. } | Table::Alignment { .. } => return,
         };
     }
 
@@ -98,7 +99,7 @@ impl Instance {
         }
         let taken = || Values::zeros(Scalar::Int, 0);
         match role {
-            Role::Temporary | Role::Symmetric | Role::Argument => {}
+            Role::Temporary | Role::Symmetric { .. } | Role::Argument => {}
             Role::Constant(values) => self.import_dense(id, values),
             Role::Placement(set) => {
                 let placement = self.part(*set).map(|part| part.placement).unwrap_or_default();

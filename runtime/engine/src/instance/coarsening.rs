@@ -6,7 +6,7 @@ use simc_model::{Precision, SetId};
 use simc_multigrid::{Level, Matrix, Real, Sparse, System};
 
 use super::Instance;
-use crate::manifest::{BufferId, Contents, Manifest, Role, block_components};
+use crate::manifest::{BufferId, Manifest, block_components};
 use crate::sparsity::Sparsity;
 use crate::topology::{OrderedSet, Topology};
 
@@ -66,7 +66,7 @@ impl Instance {
 
     fn level<T: Real>(&mut self, matrix: BufferId, modes: BufferId) -> Result<Level<T>, String> {
         let side = block_components(self.tensor_type(matrix)).isqrt();
-        let is_halved = matches!(self.contents(matrix), Contents::Tensor { role: Role::Symmetric, .. });
+        let is_halved = self.is_halved(matrix);
         let (pattern, fine) = (Arc::clone(self.pattern(matrix)), self.topology.set(self.matrix_sets(matrix).0));
         let (row_starts, columns) = (&*pattern.row_starts, &*pattern.columns);
         let system = System {
@@ -77,7 +77,7 @@ impl Instance {
                 height: side,
                 width: side,
             },
-            halved_chunk: is_halved.then_some(fine.chunk_size),
+            is_halved,
             modes: self.slots[modes.index()].words(),
             mode_count: block_components(self.tensor_type(modes)) / side,
             numbers: &fine.numbers,

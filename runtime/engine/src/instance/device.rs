@@ -112,6 +112,7 @@ fn host_table<'a>(id: BufferId, table: &Table, slots: &'a [Slot], topology: &'a 
         | Table::Corners { .. }
         | Table::LiveRows(_)
         | Table::Slots { .. }
+        | Table::PairSlots { .. }
         | Table::Alignment { .. } => {
             let indices = slots[id.index()].table.as_ref().expect("a kernel's tables are made before its launch");
             HostTable::within(indices, indices)

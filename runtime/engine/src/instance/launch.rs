@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use simc_model::{Fault, Precision};
 
-use super::Instance;
+use super::{Instance, halves};
 use crate::abi::{Executable, FailedCheck};
 use crate::manifest::{BufferId, Combine, Contents, Kernel, KernelId, Manifest, Reduction, block_words, is_real};
 use crate::memory::Memory;
@@ -28,7 +28,7 @@ pub struct KernelState {
 
 impl KernelState {
     pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
-        let records = Memory::zeroed(schedule(kernel, topology).tasks.len() * kernel.record_bytes, 0)?;
+        let records = Memory::zeroed(record_count(kernel, topology) * kernel.record_bytes, 0)?;
         Ok(Self { records, backwards: true, joined: 1 })
     }
 }
@@ -36,6 +36,10 @@ impl KernelState {
 pub(super) fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Schedule {
     let set = topology.set(kernel.set.expect("a kernel of the CPU has a set"));
     if kernel.takes_colours() { &set.colours } else { &set.chunks }
+}
+
+fn record_count(kernel: &Kernel, topology: &Topology) -> usize {
+    if kernel.halved.is_some() { halves::piece_count(kernel, topology) } else { schedule(kernel, topology).tasks.len() }
 }
 
 impl Instance {
@@ -69,7 +73,7 @@ impl Instance {
             return Err(self.explain(records[task * kernel.record_bytes / size_of::<FailedCheck>()]));
         }
         self.close_swaps(kernel);
-        let task_count = schedule(kernel, &self.topology).tasks.len().div_ceil(self.kernels[id.index()].joined);
+        let task_count = record_count(kernel, &self.topology).div_ceil(self.kernels[id.index()].joined);
         // Ranks combine their shares afterwards.
         for reduction in kernel.reductions.iter().filter(|_| kernel.halo.is_none()) {
             match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
@@ -84,6 +88,9 @@ impl Instance {
     /// Gives the first task that failed.
     pub(super) fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
+        if let Some(matrix) = kernel.halved {
+            return self.run_halved(executable, id, matrix);
+        }
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
@@ -107,7 +114,7 @@ impl Instance {
     /// A lattice lies in memory in its own order, and the processor fetches ahead better along a long task.
     fn chunks_to_join(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
         let Some(lattice) = kernel.set.filter(|&set| manifest.schema.set(set).is_lattice()) else { return 1 };
-        // A product by halves must keep to its chunk.
+        // Its blocks make a task long enough.
         let is_matrix = |&buffer: &BufferId| manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some());
         if kernel.reads.iter().any(is_matrix) {
             return 1;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use simc_model::SetId;
 
 use super::Instance;
-use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Role, Rule, Table};
+use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Rule, Table};
 use crate::profile::Work;
 use crate::sparsity::Sparsity;
 use crate::tables::CornerPairs;
@@ -17,12 +17,11 @@ impl Instance {
         let slots = &self.slots;
         let of = |other: BufferId| slots[other.index()].pattern.clone().ok_or_else(|| "this is no matrix".to_owned());
         let mut pattern = self.patterns.evaluate(rule, &self.topology, &mut self.pool, &of)?;
-        if let Contents::Tensor { role: Role::Symmetric, .. } = self.contents(matrix) {
-            let rows = self.matrix_sets(matrix).0;
-            pattern = self.patterns.half(&pattern, self.topology.set(rows).chunk_size, self.shown(rows).len())?;
+        if self.is_halved(matrix) {
+            pattern = self.patterns.half(&pattern)?;
         }
         self.set_pattern(matrix, pattern)?;
-        self.slots[matrix.index()].products = 0;
+        self.slots[matrix.index()].halves.forget_values();
         self.lap(Work::Pattern);
         if zeroed {
             self.zero(matrix);
@@ -39,7 +38,12 @@ impl Instance {
 
     /// The values are unspecified afterwards.
     pub(super) fn set_pattern(&mut self, matrix: BufferId, pattern: Arc<Sparsity>) -> Result<(), String> {
-        self.reserve(matrix, pattern.columns.len())?;
+        let (entries, words) = (pattern.columns.len(), self.words_of_half(matrix));
+        let is_packed = words.below < words.diagonal;
+        self.reserve(
+            matrix,
+            if is_packed { pattern.first_word(entries, words).div_ceil(words.diagonal) } else { entries },
+        )?;
         let id = pattern.id;
         if self.slots[matrix.index()].pattern.replace(pattern).is_none_or(|old| old.id != id) {
             self.discard(matrix);
@@ -108,7 +112,7 @@ impl Instance {
     /// Remakes a table that a kernel reads, if what it was made from has changed.
     pub(super) fn refresh_table(&mut self, id: BufferId, table: &Table) {
         let (first, second) = match *table {
-            Table::Slots { matrix, .. } => (matrix, matrix),
+            Table::Slots { matrix, .. } | Table::PairSlots { matrix, .. } => (matrix, matrix),
             Table::Alignment { target, source, .. } => (target, source),
             Table::LiveRows(matrix) => return self.refresh_live_rows(id, matrix),
             _ => return,
@@ -127,6 +131,9 @@ impl Instance {
                 pairs,
                 (&self.executable.manifest().schema, &self.topology, &mut self.pool),
             )
+        } else if let Table::PairSlots { set, .. } = *table {
+            let (sets, words) = ((self.matrix_sets(first).0, set), self.words_of_half(first));
+            self.tables.pair_slots(&pattern, sets, words, (&self.topology, &mut self.pool))
         } else {
             self.tables.alignment(&pattern, &other, matches!(table, Table::Alignment { transposed: true, .. }))
         };

@@ -68,8 +68,8 @@ impl Patterns {
         Ok(pattern)
     }
 
-    pub fn half(&mut self, pattern: &Sparsity, chunk_size: usize, own: usize) -> Found {
-        self.derive(Derivation::Half(pattern.id), || pattern.half(chunk_size, own))
+    pub fn half(&mut self, pattern: &Sparsity) -> Found {
+        self.derive(Derivation::Half(pattern.id), || pattern.half())
     }
 
     /// Drops the patterns of a set's old edges, and all that can no longer be derived from the rest or from `live`.

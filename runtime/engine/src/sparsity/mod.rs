@@ -2,6 +2,7 @@
 
 mod algebra;
 mod cache;
+mod division;
 mod graph;
 mod half;
 
@@ -9,6 +10,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::cache::Patterns;
+pub use self::division::{Division, piece_rows};
+pub use self::half::BlockWords;
 use crate::memory::Indices;
 use crate::pool::Pool;
 use crate::topology::{Distinct, Lists, MOST_ITEMS, TooLong};
@@ -24,8 +27,6 @@ pub struct Sparsity {
     pub row_starts: Indices,
     pub columns: Indices,
     pub column_count: usize,
-    /// Its rows are then the lists that `half.rs` describes.
-    is_half: bool,
 }
 
 impl Sparsity {
@@ -48,7 +49,6 @@ impl Sparsity {
             row_starts: Indices::new(row_starts, 1),
             columns: Indices::new(columns, 1),
             column_count,
-            is_half: false,
         }
     }
 
@@ -70,27 +70,14 @@ impl Sparsity {
     }
 
     pub fn find(&self, row: u32, column: u32) -> u32 {
-        if self.is_half { self.find_in_half(row, column) } else { self.find_in_list(row, column) }
+        let found = self.row(row as usize).binary_search(&column);
+        found.map_or(ABSENT, |rank| self.row_starts[row as usize] + rank as u32)
     }
 
     /// Visits the column and the position of each entry that a row stores.
     #[inline]
     pub fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(u32, u32)) {
-        let stored = if self.is_half { self.off_diagonal(row) } else { self.entries(row) };
-        self.columns[stored.clone()].iter().zip(stored).for_each(|(&column, entry)| visit(column, entry as u32));
-        if self.is_half && self.columns[row] != ABSENT {
-            visit(row as u32, row as u32);
-        }
-    }
-
-    /// How many entries a row stores, give or take one.
-    pub fn row_length(&self, row: usize) -> usize {
-        if self.is_half { self.off_diagonal(row) } else { self.entries(row) }.len()
-    }
-
-    fn find_in_list(&self, row: u32, column: u32) -> u32 {
-        let found = self.row(row as usize).binary_search(&column);
-        found.map_or(ABSENT, |rank| self.row_starts[row as usize] + rank as u32)
+        self.row(row).iter().zip(self.entries(row)).for_each(|(&column, entry)| visit(column, entry as u32));
     }
 
     /// Adds an absent entry and gives its position.

@@ -10,7 +10,7 @@ use simc_model::{Schema, SetId};
 use crate::manifest::Corners;
 use crate::memory::Indices;
 use crate::pool::Pool;
-use crate::sparsity::Sparsity;
+use crate::sparsity::{BlockWords, Sparsity};
 use crate::topology::Topology;
 
 /// Patterns that keep changing would fill the cache. Past this many, it drops the tables that nothing uses.
@@ -25,6 +25,7 @@ pub struct Tables {
 #[derive(PartialEq, Eq, Hash)]
 enum Recipe {
     Slots { pattern: u64, sets: (SetId, SetId), corners: CornerPairs },
+    PairSlots { pattern: u64, sets: (SetId, SetId), words: BlockWords },
     Alignment { target: u64, source: u64, transposed: bool },
 }
 
@@ -51,6 +52,18 @@ impl Tables {
         })
     }
 
+    /// The block between each two endpoints of an edge, in a matrix that is stored by halves.
+    pub fn pair_slots(
+        &mut self,
+        half: &Sparsity,
+        sets @ (vertices, edges): (SetId, SetId),
+        words: BlockWords,
+        (topology, pool): (&Topology, &mut Pool),
+    ) -> Arc<Indices> {
+        let build = || half.pair_slots(vertices, topology.set(edges), words, pool);
+        self.make(Recipe::PairSlots { pattern: half.id, sets, words }, build)
+    }
+
     /// For each entry of `target`, the entry of `source` at the same place, or at the mirrored one.
     pub fn alignment(&mut self, target: &Sparsity, source: &Sparsity, transposed: bool) -> Arc<Indices> {
         self.make(Recipe::Alignment { target: target.id, source: source.id, transposed }, || {
@@ -63,6 +76,7 @@ impl Tables {
     pub fn forget(&mut self, set: SetId, live: &HashSet<u64>) {
         self.made.retain(|recipe, _| match recipe {
             Recipe::Slots { pattern, corners, .. } => corners.set != set && live.contains(pattern),
+            Recipe::PairSlots { pattern, sets: (_, edges), .. } => *edges != set && live.contains(pattern),
             Recipe::Alignment { target, source, .. } => live.contains(target) && live.contains(source),
         });
     }

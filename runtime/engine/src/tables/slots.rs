@@ -92,7 +92,7 @@ impl<'a> Finder<'a> {
             }
         }
         for (&row, _) in rows.iter().zip(&links).filter(|(_, (before, _))| *before == 0) {
-            let is_spread = pattern.row_length(row as usize) <= LONGEST_ROW_SPREAD;
+            let is_spread = pattern.entries(row as usize).len() <= LONGEST_ROW_SPREAD;
             if is_spread {
                 pattern.for_each_in_row(row as usize, |column, entry| entries[column as usize] = entry + 1);
             }

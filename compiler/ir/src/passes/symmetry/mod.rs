@@ -1,15 +1,17 @@
 //! Finds the matrices that are assembled symmetrically and then only multiplied, and has them stored by halves.
 
 mod field;
+mod leading;
 mod proof;
 
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
-use simc_engine::manifest::{Corners, GraphRule, Pairing, Role, Rule};
+use simc_engine::manifest::{Corners, GraphRule, Pairing, Role, Rule, block_words};
 use simc_model::{Service, Span};
 use simc_types::typed::Reduction;
 
+use self::proof::Symmetry;
 pub use self::proof::has_symmetric_blocks;
 use crate::tensor::reach::corners;
 use crate::tensor::uses::{Mode, Place, Use};
@@ -27,27 +29,29 @@ pub enum Obstacle {
 }
 
 pub fn halve_symmetric_matrices(module: &mut Module) {
-    for (matrix, _) in verdicts(module).into_iter().filter(|(_, obstacle)| obstacle.is_none()) {
-        module.names.variables[matrix.index()].role = Role::Symmetric;
+    for (matrix, storage) in storages(module) {
+        if let Ok(role) = storage {
+            module.names.variables[matrix.index()].role = role;
+        }
     }
+    module.entries.iter_mut().for_each(|entry| leading::lead_with_products(&mut entry.body, &module.names));
 }
 
 /// Each matrix that is multiplied, and what keeps it from being stored by halves.
 pub fn verdicts(module: &Module) -> Vec<(VariableId, Option<Obstacle>)> {
-    let mut survey =
-        Survey { names: &module.names, multiplied: IndexSet::new(), unfit: HashMap::new(), assemblies: Vec::new() };
+    storages(module).into_iter().map(|(matrix, storage)| (matrix, storage.err())).collect()
+}
+
+fn storages(module: &Module) -> Vec<(VariableId, Result<Role, Obstacle>)> {
+    let mut survey = Survey {
+        names: &module.names,
+        multiplied: IndexSet::new(),
+        unfit: HashMap::new(),
+        coarsened: Vec::new(),
+        assemblies: Vec::new(),
+    };
     module.entries.iter().for_each(|entry| survey.block(&entry.body));
-    let Survey { names, multiplied, unfit, assemblies } = survey;
-    let is_proved = |matrix: &VariableId| {
-        let mut stages = assemblies.iter().filter(|(assembled, ..)| assembled == matrix).peekable();
-        stages.peek().is_some() && stages.all(|(_, element, body)| proof::is_symmetric(*matrix, *element, body, names))
-    };
-    let obstacle = |matrix: &VariableId| match unfit.get(matrix) {
-        _ if !names.is_temporary(*matrix) => Some(Obstacle::Extern),
-        None if !is_proved(matrix) => Some(Obstacle::Unproved),
-        known => known.copied(),
-    };
-    multiplied.iter().map(|matrix| (*matrix, obstacle(matrix))).collect()
+    survey.multiplied.iter().map(|&matrix| (matrix, survey.storage(matrix))).collect()
 }
 
 struct Survey<'a> {
@@ -55,11 +59,28 @@ struct Survey<'a> {
     multiplied: IndexSet<VariableId>,
     /// Something needs these whole.
     unfit: HashMap<VariableId, Obstacle>,
+    /// Multigrid reads these, which it cannot do if they are packed.
+    coarsened: Vec<VariableId>,
     /// The stages that add to blocks between two endpoints.
     assemblies: Vec<(VariableId, IndexId, &'a Block)>,
 }
 
 impl<'a> Survey<'a> {
+    fn storage(&self, matrix: VariableId) -> Result<Role, Obstacle> {
+        if !self.names.is_temporary(matrix) {
+            return Err(Obstacle::Extern);
+        }
+        if let Some(&obstacle) = self.unfit.get(&matrix) {
+            return Err(obstacle);
+        }
+        let stages = self.assemblies.iter().filter(|(assembled, ..)| *assembled == matrix);
+        let can_pack = block_words(&self.names.variable(matrix).ty) == 3 * 3 && !self.coarsened.contains(&matrix);
+        match stages.map(|(_, element, body)| proof::symmetry(matrix, *element, body, self.names)).min() {
+            None | Some(Symmetry::Unproved) => Err(Obstacle::Unproved),
+            Some(proved) => Ok(Role::Symmetric { packed: can_pack && proved == Symmetry::WithinBlocks }),
+        }
+    }
+
     fn block(&mut self, block: &'a Block) {
         block.iter().for_each(|statement| self.statement(statement));
     }
@@ -71,7 +92,8 @@ impl<'a> Survey<'a> {
                 self.unfit.extend((!is_square || !is_symmetric(pattern)).then_some((*matrix, Obstacle::Shape)));
             }
             // It can read a matrix by halves.
-            Kind::Service { service: Service::Coarsen(_), results, .. } => {
+            Kind::Service { service: Service::Coarsen(_), arguments, results, .. } => {
+                self.coarsened.extend(arguments);
                 self.unfit.extend(results.iter().map(|&result| (result, Obstacle::Use(statement.span))));
             }
             Kind::Sweep(sweep) => sweep.stages.iter().for_each(|stage| self.stage(stage, sweep.element)),

@@ -17,31 +17,43 @@ use crate::tensor::{Access, Assign, Block, Constant, Expr, IndexId, Kind, Names,
 /// The operations that one proof may take.
 const FUEL: usize = 3_000_000;
 
-pub fn is_symmetric(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> bool {
-    is_mirrored(matrix, element, body, names, |place| place[0] != place[1])
+/// How symmetric the blocks are that an edge adds between different endpoints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Symmetry {
+    Unproved,
+    Mirrored,
+    /// Each block is also its own transpose.
+    WithinBlocks,
+}
+
+pub fn symmetry(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> Symmetry {
+    let Some(mut added) = additions(matrix, element, body, names) else { return Symmetry::Unproved };
+    added.retain(|place, _| place[0] != place[1]);
+    match [0, 1].map(|level| is_own_transpose(&added, level)) {
+        [false, _] => Symmetry::Unproved,
+        [true, false] => Symmetry::Mirrored,
+        [true, true] => Symmetry::WithinBlocks,
+    }
 }
 
 /// Whether what a map adds to a matrix is symmetric in its diagonal blocks too.
 pub fn has_symmetric_blocks(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> bool {
-    is_mirrored(matrix, element, body, names, |_| true)
+    additions(matrix, element, body, names).is_some_and(|added| is_own_transpose(&added, 0))
 }
 
-fn is_mirrored(
-    matrix: VariableId,
-    element: IndexId,
-    body: &Block,
-    names: &Names,
-    matters: fn(&[Value]) -> bool,
-) -> bool {
+fn additions(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> Option<HashMap<Vec<Value>, Value>> {
     let indices = HashMap::from([(element, Value::Element)]);
     let mut run = Run { names, matrix, indices, memory: Memory::default(), assumed: Vec::new(), fuel: FUEL };
-    if run.block(body).is_none() {
-        return false;
-    }
-    let blocks = run.memory.0.remove(&matrix).unwrap_or_default().known;
-    blocks.iter().filter(|(place, _)| matters(place)).all(|(place, value)| {
-        let mirrored: Vec<Value> = place.chunks(2).flat_map(|level| [level[1], level[0]]).collect();
-        blocks.get(&mirrored).map_or(Residue::ZERO, |value| value.residue()) == value.residue()
+    run.block(body)?;
+    Some(run.memory.0.remove(&matrix).unwrap_or_default().known)
+}
+
+/// Transposes the levels of blocks from `level` inwards.
+fn is_own_transpose(added: &HashMap<Vec<Value>, Value>, level: usize) -> bool {
+    added.iter().all(|(place, value)| {
+        let mut mirrored = place.clone();
+        mirrored.chunks_mut(2).skip(level).for_each(|pair| pair.swap(0, 1));
+        added.get(&mirrored).map_or(Residue::ZERO, |value| value.residue()) == value.residue()
     })
 }
 

@@ -23,9 +23,10 @@ impl Instance {
     ) -> Result<Option<usize>, Fault> {
         let kernel = &executable.manifest().kernels[id.index()];
         // Tasks decide the bits of sums, so they never depend on what is stale.
-        let has_batches = kernel.tilings.is_empty() && (*spills || !reads.is_empty());
+        let has_batches = kernel.tilings.is_empty() && kernel.halved.is_none() && (*spills || !reads.is_empty());
         let overlaps = has_batches && self.ranks.as_ref().is_some_and(|ranks| !ranks.has_given_rows);
         let failed = self.refresh_halos(reads, |instance, parts| {
+            kernel.halved.into_iter().for_each(|matrix| instance.multiply_early(executable, id, matrix));
             overlaps.then(|| instance.run_batch(executable, id, parts, true)).flatten()
         });
         self.work += kernel.set.map_or(0, |set| self.shown(set).len());

@@ -4,6 +4,7 @@ use simc_model::{Fault, Precision};
 use simc_ranks::Total;
 
 use super::{Instance, Ranks};
+use crate::instance::halves::piece_count;
 use crate::manifest::{Combine, KernelId, Manifest, Reduction, block_words, is_real};
 
 /// How a reduction's words are stored. A double holds any of them, and any sum of ints over the ranks.
@@ -21,7 +22,10 @@ impl Instance {
             return Ok(());
         };
         let state = &self.kernels[id.index()];
-        let tasks = parts[set.index()].batches[usize::from(kernel.takes_colours())].own_tasks.div_ceil(state.joined);
+        let tasks = match kernel.halved {
+            Some(_) => piece_count(kernel, &self.topology),
+            None => parts[set.index()].batches[usize::from(kernel.takes_colours())].own_tasks.div_ceil(state.joined),
+        };
         let records = state.records.words::<u8>().chunks(kernel.record_bytes).take(tasks);
         for kinds in [&[Combine::Add][..], &[Combine::Min, Combine::Max], &[Combine::Multiply]] {
             let reductions = kernel.reductions.iter().filter(|reduction| kinds.contains(&reduction.combine));

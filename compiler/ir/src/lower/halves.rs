@@ -1,0 +1,119 @@
+//! Additions between the endpoints of an edge, to a matrix that is stored by halves.
+//!
+//! Of two mirrored pairs of endpoints only the first is computed. Its block goes below the diagonal, transposed if need be.
+
+use indexmap::IndexMap;
+use simc_engine::manifest::{Combine, Corners, PACKED_WORDS, Role, Table, block_words, endpoint_pairs};
+use simc_types::typed::{Arithmetic, Comparison, Logic, Reduction};
+
+use super::Lowering;
+use crate::loops::{Address, Store, Type, ValueId};
+use crate::tensor::reach::corners;
+use crate::tensor::{Assign, IndexId, VariableId};
+
+/// A row and a column within a block, and what is added there.
+type Term = ([ValueId; 2], ValueId);
+
+impl Lowering<'_, '_> {
+    /// The edge, if this is such an addition.
+    pub(super) fn edge_adding_to_half(&self, assign: &Assign) -> Option<IndexId> {
+        let (element, target) = (self.kernel.as_ref()?.element, &assign.target);
+        let fits = self.names.variable(target.variable).role.is_symmetric()
+            && assign.update == Some(Reduction::Add)
+            && target.indices[..2].iter().all(|index| corners(index, element) == Some(Corners::Endpoints));
+        fits.then_some(element)
+    }
+
+    pub(super) fn add_to_half(&mut self, assign: &Assign, over: &[IndexId], edge: IndexId) {
+        let (target, matrix) = (&assign.target, assign.target.variable);
+        let [row, column] = self.row_and_column(target);
+        let [first, second] = [0, 1].map(|axis| self.corner_number(&target.indices[axis], edge));
+        let (mut terms, zero) = (Vec::new(), self.code.int(0));
+        self.unroll(over, &mut |lowering| {
+            let place = [2, 3].map(|axis| target.indices.get(axis).map_or(zero, |index| lowering.word(index)));
+            terms.push((place, lowering.word(&assign.value)));
+        });
+        if first == second {
+            return self.add_to_diagonal(matrix, row, &terms);
+        }
+        let is_one_corner = self.code.compare(Comparison::Equal, first, second);
+        self.branch(is_one_corner, |lowering| lowering.add_to_diagonal(matrix, row, &terms), |_| {});
+
+        let add_pair = |lowering: &mut Self| {
+            let block = lowering.block_between(matrix, edge, [first, second]);
+            if lowering.names.variable(matrix).role == (Role::Symmetric { packed: true }) {
+                terms.iter().for_each(|&term| lowering.add_packed(block, term));
+            } else {
+                let is_flipped = lowering.code.compare(Comparison::Less, row, column);
+                lowering.add_either_way(matrix, block, is_flipped, &terms);
+            }
+            // An edge may have one vertex at two of its corners.
+            let is_one_vertex = lowering.code.compare(Comparison::Equal, row, column);
+            let both: Vec<_> = terms.iter().flat_map(|&([i, j], value)| [([i, j], value), ([j, i], value)]).collect();
+            lowering.branch(is_one_vertex, |lowering| lowering.add_to_diagonal(matrix, row, &both), |_| {});
+        };
+        let is_first = self.code.compare(Comparison::Less, first, second);
+        self.branch(is_first, add_pair, |_| {});
+    }
+
+    fn add_to_diagonal(&mut self, matrix: VariableId, row: ValueId, terms: &[Term]) {
+        let stride = block_words(&self.names.variable(matrix).ty);
+        let block = Address { element: Some(row), stride, ..Address::start(self.memory(matrix)) };
+        for &(place, value) in terms {
+            let address = self.within(matrix, block, place);
+            self.add_word(address, value);
+        }
+    }
+
+    fn block_between(&mut self, matrix: VariableId, edge: IndexId, [first, second]: [ValueId; 2]) -> Address {
+        let ([one, two], set) = ([1, 2].map(|int| self.code.int(int)), self.set_of(edge));
+        let before = self.code.arithmetic(Arithmetic::Subtract, second, one);
+        let doubled = self.code.arithmetic(Arithmetic::Multiply, second, before);
+        let earlier = self.code.arithmetic(Arithmetic::Divide, doubled, two);
+        let pair = self.code.arithmetic(Arithmetic::Add, earlier, first);
+
+        let (lane, pairs) = (self.code.lane(), endpoint_pairs(set, &self.names.schema));
+        let table = Table::PairSlots { matrix: self.shared.buffers.of(matrix), set };
+        let slots = self.table_row(table, lane, pairs);
+        let slot = self.advance(slots, pair, pairs, 1);
+        Address { element: Some(self.code.load(slot, Type::Int)), stride: 1, ..Address::start(self.memory(matrix)) }
+    }
+
+    fn add_either_way(&mut self, matrix: VariableId, block: Address, is_flipped: ValueId, terms: &[Term]) {
+        let (mut choices, zero) = (IndexMap::<_, [ValueId; 2]>::new(), self.code.real(0.0));
+        for &([i, j], value) in terms {
+            for (side, place) in [[i, j], [j, i]].into_iter().enumerate() {
+                choices.entry(self.within(matrix, block, place)).or_insert([zero; 2])[side] = value;
+            }
+        }
+        for (address, [plain, flipped]) in choices {
+            let value = self.code.select(is_flipped, flipped, plain);
+            self.add_word(address, value);
+        }
+    }
+
+    fn add_packed(&mut self, block: Address, ([i, j], value): Term) {
+        let add = |lowering: &mut Self| {
+            let [one, last] = [1, PACKED_WORDS as i32 - 1].map(|int| lowering.code.int(int));
+            let [in_row, in_column] = [i, j].map(|index| lowering.code.compare(Comparison::Equal, index, one));
+            let is_middle = lowering.code.logic(Logic::And, in_row, in_column);
+            let sum = lowering.code.arithmetic(Arithmetic::Add, i, j);
+            let word = lowering.code.select(is_middle, last, sum);
+            let address = lowering.advance(block, word, PACKED_WORDS, 1);
+            lowering.add_word(address, value);
+        };
+        let is_stored = self.code.compare(Comparison::LessOrEqual, i, j);
+        self.branch(is_stored, add, |_| {});
+    }
+
+    fn within(&mut self, matrix: VariableId, block: Address, [i, j]: [ValueId; 2]) -> Address {
+        let side = block_words(&self.names.variable(matrix).ty).isqrt();
+        let line = self.advance(block, i, side, side);
+        self.advance(line, j, side, 1)
+    }
+
+    /// A later pass joins the words of a block.
+    fn add_word(&mut self, address: Address, value: ValueId) {
+        self.code.store(Store { address, values: vec![value], update: Some(Combine::Add), guard: None });
+    }
+}
