@@ -19,8 +19,8 @@ impl Division {
         Divider { schema, share: whole, count }.divide(planes, partition)
     }
 
-    /// Into sections, of which any consecutive ones lie close together.
-    pub fn into_sections(schema: &Schema, share: &Share, count: usize) -> Result<Self, String> {
+    /// In sections, of which any consecutive ones lie close together.
+    pub fn in_sections(schema: &Schema, share: &Share, count: usize) -> Result<Self, String> {
         let divider = Divider { schema, share, count };
         divider.divide(|set| planes_of(schema, &share.portions, set).map(|_| divider.even_runs(set)), &bisect)
     }

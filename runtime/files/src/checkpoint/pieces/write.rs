@@ -73,7 +73,7 @@ impl PieceWriter {
 fn sections(schema: &Schema, share: &Share, pieces: usize) -> Result<Division, String> {
     let largest = share.state.sets.iter().map(|set| set.size).fold(1, usize::max);
     let count = FEWEST_SECTIONS_IN_ALL.div_ceil(pieces).max(FEWEST_SECTIONS_IN_A_PIECE);
-    Division::into_sections(schema, share, count.min(largest))
+    Division::in_sections(schema, share, count.min(largest))
 }
 
 fn begin(index: &Destination) -> Result<u64, String> {
