@@ -2,7 +2,7 @@
 //!
 //! Invariant: an array that any source leaves out is left out of the result, so frames combine as states do.
 
-use simc_model::{Dim, Schema, SetId, SetState, State, Tensor, TensorType, Values};
+use simc_model::{Dim, Pattern, Schema, SetId, SetState, State, Tensor, TensorType, Values};
 use simc_ranks::{Portion, Share};
 
 use super::Spread;
@@ -17,6 +17,12 @@ pub fn select(schema: &Schema, share: &Share, elements: &[impl AsRef<[u32]>]) ->
 
 /// All elements of one or more shares, with the plain externs of the first. Shapes are those of the whole.
 pub fn merge(schema: &Schema, shares: &[Share]) -> Result<Share, String> {
+    for (position, declared) in schema.externs.iter().enumerate() {
+        let patterns = shares.iter().flat_map(|share| &share.state.externs[position].pattern);
+        if u32::try_from(patterns.map(|pattern| pattern.columns.len()).sum::<usize>()).is_err() {
+            return Err(format!("`{}` has more blocks than one process can hold", declared.name));
+        }
+    }
     let in_order = |set: SetId| {
         let sources = shares.iter().zip(0..);
         let picks = sources.flat_map(|(it, source)| (0..it.state.size_of(set) as u32).map(move |at| (source, at)));
@@ -42,18 +48,19 @@ pub fn copy_plain_externs(schema: &Schema, from: &State, to: &mut State) {
 }
 
 /// An extern of a state with these sets.
-pub fn tensor(ty: &TensorType, sets: &[SetState], values: Values) -> Tensor {
+pub fn tensor(ty: &TensorType, sets: &[SetState], pattern: Option<Pattern>, values: Values) -> Tensor {
     let extent = |dim: &Dim| match *dim {
         Dim::Range(size) => size,
         Dim::Set(set) => sets[set.index()].size,
     };
     let levels = ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect();
-    Tensor { levels, row: ty.row, pattern: None, values }
+    Tensor { levels, row: ty.row, pattern, values }
 }
 
 fn combine(schema: &Schema, sources: &[&Share], picks_of: impl Fn(SetId) -> Vec<Pick>) -> Share {
     let mut share = Share::default();
-    let mut externs: Vec<_> = schema.externs.iter().map(|declared| Values::zeros(declared.ty.scalar, 0)).collect();
+    let mut externs: Vec<_> =
+        schema.externs.iter().map(|declared| (None, Values::zeros(declared.ty.scalar, 0))).collect();
     for (set, declared) in schema.set_ids().zip(&schema.sets) {
         let (at, picks) = (set.index(), picks_of(set));
         let sizes: Vec<usize> = sources.iter().map(|source| source.state.size_of(set)).collect();
@@ -72,13 +79,33 @@ fn combine(schema: &Schema, sources: &[&Share], picks_of: impl Fn(SetId) -> Vec<
         share.portions.push(Portion { numbers, whole_size: *whole_size, whole_grid: whole_grid.clone() });
         for (position, declared) in schema.externs.iter().enumerate() {
             let Some(spread) = Spread::of_extern(&declared.ty).filter(|spread| spread.set == set) else { continue };
-            let arrays: Vec<_> = sources.iter().map(|source| &source.state.externs[position].values).collect();
-            externs[position] = pick(&arrays, &sizes, spread, &picks);
+            let tensors: Vec<_> = sources.iter().map(|source| &source.state.externs[position]).collect();
+            if declared.ty.sparse_sets().is_none() {
+                externs[position].1 =
+                    pick(&Vec::from_iter(tensors.iter().map(|it| &it.values)), &sizes, spread, &picks);
+            } else if let Some((pattern, values)) = pick_rows(&tensors, spread, &picks) {
+                externs[position] = (Some(pattern), values);
+            }
         }
     }
     let externs = schema.externs.iter().zip(externs);
-    share.state.externs = externs.map(|(declared, values)| tensor(&declared.ty, &share.state.sets, values)).collect();
+    let externs = externs.map(|(declared, (pattern, values))| tensor(&declared.ty, &share.state.sets, pattern, values));
+    share.state.externs = externs.collect();
     share
+}
+
+/// `None` if any of the matrices is left out.
+fn pick_rows(matrices: &[&Tensor], spread: Spread, rows: &[Pick]) -> Option<(Pattern, Values)> {
+    let patterns: Vec<&Pattern> = matrices.iter().map(|matrix| matrix.pattern.as_ref()).collect::<Option<_>>()?;
+    let (mut blocks, mut row_starts) = (Vec::new(), vec![0]);
+    for &(source, row) in rows {
+        blocks.extend(patterns[source as usize].row(row as usize).map(|block| (source, block as u32)));
+        row_starts.push(blocks.len() as u32);
+    }
+    let columns = blocks.iter().map(|&(source, block)| patterns[source as usize].columns[block as usize]).collect();
+    let sizes: Vec<usize> = patterns.iter().map(|pattern| pattern.columns.len()).collect();
+    let values = pick(&Vec::from_iter(matrices.iter().map(|matrix| &matrix.values)), &sizes, spread, &blocks);
+    Some((Pattern { row_starts, columns }, values))
 }
 
 /// There is at least one array, and `sizes` says how many elements each is for.

@@ -18,7 +18,7 @@ impl Spread {
         Self { set, outer: 1, inner: components(ty.axes()) }
     }
 
-    /// `None` for a plain extern, which every rank has whole.
+    /// `None` for a plain extern, which every rank has whole. That of a system matrix is over its stored blocks.
     pub fn of_extern(ty: &TensorType) -> Option<Self> {
         ty.axes().enumerate().find_map(|(position, axis)| {
             let Dim::Set(set) = axis else { return None };
@@ -64,9 +64,12 @@ pub fn settle_planes(share: &mut Share, rank: usize, count: usize) {
 
 /// Refuses data that has no one owner.
 pub fn check_divisible(schema: &Schema, portions: &[Portion]) -> Result<(), String> {
-    let set_axes = |ty: &TensorType| ty.axes().filter(|axis| matches!(axis, Dim::Set(_))).count();
+    // A system matrix goes with its rows.
+    let set_axes = |ty: &TensorType| {
+        ty.axes().skip(usize::from(ty.sparse_sets().is_some())).filter(|axis| matches!(axis, Dim::Set(_))).count()
+    };
     if let Some(declared) = schema.externs.iter().find(|declared| set_axes(&declared.ty) > 1) {
-        return Err(format!("`{}` has more than one set as a dimension, so ranks cannot share it", declared.name));
+        return Err(format!("`{}` is dense over more than one set, so ranks cannot share it", declared.name));
     }
     for set in schema.set_ids().filter(|set| portions[set.index()].whole_size > 0) {
         if let Some(points) = schema.shaped_points(set)

@@ -4,7 +4,7 @@
 
 use std::io::{self, Read, Write};
 
-use simc_model::{Schema, SetState, State, Values};
+use simc_model::{Pattern, Schema, SetState, State, Values};
 use simc_ranks::{Portion, Share};
 
 use super::Spread;
@@ -21,7 +21,13 @@ pub fn encode(schema: &Schema, state: &State, portions: &[Portion]) -> Result<Ve
             set.fields.iter().try_for_each(|values| write_values(&mut bytes, values))?;
         }
         let mut over_sets = state.externs.iter().zip(&schema.externs).filter(|(_, declared)| declared.ty.is_system());
-        over_sets.try_for_each(|(tensor, _)| write_values(&mut bytes, &tensor.values))
+        over_sets.try_for_each(|(tensor, declared)| {
+            if declared.ty.sparse_sets().is_some() {
+                let arrays = tensor.pattern.as_ref().map_or([&[][..]; 2], |it| [&it.row_starts, &it.columns]);
+                arrays.into_iter().try_for_each(|array| write_array(&mut bytes, array, u32::to_le_bytes))?;
+            }
+            write_values(&mut bytes, &tensor.values)
+        })
     };
     write().map_err(|cause| cause.to_string())?;
     Ok(bytes)
@@ -44,11 +50,32 @@ pub fn decode(schema: &Schema, wholes: &[Portion], bytes: &[u8]) -> Result<Share
         share.portions.push(Portion { numbers, whole_size: whole.whole_size, whole_grid: whole.whole_grid.clone() });
     }
     for ty in schema.externs.iter().map(|declared| &declared.ty) {
+        let pattern = match ty.sparse_sets() {
+            Some((rows, columns)) => {
+                read_pattern(&mut reader, share.state.size_of(rows), wholes[columns.index()].whole_size)?
+            }
+            None => None,
+        };
         let values = if ty.is_system() { reader.values(ty.scalar)? } else { Values::zeros(ty.scalar, 0) };
-        share.state.externs.push(tensor(ty, &share.state.sets, values));
+        share.state.externs.push(tensor(ty, &share.state.sets, pattern, values));
     }
     reader.expect_end()?;
     Ok(share)
+}
+
+/// `None` for a matrix that a frame leaves out.
+fn read_pattern(reader: &mut Reader<impl Read>, rows: usize, whole_columns: usize) -> Result<Option<Pattern>, String> {
+    let pattern = Pattern { row_starts: reader.array(u32::from_le_bytes)?, columns: reader.array(u32::from_le_bytes)? };
+    let Pattern { row_starts: starts, columns } = &pattern;
+    if starts.is_empty() {
+        return Ok(None);
+    }
+    let fits = starts.len() == rows + 1
+        && (starts[0], starts[rows] as usize) == (0, columns.len())
+        && starts.is_sorted()
+        && (0..rows).all(|row| columns[pattern.row(row)].is_sorted_by(|left, right| left < right))
+        && columns.iter().all(|&column| (column as usize) < whole_columns);
+    if fits { Ok(Some(pattern)) } else { Err("the pattern of a matrix does not fit its sets".to_owned()) }
 }
 
 pub fn write_plain_externs(out: &mut impl Write, schema: &Schema, state: &State) -> io::Result<()> {
@@ -68,7 +95,7 @@ pub fn read_plain_externs(
             Some(_) => Values::zeros(ty.scalar, 0),
             None => reader.values(ty.scalar)?,
         };
-        state.externs.push(tensor(ty, &state.sets, values));
+        state.externs.push(tensor(ty, &state.sets, ty.sparse_sets().map(|_| Pattern::empty(0)), values));
     }
     Ok(Share { state, portions: wholes })
 }

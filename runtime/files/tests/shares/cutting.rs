@@ -19,6 +19,20 @@ fn dealt_shares_hold_the_state_even_with_more_ranks_than_elements() {
 }
 
 #[test]
+fn a_matrix_goes_with_its_rows_and_keeps_the_columns_of_the_whole() {
+    let (schema, state) = (schema(), state(9));
+    let alternate = |graph: &Graph, _| Ok(Vec::from_iter((0..2).cycle().take(graph.weights.len())));
+    let matrix = cut(&schema, state.clone(), 2, &alternate).unwrap().share(1).state.externs.remove(5);
+    let (Values::Float(own), Values::Float(all)) = (&matrix.values, &state.externs[5].values) else {
+        panic!("`A` holds floats")
+    };
+    assert_eq!(matrix.levels, [[40, 15], [2, 1]]);
+    let pattern = matrix.pattern.unwrap();
+    assert_eq!((&pattern.row_starts[..5], &pattern.columns[..5]), (&[0, 2, 3, 3, 5][..], &[1, 2, 3, 7, 8][..]));
+    assert_eq!(own[..6], all[2..8]);
+}
+
+#[test]
 fn an_extern_keeps_the_blocks_of_its_elements_wherever_the_set_axis_is() {
     let (schema, state) = (schema(), state(2));
     let Values::Int(modes) = &state.externs[4].values else { panic!("`modes` holds ints") };
@@ -98,11 +112,11 @@ fn shares_that_overlap_or_leave_gaps_are_not_gathered() {
 
 #[test]
 fn data_with_no_one_owner_is_refused() {
-    let mut with_matrix = schema();
-    let matrix = ty(Scalar::Float, &[&[Dim::Set(POINTS); 2]]);
-    with_matrix.externs.push(Extern { name: "A".into(), ty: matrix, default: None });
-    let refusal = cut(&with_matrix, State::empty(&with_matrix), 2, &bisect).err().unwrap();
-    assert!(refusal.starts_with("`A` has more than one set"));
+    let mut with_table = schema();
+    let table = ty(Scalar::Float, &[&[Dim::Set(POINTS)], &[Dim::Set(CELLS)]]);
+    with_table.externs.push(Extern { name: "B".into(), ty: table, default: None });
+    let refusal = cut(&with_table, State::empty(&with_table), 2, &bisect).err().unwrap();
+    assert!(refusal.starts_with("`B` is dense over more than one set"));
 
     let (mut schema, mut state) = (schema(), state(2));
     let kind = SetKind::Grid { points: NODES, dimensions: 2 };

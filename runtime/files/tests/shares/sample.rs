@@ -3,8 +3,8 @@
 use simc_files::checkpoint::{Label, Progress};
 use simc_files::{Part, shares};
 use simc_model::{
-    Boundary, Dim, Extern, Field, Precision, Scalar, Schema, Set, SetId, SetKind, SetState, State, Tensor, TensorType,
-    Values,
+    Boundary, Dim, Extern, Field, Pattern, Precision, Scalar, Schema, Set, SetId, SetKind, SetState, State, Tensor,
+    TensorType, Values,
 };
 use simc_ranks::{Network, Share};
 
@@ -47,6 +47,7 @@ pub fn schema() -> Schema {
             declare("gravity", ty(Scalar::Float, &[&[three]])),
             declare("force", ty(Scalar::Float, &[&[Dim::Set(POINTS)], &[two]])),
             declare("modes", ty(Scalar::Int, &[&[three, Dim::Set(CELLS)], &[two, Dim::Range(1)]])),
+            declare("A", ty(Scalar::Float, &[&[Dim::Set(POINTS), Dim::Set(CELLS)], &[two, Dim::Range(1)]])),
         ],
     }
 }
@@ -100,11 +101,23 @@ pub fn state(side: usize) -> State {
     }
     let externs = schema.externs.iter().map(|declared| {
         let zero = Tensor::zeros(&declared.ty, |set| sets[set.index()].size);
-        Tensor { values: values(&declared.ty, zero.values.len()), ..zero }
+        let pattern = zero.pattern.as_ref().map(|_| pattern(count, 3 * side));
+        let length = pattern.as_ref().map_or(zero.values.len(), |pattern| 2 * pattern.columns.len());
+        Tensor { values: values(&declared.ty, length), pattern, ..zero }
     });
     let state = State { externs: externs.collect(), sets };
     state.validate(&schema).unwrap();
     state
+}
+
+/// Rows have 1, 2 and 0 blocks in turn.
+fn pattern(rows: usize, columns: usize) -> Pattern {
+    let mut pattern = Pattern::empty(0);
+    for row in 0..rows {
+        pattern.columns.extend((0..(row + 1) % 3).map(|block| (row % (columns - 1) + block) as u32));
+        pattern.row_starts.push(pattern.columns.len() as u32);
+    }
+    pattern
 }
 
 pub fn label(step: usize) -> Label {

@@ -102,6 +102,8 @@ fn several_bodies_with_selections_obstacles_and_options() {
     let over_points =
         TensorType { scalar: Scalar::Int, levels: vec![vec![Dim::Range(2), Dim::Set(SetId(0))]], row: false };
     stage.schema.externs.push(Extern { name: "marks".into(), ty: over_points, default: None });
+    let matrix = TensorType { scalar: Scalar::Float, levels: vec![vec![Dim::Set(SetId(0)); 2]], row: false };
+    stage.schema.externs.push(Extern { name: "A".into(), ty: matrix, default: None });
     let text = format!(
         "parameters = {{ h = 0.5, marks = 3, tets.k = 2 }}\n\
          {CUBE}set = 'points'\ncells = 4\nname = 'cube'\nfields = {{ m = 1, faces.k = 5 }}\n\
@@ -145,7 +147,8 @@ fn lattices() -> Stage {
 
 #[test]
 fn lattices_and_grids_in_planes() {
-    let selections = "[[selections]]\nsphere = { centre = [2, 3, 1], radius = 2.5 }\ntotals = { u = 1, m = 1, k = 1, w = 1 }\n\
+    let selections = "[[selections]]\nsphere = { centre = [2, 3, 1], radius = 2.5 }\n\
+                      totals = { u = 1, m = 1, k = 1, w = 1 }\n\
                       plane = { point = [0, 3, 0], normal = [0, 1, 0] }";
     let grids =
         "grids = { cells = [4, 9], nodes = [3, 4, 5], deep = [2, 1, 2, 3] }\nparameters = { deep.x = [2, 3] }\n";

@@ -153,7 +153,12 @@ fn is_full(schema: &Schema, state: &State) -> bool {
         data.endpoints.len() == data.size * declared.endpoints().len()
             && fields.all(|(field, values)| has_all(Spread::of_field(set, &field.ty), values.len()))
     });
-    let mut externs = schema.externs.iter().zip(&state.externs);
+    let externs = schema.externs.iter().zip(&state.externs).all(|(declared, tensor)| {
+        match (Spread::of_extern(&declared.ty), &tensor.pattern) {
+            (None, _) => true,
+            (Some(spread), Some(pattern)) => tensor.values.len() == spread.length(pattern.columns.len()),
+            (Some(spread), None) => declared.ty.sparse_sets().is_none() && has_all(spread, tensor.values.len()),
+        }
+    });
     sets && externs
-        .all(|(declared, it)| Spread::of_extern(&declared.ty).is_none_or(|over| has_all(over, it.values.len())))
 }
