@@ -76,7 +76,9 @@ fn translate(
     };
     let compiled = compiled.map_err(|fault| vec![Diagnostic::from_fault(&fault, &typed.schema)])?;
     let executable = compiled.executable();
-    Ok(Program::new(Arc::clone(executable), package::legend(&typed, sources, executable.manifest())))
+    let mut legend = package::legend(&typed, sources, executable.manifest());
+    legend.variant = compiled.checksum().map(|checksum| checksum.to_string()).unwrap_or_default();
+    Ok(Program::new(Arc::clone(executable), legend))
 }
 
 fn compile_error(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Error {

@@ -12,7 +12,7 @@ mod lattices;
 mod llvm;
 mod output;
 mod profile;
-mod ranks;
+pub mod ranks;
 mod recording;
 mod run;
 mod scenes;

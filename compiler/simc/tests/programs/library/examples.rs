@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::{C, VALGRIND, assert_near, flattened, numbers, with_hosts};
 use crate::support::{Folder, root};
 
-fn copy(folder: &Folder, from: &str, names: &[&str]) {
+pub fn copy(folder: &Folder, from: &str, names: &[&str]) {
     for path in names.iter().map(|name| format!("{from}/{name}")) {
         folder.write(&path, fs::read(root().join(&path)).unwrap());
     }

@@ -7,6 +7,8 @@ mod header;
 mod multigrid;
 mod neighbours;
 mod outputs;
+#[cfg(feature = "mpi")]
+mod ranks;
 
 use std::fs;
 

@@ -5,9 +5,9 @@ use std::process::Command;
 use crate::support::{Finished, Folder, SIMC};
 
 /// A job that hangs is ended, with a status that no test expects.
-const OPTIONS: &str = "--allow-run-as-root --oversubscribe --bind-to none --timeout 120 --mca pml ob1 \
-                       --mca btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0 \
-                       --mca mpi_yield_when_idle 1";
+pub const OPTIONS: &str = "--allow-run-as-root --oversubscribe --bind-to none --timeout 120 --mca pml ob1 \
+                           --mca btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0 \
+                           --mca mpi_yield_when_idle 1";
 
 /// Each rank runs a line of shell first, in which `$rank` is its number.
 pub fn command(ranks: usize, first: &str, arguments: &str) -> Command {

@@ -7,7 +7,7 @@ mod failures;
 #[cfg(feature = "mpi")]
 mod files;
 #[cfg(feature = "mpi")]
-mod job;
+pub mod job;
 
 use std::process::Command;
 
