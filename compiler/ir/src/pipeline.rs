@@ -105,6 +105,10 @@ pub fn loop_ir(module: &tensor::Module, settings: Settings) -> Result<loops::Mod
         run.optimisation("share gathers", loops::share_gathers)?;
     }
     run.pass("sweep away", loops::remove_unused)?;
+    if !settings.gpu {
+        // After the sweep, so that a comparison which nothing uses keeps no division.
+        run.optimisation("share reciprocals", loops::share_reciprocals)?;
+    }
     run.pass("declare accesses", loops::declare_accesses)?;
     // A rank launches every kernel at once, and in full.
     if settings.distributed {

@@ -2,6 +2,7 @@
 
 mod derivatives;
 mod gpu;
+mod reciprocals;
 mod styles;
 mod verifiers;
 

@@ -8,6 +8,7 @@ mod comparison;
 mod features;
 mod gpu;
 mod program;
+mod quotients;
 mod ranks;
 mod rows;
 mod shrink;
