@@ -11,6 +11,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Instant;
 
+use simc_machine::pool::Pool;
 use simc_model::{Precision, Service, Span, Tensor, Values};
 
 use foreign::Libraries;
@@ -73,6 +74,18 @@ impl Host {
         arguments: &mut [Tensor],
         results: &mut [Tensor],
     ) -> Result<(), String> {
+        self.perform_on(&mut Pool::alone(), service, site, arguments, results)
+    }
+
+    /// As `perform`, and with the same results.
+    pub fn perform_on(
+        &mut self,
+        pool: &mut Pool,
+        service: &Service,
+        site: Span,
+        arguments: &mut [Tensor],
+        results: &mut [Tensor],
+    ) -> Result<(), String> {
         match (service, arguments, results) {
             (Service::Print, [value], []) => print::print(&mut self.output, value).map_err(output_error),
             (Service::Fail, values, []) => {
@@ -96,7 +109,7 @@ impl Host {
             (Service::Lu, [matrix], [handle]) => self.solvers.factorise(Method::Lu, site, matrix, handle),
             (Service::Cholesky, [matrix], [handle]) => self.solvers.factorise(Method::Ldlt, site, matrix, handle),
             (Service::SolveFactored, [handle, right], [solution]) => {
-                self.solvers.solve_factored(handle, right, solution)
+                self.solvers.solve_factored(handle, right, solution, pool)
             }
             (Service::FreeFactors, [handle], []) => self.solvers.free(handle),
             (Service::TriangularSolve, [matrix, right], [solution]) => {

@@ -10,10 +10,11 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
 use faer::sparse::linalg::{LuError, SupernodalThreshold};
 use faer::{Conj, MatMut, Par, Side};
+use simc_machine::pool::Pool;
 
 use super::matrix::{Matrix, Structure};
 use super::scaling::{Scaling, equilibrate, scale};
-use super::substitution::substitute;
+use super::substitution::Substitution;
 
 /// An inverse of an equilibrated matrix that magnifies this much leaves no digit to trust.
 const SINGULAR_GROWTH: f64 = 1e14;
@@ -63,9 +64,9 @@ impl Factors {
     }
 
     /// Replaces right sides by their solutions. `unknowns` holds the `sides` values of each row in turn.
-    pub fn solve(&self, unknowns: &mut [f64], sides: usize) {
+    pub fn solve(&self, unknowns: &mut [f64], sides: usize, pool: &mut Pool) {
         scale(unknowns, sides, &self.scaling.rows);
-        self.numeric.solve(unknowns, sides);
+        self.numeric.solve(unknowns, sides, pool);
         scale(unknowns, sides, &self.scaling.columns);
     }
 }
@@ -73,7 +74,7 @@ impl Factors {
 enum Numeric {
     Empty,
     Lu(Box<Lu<usize, f64>>),
-    Ldlt { symbolic: Arc<SymbolicCholesky<usize>>, values: Vec<f64> },
+    Ldlt(Substitution),
 }
 
 impl Numeric {
@@ -107,24 +108,25 @@ impl Numeric {
         let found_pivots = symbolic
             .factorize_numeric_ldlt(&mut values, view, Side::Lower, unregularised, Par::Seq, stack, Default::default())
             .is_ok();
-        Ok(Some(Self::Ldlt { symbolic, values }).filter(|factors| found_pivots && factors.is_stable(matrix)))
+        let factors = found_pivots.then(|| Self::Ldlt(Substitution::new(&symbolic, values)));
+        Ok(factors.filter(|factors| factors.is_stable(matrix)))
     }
 
-    fn solve(&self, unknowns: &mut [f64], sides: usize) {
+    fn solve(&self, unknowns: &mut [f64], sides: usize, pool: &mut Pool) {
         match self {
             Self::Empty => {}
             Self::Lu(factors) => {
                 let rows = unknowns.len() / sides;
                 factors.solve_in_place_with_conj(Conj::No, MatMut::from_row_major_slice_mut(unknowns, rows, sides));
             }
-            Self::Ldlt { symbolic, values } => substitute(symbolic, values, unknowns, sides),
+            Self::Ldlt(factors) => factors.solve(unknowns, sides, pool),
         }
     }
 
     fn is_stable(&self, matrix: &Matrix) -> bool {
         let right = probe(matrix.size());
         let mut solution = right.clone();
-        self.solve(&mut solution, 1);
+        self.solve(&mut solution, 1, &mut Pool::alone());
         let (products, magnitudes) = row_sums(matrix, &solution);
         let tolerance = STABLE_ERROR * largest(&magnitudes);
         tolerance.is_finite() && products.iter().zip(&right).all(|(found, wanted)| (found - wanted).abs() <= tolerance)
@@ -136,7 +138,7 @@ impl Numeric {
         let mut vector = probe(matrix.size());
         let mut growth = 0f64;
         for _ in 0..2 {
-            self.solve(&mut vector, 1);
+            self.solve(&mut vector, 1, &mut Pool::alone());
             if !vector.iter().all(|value| value.is_finite()) {
                 return true;
             }

@@ -1,4 +1,4 @@
-//! Direct solvers. They work in double precision on one thread, whatever the program uses.
+//! Direct solvers. They work in double precision, whatever the program uses, and factorise on one thread.
 
 mod factors;
 mod handles;
@@ -11,6 +11,7 @@ mod substitution;
 
 use std::sync::Arc;
 
+use simc_machine::pool::Pool;
 use simc_model::{Precision, Span, Tensor, Values};
 
 pub use factors::Method;
@@ -34,7 +35,9 @@ impl Solvers {
 
     pub fn solve(&mut self, site: Span, matrix: &Tensor, right: &Tensor, solution: &mut Tensor) -> Result<(), String> {
         let factors = self.factors(Method::Lu, site, matrix)?;
-        solve_all(factors.size(), right, solution, self.precision, |rows, sides| factors.solve(rows, sides))
+        solve_all(factors.size(), right, solution, self.precision, |rows, sides| {
+            factors.solve(rows, sides, &mut Pool::alone())
+        })
     }
 
     pub fn factorise(
@@ -59,9 +62,15 @@ impl Solvers {
         })
     }
 
-    pub fn solve_factored(&mut self, handle: &Tensor, right: &Tensor, solution: &mut Tensor) -> Result<(), String> {
+    pub fn solve_factored(
+        &mut self,
+        handle: &Tensor,
+        right: &Tensor,
+        solution: &mut Tensor,
+        pool: &mut Pool,
+    ) -> Result<(), String> {
         let factors = self.handles.get(number_of(handle))?;
-        solve_all(factors.size(), right, solution, self.precision, |rows, sides| factors.solve(rows, sides))
+        solve_all(factors.size(), right, solution, self.precision, |rows, sides| factors.solve(rows, sides, pool))
     }
 
     pub fn free(&mut self, handle: &Tensor) -> Result<(), String> {

@@ -72,6 +72,8 @@ fn bits(matrix: &Tensor) -> Option<&[u64]> {
 
 #[cfg(test)]
 mod tests {
+    use simc_machine::pool::Pool;
+
     use super::super::factors::Analyses;
     use super::super::matrix::Matrix;
     use super::*;
@@ -87,7 +89,11 @@ mod tests {
                 Factors::new(Method::Lu, Matrix::square(&matrix)?, &mut Analyses::default())
             };
             let mut unknown = [value];
-            reuse.factors((Method::Lu, Span::default()), &matrix, factorise).unwrap().solve(&mut unknown, 1);
+            reuse.factors((Method::Lu, Span::default()), &matrix, factorise).unwrap().solve(
+                &mut unknown,
+                1,
+                &mut Pool::alone(),
+            );
             assert_eq!(unknown, [1.0]);
         }
         (made, reuse.kept.len())

@@ -12,7 +12,7 @@ pub fn solve_all(
     right: &Tensor,
     solution: &mut Tensor,
     precision: Precision,
-    solve: impl Fn(&mut [f64], usize),
+    solve: impl FnMut(&mut [f64], usize),
 ) -> Result<(), String> {
     // A block for each row of the matrix holds several right sides.
     let is_blocked_by_side = matches!(&right.levels[..], [rows, block] if rows == &[size] && block.len() == 1)
@@ -38,7 +38,7 @@ fn solve_rows(
     mut values: Vec<f64>,
     sides: usize,
     precision: Precision,
-    solve: impl Fn(&mut [f64], usize),
+    mut solve: impl FnMut(&mut [f64], usize),
 ) -> Result<Vec<f64>, String> {
     let first_not_finite = |values: &[f64]| values.iter().position(|value| !value.is_finite());
     if let Some(at) = first_not_finite(&values) {
@@ -56,7 +56,7 @@ fn solve_columns(
     right: &Tensor,
     solution: &mut Tensor,
     precision: Precision,
-    solve: impl Fn(&mut [f64], usize),
+    mut solve: impl FnMut(&mut [f64], usize),
 ) -> Result<(), String> {
     let right = Matrix::right_side(right)?;
     let mut builder = Solution::new(solution);

@@ -1,5 +1,7 @@
 //! The direct solvers.
 
+use simc_machine::pool::Pool;
+
 use super::*;
 
 fn solve(matrix: Tensor, right: &[f64]) -> Result<Tensor, String> {
@@ -164,5 +166,17 @@ fn several_right_sides_each_get_their_own_solution() {
         for method in [Service::Lu, Service::Cholesky] {
             assert_solution(solve_with(method, matrix.clone(), right.clone(), right.clone()), &wanted);
         }
+    }
+}
+
+#[test]
+fn threads_change_no_bit_of_a_solution() {
+    let (mut host, mut pool, size) = (silent_host(Precision::F64), Pool::new(3).unwrap(), 70 * 70);
+    let handle = request(&mut host, Service::Cholesky, &[laplacian(70, 0.5)], no_handle()).unwrap();
+    for sides in [1, 3] {
+        let right = dense(&[&[size], &[sides]], &(0..size * sides).map(|at| (at as f64).cos()).collect::<Vec<_>>());
+        let (mut arguments, mut found) = ([handle.clone(), right.clone()], [right.clone()]);
+        host.perform_on(&mut pool, &Service::SolveFactored, Span::default(), &mut arguments, &mut found).unwrap();
+        assert_eq!(request(&mut host, Service::SolveFactored, &arguments, right).as_ref(), Ok(&found[0]));
     }
 }

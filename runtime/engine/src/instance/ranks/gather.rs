@@ -16,7 +16,7 @@ impl Instance {
         results: &mut [Tensor],
     ) -> Result<(), String> {
         let Some(Ranks { link, is_apart: false, .. }) = self.ranks.as_deref() else {
-            return self.host.perform(service, site, arguments, results);
+            return self.host.perform_on(&mut self.pool, service, site, arguments, results);
         };
         let outcome =
             if link.network.rank() == 0 { self.host.perform(service, site, arguments, results) } else { Ok(()) };
