@@ -64,6 +64,16 @@ impl Routine {
         widest
     }
 
+    /// Whether it compares the first coordinate with a number near an end of the row.
+    pub fn tests_columns(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |instruction| {
+            let Instruction::Define(value) = instruction else { return };
+            found |= self.edge_test(self.value(*value).op).is_some_and(|test| test.axis == 0);
+        });
+        found
+    }
+
     /// The literal distance from the stage's own column, in a row of its own lattice.
     pub fn short_step(&self, point: InRow) -> Option<i32> {
         let (base, step) = self.short_sum(point.column)?;

@@ -11,7 +11,7 @@ use super::Lowering;
 use super::scalars::Parts;
 use crate::loops::{Address, Memory, Store, Type, ValueId, runs};
 use crate::tensor::reach::Reach;
-use crate::tensor::{Assign, IndexId};
+use crate::tensor::{Assign, Block, Constant, Expr, IndexId, Kind, Operator, Statement};
 
 /// The words to store, by base address and displacement.
 type Words = IndexMap<Address, BTreeMap<usize, ValueId>>;
@@ -22,6 +22,22 @@ impl Lowering<'_, '_> {
         let mut over = if by_component { Vec::new() } else { assign.over.clone() };
         over.sort_by_key(|&index| self.names.set_of(index).is_none());
         self.assign_over(assign, &over);
+    }
+
+    /// In a kernel, `if c  n = n + 1;  end` is `n = n + int(c)`, so that a count of neighbours is a plain sum.
+    pub(super) fn as_count(&self, condition: &Expr, then: &Block) -> Option<Assign> {
+        let [Statement { kind: Kind::Assign(assign), .. }] = &then[..] else { return None };
+        let Expr::Apply(sum @ Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract), terms) = &assign.value
+        else {
+            return None;
+        };
+        let [old @ Expr::Read(read), step @ Expr::Constant(Constant::Int(_))] = &terms[..] else { return None };
+        let is_counter =
+            self.kernel.is_some() && read.indices.is_empty() && self.shared.buffers.is_private(read.variable);
+        (is_counter && *read == assign.target && assign.update.is_none()).then(|| {
+            let step = Expr::Apply(Operator::Select, vec![condition.clone(), step.clone(), Expr::int(0)]);
+            Assign { value: Expr::Apply(sum.clone(), vec![old.clone(), step]), ..assign.clone() }
+        })
     }
 
     fn assign_over(&mut self, assign: &Assign, over: &[IndexId]) {

@@ -33,6 +33,9 @@ impl Lowering<'_, '_> {
         match &statement.kind {
             Kind::Assign(assign) => self.assign(assign),
             Kind::If { condition, then, otherwise } => {
+                if let Some(count) = self.as_count(condition, then).filter(|_| otherwise.is_empty()) {
+                    return self.assign(&count);
+                }
                 let condition = self.word(condition);
                 self.branch(condition, |lowering| lowering.block(then), |lowering| lowering.block(otherwise));
             }

@@ -63,6 +63,20 @@ impl Small {
         self.privates[private.index()]
     }
 
+    pub fn fits(&self, value: ValueId) -> bool {
+        self.values[value.index()].is_some()
+    }
+
+    /// The int of a stored bool is its byte.
+    pub fn stored_bool(&self, int: ValueId, routine: &Routine) -> Option<ValueId> {
+        let Op::Select(condition, then, otherwise) = routine.value(int).op else { return None };
+        let Op::Binary(Binary::Compare(Comparison::NotEqual), stored, zero) = routine.value(condition).op else {
+            return None;
+        };
+        let literals = [then, otherwise, zero].map(|it| routine.value(it).op);
+        (literals == [1, 0, 0].map(Op::Int) && self.values[stored.index()] == Some([0, 1])).then_some(stored)
+    }
+
     fn follow(&mut self, block: &Block, words: &mut Words, routine: &Routine, manifest: &Manifest) {
         for instruction in block {
             match instruction {
@@ -141,26 +155,19 @@ fn union([a, b]: [i8; 2], [c, d]: [i8; 2]) -> [i8; 2] {
 impl<'c> Translator<'_, 'c> {
     /// The value as an int, if bytes can compute it. LLVM drops the conversions between two such.
     pub(super) fn in_bytes(&self, id: ValueId) -> Option<Value<'c>> {
-        let (code, routine, bounds) = (self.code, self.routine, &self.small.as_ref()?.values);
-        let byte = |value: ValueId| bounds[value.index()].map(|_| code.narrow(self.value(value), code.byte_type()));
+        let (code, routine, small) = (self.code, self.routine, self.small.as_ref()?);
+        let byte = |value: ValueId| small.fits(value).then(|| code.narrow(self.value(value), code.byte_type()));
         let result = match routine.value(id).op {
             Op::Binary(Binary::Compare(comparison), left, right) => code.compare(comparison, byte(left)?, byte(right)?),
-            _ if bounds[id.index()].is_none() => return None,
+            _ if !small.fits(id) => return None,
             Op::Unary(_, operand) => {
                 code.arithmetic(Arithmetic::Subtract, code.byte_type().const_zero(), byte(operand)?)
             }
             Op::Binary(operation, left, right) => binary(code, operation, byte(left)?, byte(right)?),
-            Op::Select(condition, then, otherwise) => {
-                match (routine.value(condition).op, [then, otherwise].map(|it| routine.value(it).op)) {
-                    // The int of a stored bool is its byte.
-                    (Op::Binary(Binary::Compare(Comparison::NotEqual), stored, zero), [Op::Int(1), Op::Int(0)])
-                        if bounds[stored.index()] == Some([0, 1]) && routine.value(zero).op == Op::Int(0) =>
-                    {
-                        byte(stored)?
-                    }
-                    _ => code.select(self.value(condition), byte(then)?, byte(otherwise)?),
-                }
-            }
+            Op::Select(condition, then, otherwise) => match small.stored_bool(id, routine) {
+                Some(stored) => byte(stored)?,
+                None => code.select(self.value(condition), byte(then)?, byte(otherwise)?),
+            },
             _ => return None,
         };
         Some(code.widen(result))

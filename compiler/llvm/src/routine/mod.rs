@@ -16,6 +16,7 @@ mod runs;
 mod search;
 mod tiles;
 mod totals;
+mod windows;
 
 use std::collections::HashMap;
 
@@ -65,6 +66,7 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, b
     if translator.gains_from_two_vectors() {
         (translator.vectors, translator.width) = (2, 2 * width);
     }
+    translator.counts = translator.find_counts();
     translator.start_totals();
     let range = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
     if routine.extents.is_empty() {
@@ -119,6 +121,9 @@ struct Translator<'a, 'c> {
     changes: Vec<Change>,
     /// Only in a stage that runs row by row.
     row: Option<rows::Row<'c>>,
+    counts: windows::Counts,
+    /// Only between the margins of a row.
+    windows: Option<windows::Windows<'c>>,
     /// Only in a stage that has a lane for each byte of a vector.
     small: Option<bytes::Small>,
     /// Private arrays and totals, with a vector for each word.
@@ -140,6 +145,8 @@ struct Translator<'a, 'c> {
     anchors: HashMap<Address, near::Anchor<'c>>,
     /// What each store of no words to a tile has found.
     corners: HashMap<Address, tiles::Corners<'c>>,
+    /// What is yet to be prefetched for a later vector, last first.
+    lines_ahead: Vec<Pointer<'c>>,
     /// Where a failed check leads, if not out of the function.
     on_failure: Option<BasicBlock<'c>>,
 }
@@ -176,6 +183,8 @@ impl<'a, 'c> Translator<'a, 'c> {
             values: vec![None; routine.values.len()],
             changes: routine.values.iter().map(|value| change(value.op)).collect(),
             row: None,
+            counts: windows::Counts::default(),
+            windows: None,
             small: None,
             arrays: HashMap::new(),
             first: frame.code.long(0),
@@ -187,6 +196,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             lane_pointers: HashMap::new(),
             anchors: HashMap::new(),
             corners: HashMap::new(),
+            lines_ahead: Vec::new(),
             on_failure: None,
         }
     }
@@ -225,5 +235,6 @@ impl<'a, 'c> Translator<'a, 'c> {
         (self.first, self.mask) = (first, mask);
         self.prefetch();
         self.block(&self.routine.body);
+        self.ask_for_lines(usize::MAX);
     }
 }

@@ -22,6 +22,7 @@ impl<'c> Translator<'_, 'c> {
         let (code, pointer) = (self.code, self.code.pointer_type());
         let ty = self.frame.stored_type(buffer);
         let blocks = self.anchor(buffer, Address { shift: None, ..address.base() }, ty);
+        self.ask_for_lines(1);
         let count = LOADED_TOGETHER.min(self.width);
         let first = address.displacement / count * count;
         let start = code.add(code.to_long(self.value(shift)), code.long(first));

@@ -52,7 +52,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn compute(&mut self, id: ValueId) -> Value<'c> {
-        if let Some(value) = self.in_bytes(id) {
+        if let Some(value) = self.count_by_columns(id).or_else(|| self.in_bytes(id)) {
             return value;
         }
         match self.routine.value(id).op {

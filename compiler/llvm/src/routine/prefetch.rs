@@ -1,6 +1,7 @@
 //! Asks early for the elements' own blocks, in a stage that also reaches endpoints, or points of a lattice in no order.
 //!
-//! Among so many other accesses, the processor does not see that these follow each other.
+//! Among so many other accesses, the processor does not see that these follow each other. Those to a lattice are so
+//! many that the requests can be spread among them, where a burst would stall.
 
 use std::collections::BTreeSet;
 
@@ -18,9 +19,10 @@ const LARGEST_BLOCK_WORDS: usize = 32;
 
 impl Translator<'_, '_> {
     /// Asking for an address past the end of a buffer does nothing.
-    pub(super) fn prefetch(&self) {
+    pub(super) fn prefetch(&mut self) {
         let (code, addresses) = (self.code, addresses(self.routine));
-        let ahead = if addresses.iter().any(|it| it.shift.is_some() || matches!(it.memory, Memory::Tile(_))) {
+        let reaches_lattice = addresses.iter().any(|it| it.shift.is_some() || matches!(it.memory, Memory::Tile(_)));
+        let ahead = if reaches_lattice {
             VECTORS_AHEAD_OF_PARTICLES * self.width
         } else if addresses.iter().any(|&address| self.listed(address).is_some()) {
             ELEMENTS_AHEAD_OF_EDGES
@@ -33,9 +35,20 @@ impl Translator<'_, '_> {
             for byte in (0..self.width * block_bytes).step_by(LINE_BYTES) {
                 let line = code.add(first, code.long(byte));
                 let line = code.step(self.frame.buffer(buffer), code.context.i8_type().into(), line);
-                let [reading, nearest_cache, data] = [0, 3, 1].map(|option| code.int(option));
-                code.intrinsic("llvm.prefetch", &[code.pointer_type()], &[line.into(), reading, nearest_cache, data]);
+                self.lines_ahead.push(line);
             }
+        }
+        self.lines_ahead.reverse();
+        if !reaches_lattice {
+            self.ask_for_lines(usize::MAX);
+        }
+    }
+
+    pub(super) fn ask_for_lines(&mut self, count: usize) {
+        let code = self.code;
+        for line in std::iter::from_fn(|| self.lines_ahead.pop()).take(count) {
+            let [reading, nearest_cache, data] = [0, 3, 1].map(|option| code.int(option));
+            code.intrinsic("llvm.prefetch", &[code.pointer_type()], &[line.into(), reading, nearest_cache, data]);
         }
     }
 

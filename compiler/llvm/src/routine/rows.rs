@@ -59,7 +59,14 @@ impl<'c> Translator<'_, 'c> {
         let (code, width, length) = (self.code, self.width, self.code.to_long(extents[0]));
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
         let margins = self.routine.margins();
-        let [mut left, right] = margins[0].map(|margin| code.long(margin as usize));
+        let [mut left, mut right] = margins[0].map(|margin| code.long(margin as usize));
+        if self.counts.wrap {
+            // Vectors that fill the row exactly need no margins.
+            let rest = code.logic(Logic::And, less(length, from), code.long(width - 1));
+            let unless_zero =
+                |value, margin| code.select(code.compare(Comparison::Equal, value, code.long(0)), value, margin);
+            [left, right] = [unless_zero(from, left), unless_zero(rest, right)];
+        }
         for (axis, &[before, after]) in margins.iter().enumerate().skip(1).filter(|(_, margins)| **margins != [0, 0]) {
             let is_early = code.compare(Comparison::Less, self.coordinate(axis), code.int(before));
             let is_late =
@@ -70,11 +77,14 @@ impl<'c> Translator<'_, 'c> {
         let (next, again, exit) = (code.local(from.get_type(), 1), code.block("vectors"), code.block("done"));
         code.store(next, from);
         code.continue_in(again);
-        let mut column = code.load(from.get_type(), next);
         if instruction_count(self.routine) <= LARGEST_BODY_WRITTEN_TWICE {
-            let stop = code.select(code.compare(Comparison::Less, column, left), column, last_inner);
-            column = code.count([column, stop], code.long(width), |column| self.vector_at(start, column, None));
+            let first = code.load(from.get_type(), next);
+            let stop = code.select(code.compare(Comparison::Less, first, left), first, last_inner);
+            code.when(code.compare(Comparison::Less, first, stop), || {
+                code.store(next, self.slide([first, stop], |it, column| it.vector_at(start, column, None)));
+            });
         }
+        let column = code.load(from.get_type(), next);
         code.only_if(code.compare(Comparison::Less, column, to), exit);
         self.vector_at(start, column, Some(code.lanes_below(less(to, column), width)));
         code.store(next, code.add(column, code.long(width)));
@@ -115,8 +125,13 @@ impl<'c> Translator<'_, 'c> {
         is_near && address.shift.is_none() && self.frame.manifest.has_margins(buffer)
     }
 
+    /// Whether no short step leaves the row.
+    pub(super) fn stays_in_row(&self) -> bool {
+        self.row().is_between_margins && !self.counts.wrap
+    }
+
     pub(super) fn numbers_in_row(&self, point: InRow) -> Value<'c> {
-        let is_inside = self.row().is_between_margins && self.routine.short_step(point).is_some();
+        let is_inside = self.stays_in_row() && self.routine.short_step(point).is_some();
         let edge = if is_inside { Boundary::Bounded } else { point.edge };
         let column = confine(self.code, edge, self.value(point.column), self.value(point.extent));
         self.code.add(self.value(point.row), column)

@@ -40,7 +40,7 @@ impl<'c> Translator<'_, 'c> {
         let before_edge = |moved| code.lanes_below(less(if step < 0 { code.long(0) } else { length }, moved), width);
         let moved = code.add(row.column, code.to_long(code.int(step)));
         match point.edge {
-            _ if row.is_between_margins || step == 0 => run(moved),
+            _ if self.stays_in_row() || step == 0 => run(moved),
             Boundary::Bounded => run(moved),
             Boundary::Periodic => {
                 let step_within_row = || code.to_long(binary(code, Binary::Remainder, code.int(step), row.length));

@@ -11,6 +11,7 @@ use crate::shuffles::pieces;
 
 /// An update never spans points: where two of them overlap in part, the second waits long for the first.
 const UPDATED_TOGETHER: usize = 4;
+const LANES_PER_PREFETCH: usize = 5;
 
 /// Each lane's place in its tile. Lanes outside `mask` have a scrap.
 #[derive(Clone, Copy)]
@@ -44,6 +45,7 @@ impl<'c> Translator<'_, 'c> {
         });
         let parts: Vec<_> = parts.collect();
         for lane in 0..self.width {
+            self.ask_for_lines(usize::from(!parts.is_empty() && (lane + 1) % LANES_PER_PREFETCH.min(self.width) == 0));
             let corner = code.load(code.pointer_type(), code.step(places, code.pointer_type(), code.long(lane)));
             for (start, lanes) in &parts {
                 let word = code.long(store.address.displacement + start);

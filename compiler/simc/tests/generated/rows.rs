@@ -8,8 +8,21 @@ use crate::case::{Data, Engine, check, run};
 use crate::comparison::same_numbers;
 use crate::world::random_state;
 
-const SHAPES: [[usize; 2]; 12] =
-    [[0, 3], [1, 1], [2, 5], [3, 2], [15, 3], [16, 4], [17, 2], [33, 3], [48, 2], [64, 2], [193, 2], [131, 13]];
+const SHAPES: [[usize; 2]; 13] = [
+    [0, 3],
+    [1, 1],
+    [2, 5],
+    [3, 2],
+    [15, 3],
+    [16, 4],
+    [17, 2],
+    [33, 3],
+    [48, 2],
+    [64, 2],
+    [193, 2],
+    [131, 13],
+    [192, 7],
+];
 
 #[test]
 fn compiled_rows_agree_with_the_interpreter() {
@@ -22,7 +35,9 @@ fn compiled_rows_agree_with_the_interpreter() {
     ];
     for (rules, precision, cpu) in trials {
         let [first, second] = rules.map(|rule| format!("{rule:?}").to_lowercase());
-        let program = check(include_str!("rows.sim").replace("FIRST", &first).replace("SECOND", &second)).unwrap();
+        let [across, up] = rules.map(|rule| if rule == Bounded { "0" } else { "1" });
+        let text = include_str!("rows.sim").replace("FIRST", &first).replace("SECOND", &second);
+        let program = check(text.replace("OPEN_0", across).replace("OPEN_1", up)).unwrap();
         let options = Options { precision, cpu: cpu.map(str::to_owned), verify: true, ..Options::default() };
         let code = &pipeline::compile(&program, &program.exports, &options).unwrap();
         for (seed, [x, y]) in (0..).zip(SHAPES) {
