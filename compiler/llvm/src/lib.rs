@@ -5,6 +5,7 @@ mod functions;
 pub mod gpu;
 mod jit;
 mod math;
+mod overlap;
 mod platform;
 mod product;
 mod routine;
@@ -84,6 +85,7 @@ fn with_llvm_module<T>(
     let (context, machine) = (Context::create(), target.machine()?);
     let code = functions::define_all(&context, module, target, &machine);
     optimise(&code, PASSES, &machine, verify)?;
+    overlap::overlap_roots(&code);
     finish(&code, &machine)
 }
 

@@ -5,7 +5,7 @@ use inkwell::types::{BasicTypeEnum, VectorType};
 use inkwell::values::InstructionOpcode;
 use simc_types::typed::Comparison;
 
-use crate::code::{Code, Pointer, Value, built, is_real, lane_type, size_of_scalar, vector_of, width_of};
+use crate::code::{Code, Pointer, Value, built, is_real, vector_of, width_of};
 
 /// A vector with more lanes than this is meant to hold bytes.
 const MOST_WORDS: usize = 16;
@@ -79,9 +79,8 @@ impl<'c> Code<'_, 'c> {
     pub fn pick(&self, sources: &[Value<'c>], positions: &[usize]) -> Value<'c> {
         let width = positions.len();
         let homes: Vec<_> = positions.iter().map(|position| position % width).collect();
-        // Only the widest vectors can permute two sources in one step. If no two lanes have one home, blends will do.
-        let bytes = width * size_of_scalar(lane_type(sources[0]));
-        let blends = bytes < WIDEST_BYTES && (0..width).all(|lane| homes.contains(&lane));
+        // If no two lanes have one home, blends and one permutation will do, and a blend is the cheaper.
+        let blends = (0..width).all(|lane| homes.contains(&lane));
         let mut wanted = positions.to_vec();
         if blends {
             wanted.sort_by_key(|position| position % width);
