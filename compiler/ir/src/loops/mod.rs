@@ -6,6 +6,7 @@
 mod accesses;
 pub(crate) mod builder;
 mod edges;
+mod exactness;
 mod fetches;
 pub(crate) mod fold;
 mod gathers;
@@ -155,6 +156,8 @@ pub struct InRow {
 pub enum Unary {
     Negate,
     Not,
+    /// A bool as it is. Code may be faster where it is true throughout a task.
+    Usually,
     Abs,
     Sqrt,
     Floor,

@@ -1,22 +1,25 @@
 //! Which divisions share a reciprocal.
 
-use simc_ir::loops::{Binary, Instruction, Op};
+use simc_ir::loops::{Binary, Instruction, Op, Unary};
 use simc_types::typed::Arithmetic;
 
 use super::{SETTINGS, ir_of};
 
 fn divisions(body: &str) -> usize {
+    operations(body, |op| matches!(op, Op::Binary(Binary::Arithmetic(Arithmetic::Divide), ..)))
+}
+
+fn operations(body: &str, counts: impl Fn(Op) -> bool) -> usize {
     let module = ir_of(&format!(
         "element P  v : vector[3](float);  w : vector[3](float);  a : float;  i : int;  end  extern V : set{{P}};
-         func f(inout p : P)  {body}  end
+         extern h : float;  func f(inout p : P)  {body}  end
          export func step()  apply f to V;  end"
     ));
     let (module, mut count) = (simc_ir::loop_ir(&module, SETTINGS).unwrap(), 0);
     for routine in module.kernels.iter().flatten().filter_map(|stage| stage.routine()) {
         routine.walk(&mut |instruction| {
             let Instruction::Define(value) = instruction else { return };
-            let op = routine.value(*value).op;
-            count += usize::from(matches!(op, Op::Binary(Binary::Arithmetic(Arithmetic::Divide), ..)));
+            count += usize::from(counts(routine.value(*value).op));
         });
     }
     count
@@ -35,6 +38,15 @@ fn only_a_length_is_inverted() {
     ];
     for (divisor, count) in divisors {
         assert_eq!(divisions(&format!("p.w = p.w + p.v / ({divisor});")), count, "{divisor}");
+    }
+}
+
+#[test]
+fn a_length_is_multiplied_by_the_reciprocal_of_a_unit() {
+    let quotients = [("norm(p.v) / h", 1), ("(norm(p.v) - h) / (2.0 * h)", 1), ("norm(p.v) / p.a", 0), ("p.a / h", 0)];
+    for (quotient, count) in quotients {
+        let is_scaled = |op| matches!(op, Op::Unary(Unary::Usually, _));
+        assert_eq!(operations(&format!("p.a = p.a + {quotient};"), is_scaled), count, "{quotient}");
     }
 }
 

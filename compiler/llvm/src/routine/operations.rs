@@ -92,6 +92,7 @@ impl<'c> Translator<'_, 'c> {
 fn unary<'c>(code: &Code<'_, 'c>, operation: Unary, operand: Value<'c>) -> Value<'c> {
     match (operation, operand) {
         (Unary::Not, _) => code.not(operand),
+        (Unary::Usually, _) => operand,
         (Unary::Negate, _) if !is_real(operand) => code.arithmetic(Arithmetic::Subtract, code.int(0), operand),
         (Unary::Negate, Value::VectorValue(vector)) => built(code.builder.build_float_neg(vector, "")).into(),
         (Unary::Negate, _) => built(code.builder.build_float_neg(operand.into_float_value(), "")).into(),

@@ -3,15 +3,15 @@
 //! The body is written twice: for whole vectors between the margins, with no edge rule and no mask, and for the rest.
 
 use inkwell::basic_block::BasicBlock;
-use simc_ir::loops::{Address, Binary, InRow, Memory, Op, Type};
+use simc_ir::loops::{Address, Binary, InRow, Memory, Op, Type, Unary};
 use simc_model::Boundary;
 use simc_types::typed::{Arithmetic, Comparison, Logic};
 
-use super::{Translator, binary, instruction_count};
+use super::{Change, Translator, binary, instruction_count};
 use crate::code::{Code, Pointer, Value};
 
 /// Beside a larger body, edges cost little.
-const LARGEST_BODY_WRITTEN_TWICE: usize = 800;
+const LARGEST_BODY_WRITTEN_TWICE: usize = 1200;
 
 pub struct Row<'c> {
     /// Runs once for each row. It is left open, for what changes only with the row.
@@ -21,6 +21,9 @@ pub struct Row<'c> {
     /// The first lane's, as a long.
     pub column: Value<'c>,
     pub is_between_margins: bool,
+    /// Holds whether all that the code between the margins takes for granted is true in this task. It is an int,
+    /// since LLVM would leave a bool in memory.
+    is_usual: Pointer<'c>,
     /// Those after the first.
     coordinates: Vec<Value<'c>>,
 }
@@ -41,9 +44,12 @@ impl<'c> Translator<'_, 'c> {
         let counters: Vec<_> = extents.iter().map(split).collect();
         let first_row = code.arithmetic(Arithmetic::Subtract, begin, code.to_long(code.load(int, counters[0])));
         let (length, head, body) = (extents[0], code.block("row"), code.block("columns"));
+        let is_usual = code.local(int, 1);
+        code.in_prologue(|| code.store(is_usual, code.int(1)));
         code.count([first_row, end], code.to_long(length), |start| {
             let coordinates = counters[1..].iter().map(|&counter| code.load(int, counter)).collect();
-            self.row = Some(Row { head, length, column: code.long(0), is_between_margins: false, coordinates });
+            self.row =
+                Some(Row { head, length, column: code.long(0), is_between_margins: false, is_usual, coordinates });
             code.jump(head);
             code.builder.position_at_end(body);
             let [from, to] = [begin, end].map(|bound| code.arithmetic(Arithmetic::Subtract, bound, start));
@@ -80,7 +86,9 @@ impl<'c> Translator<'_, 'c> {
         if instruction_count(self.routine) <= LARGEST_BODY_WRITTEN_TWICE {
             let first = code.load(from.get_type(), next);
             let stop = code.select(code.compare(Comparison::Less, first, left), first, last_inner);
-            code.when(code.compare(Comparison::Less, first, stop), || {
+            let is_usual = code.load(code.scalar_type(Type::Int), self.row().is_usual);
+            let is_usual = code.compare(Comparison::NotEqual, is_usual, code.int(0));
+            code.when(code.logic(Logic::And, is_usual, code.compare(Comparison::Less, first, stop)), || {
                 code.store(next, self.slide([first, stop], |it, column| it.vector_at(start, column, None)));
             });
         }
@@ -110,7 +118,17 @@ impl<'c> Translator<'_, 'c> {
     }
 
     pub(super) fn known_truth(&self, op: Op) -> Option<bool> {
-        self.row.as_ref().filter(|row| row.is_between_margins).and_then(|_| self.routine.inner_truth(op))
+        let (code, row) = (self.code, self.row.as_ref().filter(|row| row.is_between_margins)?);
+        match op {
+            Op::Unary(Unary::Usually, fact) if self.changes[fact.index()] == Change::WithTask => {
+                code.in_prologue(|| {
+                    let so_far = code.load(code.scalar_type(Type::Int), row.is_usual);
+                    code.store(row.is_usual, code.select(self.value(fact), so_far, code.int(0)));
+                });
+                Some(true)
+            }
+            _ => self.routine.inner_truth(op),
+        }
     }
 
     /// Whether a load is safe in any lane, active or not.

@@ -11,7 +11,7 @@ mod strips;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use simc_machine::pool::Pool;
+use simc_machine::pool::{Pool, split};
 
 use self::strips::Strip;
 
@@ -93,12 +93,7 @@ fn aligned<const N: usize>(memory: &mut Vec<f64>, count: usize) -> &mut [[f64; N
 }
 
 /// `slots` start with those of the first piece.
-fn for_each_piece<T: Send>(
-    pieces: &[Piece],
-    mut slots: &mut [T],
-    pool: &mut Pool,
-    task: impl Fn(&Piece, &mut [T]) + Sync,
-) {
-    let parts = pieces.iter().map_while(|piece| Some((piece, slots.split_off_mut(..piece.slots.len())?)));
-    pool.map(parts.collect(), |(piece, slots)| task(piece, slots));
+fn for_each_piece<T: Send>(pieces: &[Piece], slots: &mut [T], pool: &mut Pool, task: impl Fn(&Piece, &mut [T]) + Sync) {
+    let parts = split(slots, pieces.iter().map(|piece| piece.slots.len()));
+    pool.map(pieces.iter().zip(parts).collect(), |(piece, slots)| task(piece, slots));
 }
