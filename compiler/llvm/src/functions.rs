@@ -11,9 +11,9 @@ use inkwell::types::{BasicMetadataTypeEnum, BasicTypeEnum};
 use simc_engine::abi::{entry_symbol, kernel_symbol, product_symbol};
 use simc_engine::gpu::abi::Layout;
 use simc_engine::manifest::{BufferId, Kernel, Manifest, Scatter, is_real};
-use simc_ir::loops::{self, Stage, Type};
+use simc_ir::loops::{self, Product, Stage, Type};
 
-use crate::code::{Code, Pointer, Value};
+use crate::code::{Code, Pointer};
 use crate::{Target, new_module, product, routine};
 
 pub fn define_all<'c>(
@@ -25,8 +25,8 @@ pub fn define_all<'c>(
     let module = new_module(context, machine);
     let (int, pointer) = (context.i32_type(), BasicMetadataTypeEnum::from(context.ptr_type(Default::default())));
     let manifest = &source.manifest;
-    let define = |symbol: String, last: BasicMetadataTypeEnum<'c>, kernel, write: &dyn Fn(&Frame<'_, 'c>)| {
-        let function = module.add_function(&symbol, int.fn_type(&[pointer, pointer, last, last], false), None);
+    let define = |symbol: String, rest: &[BasicMetadataTypeEnum<'c>], kernel, write: &dyn Fn(&Frame<'_, 'c>)| {
+        let function = module.add_function(&symbol, int.fn_type(&[&[pointer; 2], rest].concat(), false), None);
         let code = Code::begin(context, &module, function, manifest.precision);
         let record = code.parameter(1).into_pointer_value();
         write(&Frame {
@@ -42,19 +42,20 @@ pub fn define_all<'c>(
     };
     // A piece comes after those that it calls.
     for (number, piece) in source.pieces.iter().enumerate() {
-        define(piece_symbol(number), pointer, None, &|frame| routine::host(frame, piece));
+        define(piece_symbol(number), &[pointer; 2], None, &|frame| routine::host(frame, piece));
     }
     for (number, entry) in source.entries.iter().enumerate() {
-        define(entry_symbol(number), pointer, None, &|frame| routine::host(frame, entry));
+        define(entry_symbol(number), &[pointer; 2], None, &|frame| routine::host(frame, entry));
     }
     let kernels = manifest.kernels.iter().zip(&source.kernels).filter(|_| manifest.gpu.is_none());
     for (number, (kernel, stages)) in kernels.enumerate() {
         let (halved, stages) = stages.split_at(kernel.halved.is_some().into());
-        if let [Stage::Product(product)] = halved {
-            let multiply = |frame: &Frame<'_, 'c>| product::multiply(frame, product, frame.range());
-            define(product_symbol(number), int.into(), Some(kernel), &multiply);
+        if let [Stage::Product(product @ Product { half: Some(half), .. })] = halved {
+            define(product_symbol(number), &[pointer], Some(kernel), &|frame| {
+                product::by_halves(frame, product, *half)
+            });
         }
-        define(kernel_symbol(number), int.into(), Some(kernel), &|frame| define_kernel(frame, stages, target));
+        define(kernel_symbol(number), &[int.into(); 2], Some(kernel), &|frame| define_kernel(frame, stages, target));
     }
     set_attributes(context, &module, target);
     module
@@ -65,7 +66,7 @@ pub fn piece_symbol(piece: usize) -> String {
 }
 
 fn define_kernel(frame: &Frame, stages: &[Stage], target: &Target) {
-    let range = frame.range();
+    let range = [2, 3].map(|position| frame.code.parameter(position));
     let bytes = target.vector_bits / 8;
     routine::clear_record(frame);
     for stage in stages {
@@ -133,11 +134,6 @@ impl<'a, 'c> Frame<'a, 'c> {
             Some(_) => *self.buffers.borrow_mut().entry(id).or_insert_with(|| code.in_prologue(look_up)),
             None => self.buffers.borrow().get(&id).copied().unwrap_or_else(look_up),
         }
-    }
-
-    /// The elements of a task on the CPU.
-    fn range(&self) -> [Value<'c>; 2] {
-        [2, 3].map(|position| self.code.parameter(position))
     }
 
     pub fn layout(&self, id: BufferId) -> Layout {

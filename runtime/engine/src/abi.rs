@@ -6,6 +6,7 @@ use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::manifest::{KernelId, Manifest, RequestId};
+use crate::memory::{Indices, Memory};
 
 /// Generated code may read, and ignore, this many blocks past the end of any buffer, and before the start of one that
 /// has margins. Where a buffer holds bytes it is four times as many.
@@ -21,6 +22,8 @@ pub type FailedCheck = [i32; 4];
 type Perform = unsafe extern "C" fn(*mut c_void, u32, i32, i32, i32) -> i32;
 type EntryCode = unsafe extern "C" fn(*const usize, *mut FailedCheck, Perform, *mut c_void) -> i32;
 type KernelCode = unsafe extern "C" fn(*const usize, *mut u8, i32, i32) -> i32;
+/// `(addresses, plan, sums)`. `sparsity/plan.rs` describes a plan. Each row's sum is padded to a power of two of floats.
+type ProductCode = unsafe extern "C" fn(*const usize, *const u32, *mut u8) -> i32;
 
 /// A manifest with its loaded code.
 pub struct Executable {
@@ -28,7 +31,7 @@ pub struct Executable {
     entries: Vec<EntryCode>,
     kernels: Vec<KernelCode>,
     /// For each kernel, the product by halves that it starts with.
-    products: Vec<Option<KernelCode>>,
+    products: Vec<Option<ProductCode>>,
     _code: Box<dyn Any + Send + Sync>,
 }
 
@@ -84,8 +87,8 @@ impl Executable {
             // SAFETY: the caller vouches that this is a kernel.
             kernels.push(unsafe { std::mem::transmute::<usize, KernelCode>(address_of(&kernel_symbol(kernel))?) });
             let product = manifest.kernels[kernel].halved.map(|_| address_of(&product_symbol(kernel))).transpose()?;
-            // SAFETY: and that this is its product, which has the same signature.
-            products.push(product.map(|address| unsafe { std::mem::transmute::<usize, KernelCode>(address) }));
+            // SAFETY: and that this is its product.
+            products.push(product.map(|address| unsafe { std::mem::transmute::<usize, ProductCode>(address) }));
         }
         Ok(Self { manifest, entries, kernels, products, _code: code })
     }
@@ -122,12 +125,12 @@ impl Executable {
         unsafe { self.kernels[kernel.index()](addresses.as_ptr(), record as *mut u8, start, end) == 0 }
     }
 
-    /// Runs the product that a kernel starts with, on one task of a [`Division`](crate::sparsity::Division).
-    pub(crate) fn multiply(&self, kernel: KernelId, addresses: &[usize], images: usize, rows: std::ops::Range<u32>) {
-        if let Some(product) = self.products[kernel.index()] {
-            // SAFETY: as in `run`. The images name entries of the matrix's present pattern, and are only read.
-            unsafe { product(addresses.as_ptr(), images as *mut u8, rows.start as i32, rows.end as i32) };
-        }
+    /// Runs the product that a kernel starts with, on one task. Tells whether all the factors that it met were finite.
+    pub(crate) fn multiply(&self, kernel: KernelId, addresses: &[usize], plan: &Indices, sums: &mut Memory) -> bool {
+        // SAFETY: as in `run`. The plan is made from the matrix's present pattern, and `sums` has room for its rows.
+        self.products[kernel.index()].is_none_or(|product| unsafe {
+            product(addresses.as_ptr(), plan.address() as *const u32, sums.address() as *mut u8) == 0
+        })
     }
 }
 

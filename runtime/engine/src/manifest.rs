@@ -116,8 +116,6 @@ pub enum Table {
     },
     RowStarts(BufferId),
     Columns(BufferId),
-    /// For a symmetric matrix: zero for each row that is known to be zero left of the diagonal.
-    LiveRows(BufferId),
     /// For each element of `set`, the entry of `matrix` at each pair of its corners.
     Slots {
         matrix: BufferId,
@@ -430,7 +428,7 @@ impl Table {
                 Some(set)
             }
             Self::Corners { set, .. } | Self::Slots { set, .. } | Self::PairSlots { set, .. } => Some(set),
-            Self::RowStarts(_) | Self::Columns(_) | Self::LiveRows(_) | Self::Alignment { .. } => None,
+            Self::RowStarts(_) | Self::Columns(_) | Self::Alignment { .. } => None,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 use simc_engine::manifest::{Action, BufferId, Contents, Role, Table};
 
-use super::{Address, Instruction, Memory, Module, Op, Routine, Stage, Store};
+use super::{Address, Instruction, Memory, Module, Op, Product, Routine, Stage, Store};
 
 pub fn declare_accesses(module: &mut Module) {
     let mut named = HashSet::new();
@@ -18,10 +18,17 @@ pub fn declare_accesses(module: &mut Module) {
             kernel.reads.iter().chain(&kernel.writes).copied().chain(kernel.reductions.iter().map(|each| each.buffer)),
         );
     }
+    let mut stored = HashSet::new();
     for entry in module.host_routines() {
         entry.for_each_buffer_load(&mut |buffer| _ = named.insert(buffer));
-        entry.for_each_buffer_store(&mut |buffer| _ = named.insert(buffer));
+        entry.for_each_buffer_store(&mut |buffer| _ = stored.insert(buffer));
     }
+    for stage in module.kernels.iter_mut().flatten() {
+        if let Stage::Product(Product { matrix, half: Some(half), .. }) = stage {
+            half.is_watched = !stored.contains(matrix);
+        }
+    }
+    named.extend(stored);
     for request in &module.manifest.requests {
         match &request.action {
             Action::Service { arguments, results, .. } => named.extend(arguments.iter().chain(results)),
@@ -53,7 +60,6 @@ pub fn reads_of(stages: &[Stage]) -> IndexSet<BufferId> {
             }
             Stage::Product(product) => {
                 reads.extend([product.matrix, product.row_starts, product.columns, product.vector]);
-                reads.extend(product.live_rows);
             }
         }
     }

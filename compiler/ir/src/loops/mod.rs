@@ -75,10 +75,16 @@ pub struct Product {
     pub vector: BufferId,
     pub height: usize,
     pub width: usize,
-    /// Only for a symmetric matrix, which is stored by halves.
-    pub live_rows: Option<BufferId>,
+    /// Only for a symmetric matrix.
+    pub half: Option<Half>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Half {
     /// Its blocks below the diagonal are symmetric too, and stored so.
     pub packed: bool,
+    /// The engine hears of every change to it, because host code makes none.
+    pub is_watched: bool,
 }
 
 #[derive(Clone, Debug, Default)]

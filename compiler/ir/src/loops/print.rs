@@ -36,9 +36,9 @@ impl fmt::Display for Module {
                         write!(out, "  lanes, {per_element} for each element\n{}", routine_text(manifest, routine, 2))?;
                     }
                     Stage::Once(routine) => write!(out, "  once\n{}", routine_text(manifest, routine, 2))?,
-                    Stage::Product(Product { result, matrix, vector, height, width, live_rows, .. }) => {
+                    Stage::Product(Product { result, matrix, vector, height, width, half, .. }) => {
                         let [result, matrix, vector] = [result, matrix, vector].map(|buffer| name(manifest, *buffer));
-                        let symmetric = if live_rows.is_some() { ", symmetric" } else { "" };
+                        let symmetric = if half.is_some() { ", symmetric" } else { "" };
                         writeln!(out, "  product {result} = {matrix} * {vector}, {height}x{width} blocks{symmetric}")?;
                     }
                 }

@@ -71,7 +71,6 @@ impl<'a> Buffers<'a> {
             Table::Corners { .. } => "neighbours",
             Table::RowStarts(_) => "row_starts",
             Table::Columns(_) => "columns",
-            Table::LiveRows(_) => "live_rows",
             Table::Slots { .. } | Table::PairSlots { .. } => "slots",
             Table::Alignment { .. } => "alignment",
         };

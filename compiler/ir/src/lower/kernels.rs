@@ -1,11 +1,11 @@
 //! A sweep becomes a kernel.
 
 use simc_engine::abi::RECORD_HEADER_BYTES;
-use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, Table, block_components, block_words};
+use simc_engine::manifest::{Kernel, KernelId, Reduction, Role, block_components, block_words};
 
 use super::assignments::combine_of;
 use super::{KernelContext, Lowering};
-use crate::loops::{self, Product};
+use crate::loops::{self, Half, Product};
 use crate::tensor::reach::{Footprint, Reach};
 use crate::tensor::{Block, Stage, Sweep, VariableId};
 
@@ -24,7 +24,7 @@ impl Lowering<'_, '_> {
         let (set, coloured) = (sweep.map(|sweep| self.set_of(sweep.element)), footprint.writes_endpoints());
         let quiet = sweep.and_then(|sweep| self.quiet(sweep, &footprint));
         let halved = match stages.first() {
-            Some(loops::Stage::Product(product)) => product.live_rows.map(|_| product.matrix),
+            Some(loops::Stage::Product(product)) => product.half.map(|_| product.matrix),
             _ => None,
         };
         let kernel = Kernel {
@@ -71,12 +71,13 @@ impl Lowering<'_, '_> {
 
     fn product(&mut self, result: VariableId, matrix: VariableId, vector: VariableId) -> loops::Stage {
         let [height, width] = [result, vector].map(|variable| block_components(&self.names.variable(variable).ty));
-        let role = &self.names.variable(matrix).role;
-        let (symmetric, packed) = (role.is_symmetric(), *role == Role::Symmetric { packed: true });
+        let half = match self.names.variable(matrix).role {
+            Role::Symmetric { packed } => Some(Half { packed, is_watched: false }),
+            _ => None,
+        };
         let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);
         let [result, matrix, vector] = [result, matrix, vector].map(|variable| self.shared.buffers.of(variable));
-        let live_rows = symmetric.then(|| self.shared.buffers.table(Table::LiveRows(matrix)));
-        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, live_rows, packed })
+        loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, half })
     }
 
     /// The reductions, and the bytes of a record that holds them all.

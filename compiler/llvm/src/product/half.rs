@@ -1,57 +1,68 @@
-//! A range of rows of a product whose symmetric matrix is stored by halves.
+//! One task of a product whose symmetric matrix is stored by halves. The engine's `sparsity/plan.rs` describes a task.
 //!
-//! The rows' sums lie on the stack, padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image
-//! adds to is already there. Every term is added in the same order and the same way wherever the range starts and ends.
+//! The rows' sums are padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image adds to is
+//! already there. Every term is added in the same order and the same way wherever the task starts and ends.
 //!
-//! Rows that are zero left of the diagonal are skipped. That would lose the NaN of zero times infinity, so a range that
-//! meets a value which is not finite starts again and skips nothing.
+//! Skipping zeros would lose the NaN of zero times infinity. So the task reports any factor that is not finite, and the
+//! engine then gives it a plan that skips nothing.
 
-use inkwell::values::BasicValue;
-use simc_engine::manifest::{BufferId, PACKED_WORDS};
-use simc_ir::loops::Type;
-use simc_types::typed::{Arithmetic, Comparison, Logic};
+use simc_engine::manifest::PACKED_WORDS;
+use simc_ir::loops::{Half, Product, Type};
+use simc_types::typed::{Arithmetic, Comparison};
 
 use super::Rows;
-use crate::code::{Pointer, Value, built};
+use crate::code::{Pointer, Value};
+use crate::functions::Frame;
 
-const LINE_BYTES: u32 = 64;
+const LINE_BYTES: usize = 64;
 /// The blocks of later rows lie far apart, so each is fetched this many turns ahead.
 const IMAGES_AHEAD: usize = 16;
+const DIAGONAL_BYTES_AHEAD: usize = 512;
 
-pub fn multiply<'c>(rows: &Rows<'_, 'c>, live_rows: BufferId, [begin, end]: [Value<'c>; 2]) {
-    let (code, one) = (rows.code, rows.code.long(1));
-    let count = code.arithmetic(Arithmetic::Subtract, end, begin);
-    let totals = built(code.builder.build_array_alloca(rows.wide, count.into_int_value(), ""));
-    totals.as_instruction_value().into_iter().for_each(|alloca| _ = alloca.set_alignment(LINE_BYTES));
-    let totals = code.step(totals, rows.wide, code.arithmetic(Arithmetic::Subtract, code.long(0), begin));
-    let range = Range { rows, live_rows, begin, totals, doubt: code.local(rows.wide, 1) };
+pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
+    let (code, rows) = (frame.code, &Rows::new(frame, product));
+    let (int, one) = (code.scalar_type(Type::Int), code.long(1));
+    let item = |at| code.to_long(code.load(int, code.step(code.parameter(1).into_pointer_value(), int, at)));
+    let after = |at, ints| code.add(at, code.long(ints));
+    let list = |length| [after(length, 1), code.add(after(length, 1), item(length))];
+    let [begin, end] = [0, 1].map(|at| item(code.long(at)));
+    let before = code.arithmetic(Arithmetic::Subtract, code.long(0), begin);
+    let totals = code.step(code.parameter(2).into_pointer_value(), rows.wide, before);
+    let task = Task { rows, half, begin, totals, doubt: code.local(rows.wide, 1) };
+    code.store(task.doubt, rows.wide.const_zero());
 
-    let has_doubt = || {
-        let doubt = code.load(rows.wide, range.doubt);
-        code.any(code.compare(Comparison::NotEqual, doubt, doubt))
-    };
-    code.store(range.doubt, rows.wide.const_zero());
-    code.count([code.long(0), code.long(2)], one, |attempt| {
-        let is_careful = has_doubt();
-        let is_first = code.compare(Comparison::Equal, attempt, code.long(0));
-        code.when(code.logic(Logic::Or, is_first, is_careful), || {
-            code.count([begin, end], one, |row| range.row(row, is_careful));
-        });
+    let (stretches, next_row) = (list(code.long(2)), code.local(begin.get_type(), 1));
+    code.store(next_row, begin);
+    code.count(stretches, code.long(2), |at| {
+        let (range, ahead) = ([code.load(begin.get_type(), next_row), item(at)], item(after(at, 1)));
+        code.store(next_row, range[1]);
+        code.either(
+            code.compare(Comparison::NotEqual, ahead, code.long(0)),
+            || _ = code.count(range, one, |row| task.live_row(row, ahead)),
+            || _ = code.count(range, one, |row| task.skipped_row(row)),
+        );
     });
-    range.add_later_images(rows.frame.record(0));
-    code.when(has_doubt(), || _ = code.count([begin, end], one, |row| range.clear_if_empty(row)));
-
-    // Each row overwrites the padding of the one before.
-    let (last, total) = (code.arithmetic(Arithmetic::Subtract, end, one), |row| code.load(rows.wide, range.total(row)));
-    code.count([begin, last], one, |row| {
-        code.store(rows.block(rows.product.result, row, rows.product.height), total(row));
+    let suspects = list(stretches[1]);
+    code.count(suspects, one, |at| task.suspect(rows.factor(item(at))));
+    code.count(list(suspects[1]), code.long(3), |at| {
+        let [entry, row, column, ahead] = [0, 1, 2, 3 * IMAGES_AHEAD].map(|ints| item(after(at, ints)));
+        task.fetch_block(ahead);
+        task.add_image(&task.lines(entry), &task.spread(row), column);
     });
-    rows.store_result(last, &[total(last)]);
+
+    let doubt = code.load(rows.wide, task.doubt);
+    let has_doubt = code.any(code.compare(Comparison::NotEqual, doubt, doubt));
+    code.when(has_doubt, || _ = code.count([begin, end], one, |row| task.clear_if_empty(row)));
+    task.store_results([begin, end]);
+    let done = code.block("done");
+    code.only_if(has_doubt, done);
+    code.finish_with(1);
+    code.builder.position_at_end(done);
 }
 
-struct Range<'a, 'c> {
+struct Task<'a, 'c> {
     rows: &'a Rows<'a, 'c>,
-    live_rows: BufferId,
+    half: Half,
     begin: Value<'c>,
     /// Where the sum of the set's first row would be.
     totals: Pointer<'c>,
@@ -59,36 +70,62 @@ struct Range<'a, 'c> {
     doubt: Pointer<'c>,
 }
 
-impl<'c> Range<'_, 'c> {
-    fn row(&self, row: Value<'c>, is_careful: Value<'c>) {
+impl<'c> Task<'_, 'c> {
+    fn live_row(&self, row: Value<'c>, words_ahead: Value<'c>) {
         let (rows, code) = (self.rows, self.rows.code);
-        let own = rows.factor(row);
-        self.suspect(own);
-        // A sum that starts at +0 is never -0, so it does not show whether zeros were added to it.
-        rows.clear_sums();
-        rows.add(&rows.lines(row), own);
-
-        let [start, end] = rows.bounds(row);
-        let is_live = code.compare(Comparison::NotEqual, rows.index(self.live_rows, row), code.long(0));
-        let multiply = || {
-            let factors = self.spread(row);
-            let inside = self.for_each_before_range([start, end], |entry, column| {
-                rows.add(&self.lines(entry), rows.factor(column));
-            });
-            code.count([inside, end], code.long(1), |entry| {
-                let (column, lines) = (rows.index(rows.product.columns, entry), self.lines(entry));
-                rows.prefetch(self.block(entry), self.words());
-                rows.add(&lines, rows.factor(column));
-                self.add_image(&lines, &factors, column);
-            });
+        self.start_with_diagonal(row);
+        let ([start, end], factors) = (rows.bounds(row), self.spread(row));
+        let prefetch = |entry| {
+            rows.prefetch(code.step(self.block(entry), code.scalar_type(Type::Real), words_ahead), self.words());
         };
-        let skip = || _ = self.for_each_before_range([start, end], |_, column| self.suspect(rows.factor(column)));
-        code.either(code.logic(Logic::Or, is_live, is_careful), multiply, skip);
+        let inside = self.for_each_before_task([start, end], |entry, column| {
+            prefetch(entry);
+            rows.add(&self.lines(entry), rows.factor(column));
+        });
+        code.count([inside, end], code.long(1), |entry| {
+            let (column, lines) = (rows.index(rows.product.columns, entry), self.lines(entry));
+            prefetch(entry);
+            rows.add(&lines, rows.factor(column));
+            self.add_image(&lines, &factors, column);
+        });
         code.store(self.total(row), rows.totals()[0]);
     }
 
-    /// Visits a row's first entries, whose images belong to other ranges, and gives the entry after them.
-    fn for_each_before_range(
+    /// The engine has seen that its diagonal block is finite, so a factor of zero need not read that either.
+    fn skipped_row(&self, row: Value<'c>) {
+        let (rows, code, zeros) = (self.rows, self.rows.code, self.rows.wide.const_zero());
+        let multiply = || {
+            self.start_with_diagonal(row);
+            code.store(self.total(row), rows.totals()[0]);
+        };
+        if !self.half.is_watched {
+            return multiply();
+        }
+        let has_factor = code.any(code.compare(Comparison::NotEqual, rows.factor(row), zeros));
+        code.either(has_factor, multiply, || code.store(self.total(row), zeros));
+    }
+
+    fn start_with_diagonal(&self, row: Value<'c>) {
+        let (rows, own) = (self.rows, self.rows.factor(row));
+        self.suspect(own);
+        // A sum that starts at +0 is never -0, so it does not show whether zeros were added to it.
+        rows.clear_sums();
+        rows.add(&rows.lines(row, DIAGONAL_BYTES_AHEAD), own);
+    }
+
+    /// Each row overwrites the padding of the one before.
+    fn store_results(&self, [begin, end]: [Value<'c>; 2]) {
+        let (rows, code) = (self.rows, self.rows.code);
+        let (last, total) =
+            (code.arithmetic(Arithmetic::Subtract, end, code.long(1)), |row| code.load(rows.wide, self.total(row)));
+        code.count([begin, last], code.long(1), |row| {
+            code.store(rows.block(rows.product.result, row, rows.product.height), total(row));
+        });
+        rows.store_result(last, &[total(last)]);
+    }
+
+    /// Visits a row's first entries, whose images belong to other tasks, and gives the entry after them.
+    fn for_each_before_task(
         &self,
         [start, end]: [Value<'c>; 2],
         visit: impl FnOnce(Value<'c>, Value<'c>),
@@ -108,19 +145,11 @@ impl<'c> Range<'_, 'c> {
         entry
     }
 
-    /// The list has their number, and then the entry, the row and the column of each.
-    fn add_later_images(&self, list: Pointer<'c>) {
-        let (code, int) = (self.rows.code, self.rows.code.scalar_type(Type::Int));
-        let item = |at: Value<'c>| code.to_long(code.load(int, code.step(list, int, at)));
-        let end = code.multiply(item(code.long(0)), code.long(3));
-        code.count([code.long(1), end], code.long(3), |at| {
-            let [entry, row, column, ahead] = [0, 1, 2, 3 * IMAGES_AHEAD].map(|it| item(code.add(at, code.long(it))));
-            let last = self.words() - 1;
-            for word in (0..last).step_by(LINE_BYTES as usize / code.bytes_of(Type::Real)).chain([last]) {
-                self.rows.fetch(self.rows.word(self.block(ahead), word));
-            }
-            self.add_image(&self.lines(entry), &self.spread(row), column);
-        });
+    fn fetch_block(&self, entry: Value<'c>) {
+        let (rows, last) = (self.rows, self.words() - 1);
+        for word in (0..last).step_by(LINE_BYTES / rows.code.bytes_of(Type::Real)).chain([last]) {
+            rows.fetch(rows.word(self.block(entry), word));
+        }
     }
 
     fn add_image(&self, lines: &[Value<'c>], factors: &[Value<'c>], column: Value<'c>) {
@@ -140,7 +169,7 @@ impl<'c> Range<'_, 'c> {
     /// Those of a block below the diagonal.
     fn words(&self) -> usize {
         let product = self.rows.product;
-        if product.packed { PACKED_WORDS } else { product.height * product.width }
+        if self.half.packed { PACKED_WORDS } else { product.height * product.width }
     }
 
     fn block(&self, entry: Value<'c>) -> Pointer<'c> {
@@ -154,7 +183,7 @@ impl<'c> Range<'_, 'c> {
     fn lines(&self, entry: Value<'c>) -> Vec<Value<'c>> {
         let (rows, block) = (self.rows, self.block(entry));
         let load = |word| rows.code.load(rows.wide, rows.word(block, word));
-        if !rows.product.packed {
+        if !self.half.packed {
             return (0..rows.product.height).map(|line| load(line * rows.product.width)).collect();
         }
         let top = load(0);

@@ -7,6 +7,7 @@ use inkwell::types::BasicTypeEnum;
 use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Product, Type};
 
+pub use self::half::by_halves;
 use crate::code::{Code, Pointer, Value, vector_of};
 use crate::functions::Frame;
 use crate::shuffles::pieces;
@@ -15,14 +16,8 @@ use crate::shuffles::pieces;
 const PREFETCH_BYTES: usize = 2048;
 
 pub fn multiply<'c>(frame: &Frame<'_, 'c>, product: &Product, range: [Value<'c>; 2]) {
-    let (code, lanes) = (frame.code, product.width.next_power_of_two());
-    let wide = vector_of(code.scalar_type(Type::Real), lanes);
-    let sums = (0..product.height).map(|_| code.local(wide, 1)).collect();
-    let (rows, range) = (Rows { code, frame, product, lanes, wide, sums }, range.map(|bound| code.to_long(bound)));
-    match product.live_rows {
-        Some(live_rows) => half::multiply(&rows, live_rows, range),
-        None => _ = code.count(range, code.long(1), |row| rows.whole_row(row)),
-    }
+    let (code, rows) = (frame.code, Rows::new(frame, product));
+    code.count(range.map(|bound| code.to_long(bound)), code.long(1), |row| rows.whole_row(row));
 }
 
 struct Rows<'a, 'c> {
@@ -35,11 +30,17 @@ struct Rows<'a, 'c> {
     sums: Vec<Pointer<'c>>,
 }
 
-impl<'c> Rows<'_, 'c> {
+impl<'a, 'c> Rows<'a, 'c> {
+    fn new(frame: &'a Frame<'a, 'c>, product: &'a Product) -> Self {
+        let (code, lanes) = (frame.code, product.width.next_power_of_two());
+        let wide = vector_of(code.scalar_type(Type::Real), lanes);
+        Self { code, frame, product, lanes, wide, sums: (0..product.height).map(|_| code.local(wide, 1)).collect() }
+    }
+
     fn whole_row(&self, row: Value<'c>) {
         self.clear_sums();
         self.code.count(self.bounds(row), self.code.long(1), |entry| {
-            self.add(&self.lines(entry), self.factor(self.index(self.product.columns, entry)));
+            self.add(&self.lines(entry, PREFETCH_BYTES), self.factor(self.index(self.product.columns, entry)));
         });
         self.store_result(row, &self.totals());
     }
@@ -53,10 +54,10 @@ impl<'c> Rows<'_, 'c> {
         [row, self.code.add(row, self.code.long(1))].map(|at| self.index(self.product.row_starts, at))
     }
 
-    fn lines(&self, entry: Value<'c>) -> Vec<Value<'c>> {
+    fn lines(&self, entry: Value<'c>, bytes_ahead: usize) -> Vec<Value<'c>> {
         let &Product { matrix, height, width, .. } = self.product;
         let block = self.block(matrix, entry, height * width);
-        self.prefetch(block, height * width);
+        self.prefetch(self.word(block, bytes_ahead / self.code.bytes_of(Type::Real)), height * width);
         (0..height).map(|line| self.code.load(self.wide, self.word(block, line * width))).collect()
     }
 
@@ -97,11 +98,11 @@ impl<'c> Rows<'_, 'c> {
         }
     }
 
-    /// Fetches as much as one block has, from well after it.
-    fn prefetch(&self, block: Pointer<'c>, words: usize) {
+    /// Fetches as much as one block has.
+    fn prefetch(&self, start: Pointer<'c>, words: usize) {
         let code = self.code;
         for line in 0..(words * code.bytes_of(Type::Real) + 32) / 64 {
-            self.fetch(code.step(block, code.byte_type(), code.long(PREFETCH_BYTES + 64 * line)));
+            self.fetch(code.step(start, code.byte_type(), code.long(64 * line)));
         }
     }
 

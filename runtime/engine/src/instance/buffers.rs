@@ -87,7 +87,7 @@ impl Instance {
                 own(corners.map(|(_, position)| position).collect())
             }
             Table::RowStarts(matrix) | Table::Columns(matrix) => return self.slots[matrix.index()].views.push(id),
-            Table::LiveRows(_) | Table::Slots { .. } | Table::PairSlots { .. } | Table::Alignment { .. } => return,
+            Table::Slots { .. } | Table::PairSlots { .. } | Table::Alignment { .. } => return,
         };
     }
 

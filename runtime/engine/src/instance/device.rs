@@ -110,7 +110,6 @@ fn host_table<'a>(id: BufferId, table: &Table, slots: &'a [Slot], topology: &'a 
         Table::Size(_)
         | Table::Extent { .. }
         | Table::Corners { .. }
-        | Table::LiveRows(_)
         | Table::Slots { .. }
         | Table::PairSlots { .. }
         | Table::Alignment { .. } => {

@@ -58,6 +58,7 @@ impl Instance {
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
+        kernel.halved.map_or(Ok(()), |matrix| self.plan_product(kernel, matrix)).map_err(Fault::new)?;
         self.forget_live_rows(kernel);
         let first_failed = if let Some(halo) = &kernel.halo {
             self.run_with_halo(executable, id, halo)?

@@ -21,7 +21,7 @@ impl Instance {
             pattern = self.patterns.half(&pattern)?;
         }
         self.set_pattern(matrix, pattern)?;
-        self.slots[matrix.index()].halves.forget_values();
+        self.slots[matrix.index()].halves.live.forget_values();
         self.lap(Work::Pattern);
         if zeroed {
             self.zero(matrix);
@@ -114,7 +114,6 @@ impl Instance {
         let (first, second) = match *table {
             Table::Slots { matrix, .. } | Table::PairSlots { matrix, .. } => (matrix, matrix),
             Table::Alignment { target, source, .. } => (target, source),
-            Table::LiveRows(matrix) => return self.refresh_live_rows(id, matrix),
             _ => return,
         };
         let made_from = Some([self.pattern(first).id, self.pattern(second).id]);

@@ -8,6 +8,7 @@ mod device;
 mod embedding;
 mod halves;
 mod launch;
+mod live_rows;
 mod matrices;
 mod profiling;
 mod queries;

@@ -6,103 +6,80 @@
 use std::ops::Range;
 
 use super::Sparsity;
+use super::plan::{Image, Planner};
 use crate::memory::Indices;
+use crate::pool::Pool;
 
-/// A task keeps its sums on the stack.
-const MOST_ROWS: usize = 16384;
 /// Longer tasks read fewer blocks twice. Shorter ones leave more in the cache for the next product, which runs backwards.
-const USUAL_ROWS: usize = 6000;
+const USUAL_ROWS: usize = 10_000;
 /// What a row costs apart from its blocks below the diagonal, counted in such blocks.
-const ROW_COST: usize = 3;
-const FEWEST_PIECE_ROWS: usize = 128;
+const LIVE_ROW_COST: usize = 3;
+const SKIPPED_ROW_COST: usize = 1;
 const ENOUGH_PIECES: usize = 256;
 
 /// Borders lie between pieces of this many rows. Reductions are summed piece by piece, so it depends on nothing else.
 pub fn piece_rows(rows: usize) -> usize {
-    (rows / ENOUGH_PIECES).clamp(FEWEST_PIECE_ROWS, MOST_ROWS / 32).next_power_of_two()
+    (rows / ENOUGH_PIECES).clamp(128, 512).next_power_of_two()
 }
 
-#[derive(Default)]
-pub struct Division {
-    /// The pattern and the number of threads that it was made for.
-    purpose: Option<(u64, usize)>,
-    borders: Vec<u32>,
-    /// For each task, its number of images and then `[entry, row, column]` for each.
-    images: Vec<Indices>,
-    /// Kept so that a division which does not change allocates nothing.
-    scratch: (Vec<usize>, Vec<u32>),
+pub struct Task {
+    pub rows: Range<u32>,
+    /// Whether it has an image from a row that belongs to no task.
+    pub needs_halo: bool,
+    pub whole: Indices,
+    pub skipping: Indices,
 }
 
-impl Division {
-    pub fn suits(&self, half: &Sparsity, threads: usize) -> bool {
-        self.purpose == Some((half.id, threads))
-    }
+/// The tasks that cover the first `rows` rows.
+pub fn divide(planner: Planner, rows: usize, threads: usize, pool: &mut Pool) -> Vec<Task> {
+    let borders = borders(planner, rows, threads);
+    let ranges = borders.windows(2).map(|pair| pair[0]..pair[1]);
+    pool.map(ranges.zip(images(planner.half, &borders)).collect(), |(own, images)| Task {
+        needs_halo: images.last().is_some_and(|&[_, row, _]| row as usize >= rows),
+        whole: planner.whole(&own, &images),
+        skipping: planner.skipping(&own, &images),
+        rows: own,
+    })
+}
 
-    /// Covers the first `rows` rows. Those that are not `live` skip their blocks.
-    pub fn balance(&mut self, half: &Sparsity, rows: usize, live: &[u32], threads: usize) {
-        let ((costs, borders), piece) = (&mut self.scratch, piece_rows(rows));
-        let cost = |row: usize| ROW_COST + live[row] as usize * half.entries(row).len();
-        costs.clear();
-        costs.extend((0..rows).step_by(piece).map(|first| (first..rows.min(first + piece)).map(cost).sum::<usize>()));
-
-        let (tasks, all) = (threads * rows.div_ceil(threads * USUAL_ROWS), costs.iter().sum::<usize>());
-        let (mut before, mut last_task) = (0, None);
-        borders.clear();
-        for (first, cost) in (0..rows).step_by(piece).zip(&*costs) {
-            let task = Some((before + cost / 2) * tasks / all);
-            if task != last_task || borders.last().is_some_and(|&start| first - start as usize >= MOST_ROWS) {
-                borders.push(first as u32);
-            }
-            (before, last_task) = (before + cost, task);
+fn borders(Planner { half, live, .. }: Planner, rows: usize, threads: usize) -> Vec<u32> {
+    let cost = |row: usize| if live[row] { LIVE_ROW_COST + half.entries(row).len() } else { SKIPPED_ROW_COST };
+    let firsts = || (0..rows).step_by(piece_rows(rows));
+    let costs: Vec<usize> = firsts().map(|first| (first..rows.min(first + piece_rows(rows))).map(cost).sum()).collect();
+    let (tasks, all) = (threads * rows.div_ceil(threads * USUAL_ROWS), costs.iter().sum::<usize>());
+    let (mut borders, mut before, mut last_task) = (Vec::new(), 0, None);
+    for (first, cost) in firsts().zip(costs) {
+        let task = (before + cost / 2) * tasks / all;
+        if last_task.replace(task) != Some(task) {
+            borders.push(first as u32);
         }
-        borders.push(rows as u32);
-
-        if *borders != self.borders || self.purpose.is_none_or(|(pattern, _)| pattern != half.id) {
-            self.borders.clone_from(borders);
-            self.images = self.find_images(half);
-        }
-        self.purpose = Some((half.id, threads));
+        before += cost;
     }
+    borders.push(rows as u32);
+    borders
+}
 
-    pub fn task_count(&self) -> usize {
-        self.images.len()
-    }
-
-    /// Its rows, and the address of its images.
-    pub fn task(&self, task: usize) -> (Range<u32>, usize) {
-        (self.borders[task]..self.borders[task + 1], self.images[task].address())
-    }
-
-    /// Whether it has an image from a row past the last border.
-    pub fn needs_halo(&self, task: usize) -> bool {
-        matches!(self.images[task][..], [_, .., row, _] if row >= self.borders[self.task_count()])
-    }
-
-    fn find_images(&self, half: &Sparsity) -> Vec<Indices> {
-        let mut images = vec![vec![0]; self.borders.len() - 1];
-        // Rows past the last border belong to no task, but have images too.
-        let ends = self.borders[1..].iter().copied().chain([half.row_count() as u32]);
-        for (&start, end) in self.borders.iter().zip(ends) {
-            for row in start..end {
-                let blocks = half.entries(row as usize).zip(half.row(row as usize));
-                for (entry, &column) in blocks.take_while(|&(_, &column)| column < start) {
-                    let list = &mut images[self.borders.partition_point(|&border| border <= column) - 1];
-                    list[0] += 1;
-                    list.extend([entry as u32, row, column]);
-                }
+fn images(half: &Sparsity, borders: &[u32]) -> Vec<Vec<Image>> {
+    let mut images = vec![Vec::new(); borders.len() - 1];
+    // Rows past the last border belong to no task, but have images too.
+    let ends = borders[1..].iter().copied().chain([half.row_count() as u32]);
+    for (&start, end) in borders.iter().zip(ends).skip(1) {
+        for row in start..end {
+            let blocks = half.entries(row as usize).zip(half.row(row as usize));
+            for (entry, &column) in blocks.take_while(|&(_, &column)| column < start) {
+                images[borders.partition_point(|&border| border <= column) - 1].push([entry as u32, row, column]);
             }
         }
-        images.into_iter().map(|list| Indices::new(list, 3)).collect()
     }
+    images
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
-    use crate::pool::Pool;
 
     /// Each row is joined to those 1, 2, 300 and 9,000 away.
-    fn banded(size: usize) -> Sparsity {
+    pub fn banded(size: usize) -> Sparsity {
         let whole = Sparsity::from_rows([size; 2], &mut Pool::alone(), |row, found| {
             let near = [0, 1, 2, 300, 9000].into_iter().flat_map(|step| [row.wrapping_sub(step), row + step]);
             found.add(near.filter(|&column| column < size).map(|column| column as u32));
@@ -110,31 +87,32 @@ mod tests {
         whole.unwrap().half().unwrap()
     }
 
+    fn planner<'a>(half: &'a Sparsity, live: &'a [bool]) -> Planner<'a> {
+        Planner { half, live, word_bytes: 8, block_words: 9 }
+    }
+
     #[test]
     fn tasks_cover_the_rows_and_list_each_image_from_outside_in_order() {
-        for (size, rows, threads) in [(0, 0, 1), (5, 5, 1), (1000, 700, 3), (30_000, 30_000, 1), (30_000, 29_000, 64)] {
-            let (half, mut division) = (banded(size), Division::default());
-            let live: Vec<u32> = (0..size).map(|row| u32::from(row > size * 9 / 10)).collect();
-            division.balance(&half, rows, &live, threads);
-            assert_eq!((division.borders[0], division.borders[division.task_count()]), (0, rows as u32));
-            for task in 0..division.task_count() {
-                let own = division.task(task).0;
-                assert!((1..=MOST_ROWS).contains(&own.len()) && (own.start as usize).is_multiple_of(piece_rows(rows)));
+        for (size, rows, threads) in [(0, 0, 1), (5, 5, 1), (1000, 700, 3), (30_000, 30_000, 1), (30_000, 29_000, 16)] {
+            let (half, live) = (banded(size), (0..size).map(|row| row > size * 9 / 10).collect::<Vec<_>>());
+            let tasks = divide(planner(&half, &live), rows, threads, &mut Pool::alone());
+            assert!(tasks.iter().flat_map(|task| task.rows.clone()).eq(0..rows as u32));
+            for Task { rows: own, needs_halo, whole, .. } in tasks {
+                assert!(!own.is_empty() && (own.start as usize).is_multiple_of(piece_rows(rows)));
                 let blocks = (size as u32..).zip(half.places()).map(|(entry, (row, column))| [entry, row, column]);
                 let wanted: Vec<_> =
                     blocks.filter(|[_, row, column]| *row >= own.end && own.contains(column)).collect();
-                assert_eq!(*division.images[task], [&[wanted.len() as u32], wanted.as_flattened()].concat());
-                assert_eq!(division.needs_halo(task), wanted.iter().any(|[_, row, _]| *row >= rows as u32));
+                assert!(whole.ends_with(&[&[3 * wanted.len() as u32], wanted.as_flattened()].concat()));
+                assert_eq!(needs_halo, wanted.iter().any(|[_, row, _]| *row >= rows as u32));
             }
         }
     }
 
     #[test]
     fn a_task_takes_more_of_the_rows_that_are_skipped() {
-        let (half, mut division) = (banded(3072), Division::default());
-        division.balance(&half, 3072, &[1; 3072], 2);
-        assert_eq!(division.borders, [0, 1536, 3072]);
-        division.balance(&half, 3072, &[[0; 1024], [1; 1024], [1; 1024]].concat(), 2);
-        assert_eq!(division.borders, [0, 1792, 3072]);
+        let half = banded(3072);
+        assert_eq!(borders(planner(&half, &[true; 3072]), 3072, 2), [0, 1536, 3072]);
+        let live = [[false; 1024], [true; 1024], [true; 1024]].concat();
+        assert_eq!(borders(planner(&half, &live), 3072, 2), [0, 1920, 3072]);
     }
 }

@@ -5,13 +5,15 @@ mod cache;
 mod division;
 mod graph;
 mod half;
+mod plan;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::cache::Patterns;
-pub use self::division::{Division, piece_rows};
+pub use self::division::{Task, divide, piece_rows};
 pub use self::half::BlockWords;
+pub use self::plan::Planner;
 use crate::memory::Indices;
 use crate::pool::Pool;
 use crate::topology::{Distinct, Lists, MOST_ITEMS, TooLong};
