@@ -77,10 +77,7 @@ pub enum Contents {
 pub enum Role {
     Temporary,
     /// A temporary system matrix that keeps its diagonal, and then the blocks below that.
-    Symmetric {
-        /// Those below are 3x3 and symmetric in themselves, and have [`PACKED_WORDS`].
-        packed: bool,
-    },
+    Symmetric(Packing),
     /// A parameter or result of an entry.
     Argument,
     Field {
@@ -91,6 +88,13 @@ pub enum Role {
     Constant(Arc<Values>),
     /// The ints that [`Placement`] lists, for the part of a set that a rank holds.
     Placement(SetId),
+}
+
+/// Which blocks of a symmetric matrix are 3x3 and symmetric in themselves, and so have only [`PACKED_WORDS`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Packing {
+    pub diagonal: bool,
+    pub below: bool,
 }
 
 /// A packed block holds the components 00, 01, 02, 12, 22 and 11, so that two of its rows can be loaded as they lie.
@@ -414,9 +418,20 @@ pub fn endpoint_pairs(set: SetId, schema: &Schema) -> usize {
     (0..schema.set(set).endpoints().len()).sum::<usize>().max(1)
 }
 
+impl Packing {
+    /// The words of a block on the diagonal and of one below it, if a whole block has that many.
+    pub fn words(self, whole: usize) -> [usize; 2] {
+        [self.diagonal, self.below].map(|is_packed| if is_packed { PACKED_WORDS } else { whole })
+    }
+}
+
 impl Role {
     pub fn is_symmetric(&self) -> bool {
-        matches!(self, Self::Symmetric { .. })
+        matches!(self, Self::Symmetric(_))
+    }
+
+    pub fn packing(&self) -> Packing {
+        if let Self::Symmetric(packing) = self { *packing } else { Packing::default() }
     }
 }
 

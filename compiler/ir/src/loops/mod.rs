@@ -20,7 +20,7 @@ mod tracking;
 mod unused;
 mod verify;
 
-use simc_engine::manifest::{BufferId, CheckId, Combine, Manifest, RequestId};
+use simc_engine::manifest::{BufferId, CheckId, Combine, Manifest, Packing, RequestId};
 use simc_engine::tiling::{MOST_AXES, TilingId};
 use simc_model::{Boundary, id};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Math};
@@ -81,8 +81,7 @@ pub struct Product {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Half {
-    /// Its blocks below the diagonal are symmetric too, and stored so.
-    pub packed: bool,
+    pub packing: Packing,
     /// The engine hears of every change to it, because host code makes none.
     pub is_watched: bool,
 }

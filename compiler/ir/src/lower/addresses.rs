@@ -29,6 +29,9 @@ impl Lowering<'_, '_> {
         let ty = &self.names.variable(access.variable).ty;
         let is_sparse = ty.sparse_sets().is_some();
         let (mut element, is_stored) = if is_sparse { self.entry(access) } else { (None, None) };
+        if self.names.variable(access.variable).role.packing().diagonal {
+            return (self.on_packed_diagonal(access, element), is_stored);
+        }
         let (mut address, mut words) = (start, block_words(ty));
         for (index, dim) in access.indices.iter().zip(ty.axes()).skip(if is_sparse { 2 } else { 0 }) {
             let index = match dim {

@@ -45,6 +45,9 @@ impl Lowering<'_, '_> {
         if self.fits_unrolled(over, &assign.value) {
             return match self.edge_adding_to_half(assign) {
                 Some(edge) => self.add_to_half(assign, over, edge),
+                None if self.names.variable(target.variable).role.packing().diagonal => {
+                    self.add_to_packed_diagonal(assign, over)
+                }
                 None => self.store_block(assign, over),
             };
         }

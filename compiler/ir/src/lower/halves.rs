@@ -1,15 +1,15 @@
-//! Additions between the endpoints of an edge, to a matrix that is stored by halves.
+//! Additions to a matrix that is stored by halves, and the places of its packed components.
 //!
 //! Of two mirrored pairs of endpoints only the first is computed. Its block goes below the diagonal, transposed if need be.
 
 use indexmap::IndexMap;
-use simc_engine::manifest::{Combine, Corners, PACKED_WORDS, Role, Table, block_words, endpoint_pairs};
+use simc_engine::manifest::{Combine, Corners, PACKED_WORDS, Table, block_words, endpoint_pairs};
 use simc_types::typed::{Arithmetic, Comparison, Logic, Reduction};
 
 use super::Lowering;
 use crate::loops::{Address, Store, Type, ValueId};
 use crate::tensor::reach::corners;
-use crate::tensor::{Assign, IndexId, VariableId};
+use crate::tensor::{Access, Assign, IndexId, VariableId};
 
 /// A row and a column within a block, and what is added there.
 type Term = ([ValueId; 2], ValueId);
@@ -28,11 +28,7 @@ impl Lowering<'_, '_> {
         let (target, matrix) = (&assign.target, assign.target.variable);
         let [row, column] = self.row_and_column(target);
         let [first, second] = [0, 1].map(|axis| self.corner_number(&target.indices[axis], edge));
-        let (mut terms, zero) = (Vec::new(), self.code.int(0));
-        self.unroll(over, &mut |lowering| {
-            let place = [2, 3].map(|axis| target.indices.get(axis).map_or(zero, |index| lowering.word(index)));
-            terms.push((place, lowering.word(&assign.value)));
-        });
+        let terms = self.terms(assign, over);
         if first == second {
             return self.add_to_diagonal(matrix, row, &terms);
         }
@@ -41,7 +37,7 @@ impl Lowering<'_, '_> {
 
         let add_pair = |lowering: &mut Self| {
             let block = lowering.block_between(matrix, edge, [first, second]);
-            if lowering.names.variable(matrix).role == (Role::Symmetric { packed: true }) {
+            if lowering.names.variable(matrix).role.packing().below {
                 terms.iter().for_each(|&term| lowering.add_packed(block, term));
             } else {
                 let is_flipped = lowering.code.compare(Comparison::Less, row, column);
@@ -56,12 +52,40 @@ impl Lowering<'_, '_> {
         self.branch(is_first, add_pair, |_| {});
     }
 
+    /// The symmetry pass packs a diagonal only if all that changes it is such an addition.
+    pub(super) fn add_to_packed_diagonal(&mut self, assign: &Assign, over: &[IndexId]) {
+        let (entry, terms) = (self.entry(&assign.target).0, self.terms(assign, over));
+        entry.into_iter().for_each(|entry| self.add_to_diagonal(assign.target.variable, entry, &terms));
+    }
+
+    /// A component of the packed block at an entry of the diagonal.
+    pub(super) fn on_packed_diagonal(&mut self, access: &Access, entry: Option<ValueId>) -> Address {
+        let block = Address { element: entry, stride: PACKED_WORDS, ..Address::start(self.memory(access.variable)) };
+        let place = [2, 3].map(|axis| self.word(&access.indices[axis]));
+        self.within_packed(block, place)
+    }
+
+    fn terms(&mut self, assign: &Assign, over: &[IndexId]) -> Vec<Term> {
+        let (mut terms, zero) = (Vec::new(), self.code.int(0));
+        self.unroll(over, &mut |lowering| {
+            let place = [2, 3].map(|axis| assign.target.indices.get(axis).map_or(zero, |index| lowering.word(index)));
+            terms.push((place, lowering.word(&assign.value)));
+        });
+        terms
+    }
+
     fn add_to_diagonal(&mut self, matrix: VariableId, row: ValueId, terms: &[Term]) {
-        let stride = block_words(&self.names.variable(matrix).ty);
-        let block = Address { element: Some(row), stride, ..Address::start(self.memory(matrix)) };
+        let variable = self.names.variable(matrix);
+        let (packing, whole) = (variable.role.packing(), block_words(&variable.ty));
+        let block =
+            Address { element: Some(row), stride: packing.words(whole)[0], ..Address::start(self.memory(matrix)) };
         for &(place, value) in terms {
-            let address = self.within(matrix, block, place);
-            self.add_word(address, value);
+            if packing.diagonal {
+                self.add_packed(block, (place, value));
+            } else {
+                let address = self.within(matrix, block, place);
+                self.add_word(address, value);
+            }
         }
     }
 
@@ -94,16 +118,20 @@ impl Lowering<'_, '_> {
 
     fn add_packed(&mut self, block: Address, ([i, j], value): Term) {
         let add = |lowering: &mut Self| {
-            let [one, last] = [1, PACKED_WORDS as i32 - 1].map(|int| lowering.code.int(int));
-            let [in_row, in_column] = [i, j].map(|index| lowering.code.compare(Comparison::Equal, index, one));
-            let is_middle = lowering.code.logic(Logic::And, in_row, in_column);
-            let sum = lowering.code.arithmetic(Arithmetic::Add, i, j);
-            let word = lowering.code.select(is_middle, last, sum);
-            let address = lowering.advance(block, word, PACKED_WORDS, 1);
+            let address = lowering.within_packed(block, [i, j]);
             lowering.add_word(address, value);
         };
         let is_stored = self.code.compare(Comparison::LessOrEqual, i, j);
         self.branch(is_stored, add, |_| {});
+    }
+
+    fn within_packed(&mut self, block: Address, [i, j]: [ValueId; 2]) -> Address {
+        let [one, last] = [1, PACKED_WORDS as i32 - 1].map(|int| self.code.int(int));
+        let [in_row, in_column] = [i, j].map(|index| self.code.compare(Comparison::Equal, index, one));
+        let is_middle = self.code.logic(Logic::And, in_row, in_column);
+        let sum = self.code.arithmetic(Arithmetic::Add, i, j);
+        let word = self.code.select(is_middle, last, sum);
+        self.advance(block, word, PACKED_WORDS, 1)
     }
 
     fn within(&mut self, matrix: VariableId, block: Address, [i, j]: [ValueId; 2]) -> Address {

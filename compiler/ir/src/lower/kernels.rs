@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
     fn product(&mut self, result: VariableId, matrix: VariableId, vector: VariableId) -> loops::Stage {
         let [height, width] = [result, vector].map(|variable| block_components(&self.names.variable(variable).ty));
         let half = match self.names.variable(matrix).role {
-            Role::Symmetric { packed } => Some(Half { packed, is_watched: false }),
+            Role::Symmetric(packing) => Some(Half { packing, is_watched: false }),
             _ => None,
         };
         let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);

@@ -234,7 +234,7 @@ impl Names {
     }
 
     pub fn is_temporary(&self, variable: VariableId) -> bool {
-        matches!(self.variable(variable).role, Role::Temporary | Role::Symmetric { .. })
+        matches!(self.variable(variable).role, Role::Temporary | Role::Symmetric(_))
     }
 
     pub fn add_variable(&mut self, name: &str, ty: TensorType, role: Role) -> VariableId {

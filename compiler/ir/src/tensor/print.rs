@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 
-use simc_engine::manifest::{Failure, GraphRule, Pairing, Role, Rule};
+use simc_engine::manifest::{Failure, GraphRule, Packing, Pairing, Role, Rule};
 use simc_model::{Dim, SetId};
 use simc_types::typed::{Arithmetic, Comparison, Reduction};
 
@@ -55,8 +55,10 @@ impl Printer<'_> {
             Kind::Assign(assign) => self.assign(assign),
             Kind::Shape { matrix, pattern, zeroed } => {
                 let storage = match self.names.variable(*matrix).role {
-                    Role::Symmetric { packed: true } => ", symmetric, packed",
-                    Role::Symmetric { packed: false } => ", symmetric",
+                    Role::Symmetric(Packing { diagonal: true, below: true }) => ", symmetric, packed",
+                    Role::Symmetric(Packing { diagonal: true, .. }) => ", symmetric, packed on the diagonal",
+                    Role::Symmetric(Packing { below: true, .. }) => ", symmetric, packed off the diagonal",
+                    Role::Symmetric(_) => ", symmetric",
                     _ => "",
                 };
                 let zeroed = if *zeroed { ", zeroed" } else { "" };

@@ -95,8 +95,7 @@ fn an_iteration_of_conjugate_gradients_is_three_sweeps() {
 #[test]
 fn only_a_matrix_that_is_proved_symmetric_is_halved() {
     let buffers = loop_ir("symmetry").manifest.buffers;
-    let halved = buffers
-        .iter()
-        .filter(|buffer| matches!(buffer.contents, Contents::Tensor { role: Role::Symmetric { .. }, .. }));
+    let halved =
+        buffers.iter().filter(|buffer| matches!(buffer.contents, Contents::Tensor { role: Role::Symmetric(_), .. }));
     assert_eq!(halved.map(|buffer| &buffer.name[..]).collect::<Vec<_>>(), ["S"]);
 }

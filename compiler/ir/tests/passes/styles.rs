@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use simc_engine::manifest::Role;
+use simc_engine::manifest::{Packing, Role};
 use simc_ir::tensor::{Kind, Module, Stage, Statement};
 
 use super::{ir_of, tensor_ir};
@@ -48,7 +48,11 @@ fn matrices(module: &Module) -> usize {
 #[test]
 fn a_solid_from_a_textbook_has_one_symmetric_matrix_and_three_sweeps_in_an_iteration() {
     let module = tensor_ir("textbook_fem");
-    assert_eq!(iteration(&module), [vec![&Role::Symmetric { packed: false }], vec![], vec![]], "{module}");
+    assert_eq!(
+        iteration(&module),
+        [vec![&Role::Symmetric(Packing { diagonal: true, below: false })], vec![], vec![]],
+        "{module}"
+    );
     assert_eq!(matrices(&module), 1, "{module}");
     assert!(!statements(&module).iter().any(|statement| matches!(statement.kind, Kind::Each { .. })), "{module}");
 }
@@ -65,36 +69,50 @@ fn each_way_to_make_a_symmetric_matrix_gives_one_that_is_stored_by_halves() {
         format!("M = map mass to V;  for n in 0:9  A = M + (map stiffness to edges reduce +);  {solve}  end"),
     ] {
         let module = step(&body);
-        assert_eq!(iteration(&module).concat(), [&Role::Symmetric { packed: false }], "{body}\n{module}");
+        assert_eq!(iteration(&module).concat(), [&Role::Symmetric(Packing::default())], "{body}\n{module}");
         assert_eq!(matrices(&module), 1, "{body}\n{module}");
     }
 }
 
 #[test]
 fn blocks_are_packed_only_if_each_is_symmetric_and_three_by_three() {
-    for (side, block, packed) in [
-        (3, "(u + w) * (u + w)'", true),
-        (3, "u * w' + w * u'", true),
-        (3, "u * w'", false),
-        (2, "(u + w) * (u + w)'", false),
+    let (even, odd) = ("u * w' + w * u'", "u * w'");
+    for (side, on, off, after, diagonal, below) in [
+        (3, odd, even, "", false, true),
+        (3, even, odd, "", true, false),
+        (2, even, even, "", false, false),
+        (3, even, even, "A = A + (map outer([1.0, 2.0, 3.0]') to V reduce +);", false, true),
+        (3, even, even, "A = A + (map square to V reduce +);  for p in V  V.x(p) = A(p,p) * p.x;  end", true, true),
+        (
+            3,
+            even,
+            even,
+            "A = A + (map square to V reduce +);  for p in V  A(p,p) = A(p,p) + A(p,p) * p.x * p.x';  end",
+            false,
+            true,
+        ),
     ] {
         let module = ir_of(&format!(
             "element P  x : vector[{side}](float); end  element E end
              extern V : set{{P}};  extern edges : set{{E}}(V*2);
              func couple(e : E, p : (P*2)) -> K : matrix[V,V](matrix[{side},{side}](float))
-               for i in 0:2  u = p(i).x;  w = p(1-i).x;  K(p(i),p(1-i)) = {block};  K(p(i),p(i)) = u * w';  end
+               for i in 0:2  u = p(i).x;  w = p(1-i).x;  K(p(i),p(1-i)) = {off};  K(p(i),p(i)) = {on};  end
              end
-             export func step()  A = map couple to edges reduce +;  for k in 0:9  V.x = A * V.x;  end  end"
+             func outer(c : vector[{side}](float), p : P) -> M : matrix[V,V](matrix[{side},{side}](float))
+               M(p,p) = c * p.x';
+             end
+             func square(p : P) -> M : matrix[V,V](matrix[{side},{side}](float))  M(p,p) = p.x * p.x';  end
+             export func step()  var A = map couple to edges reduce +;  {after}  for k in 0:9  V.x = A * V.x;  end  end"
         ));
-        assert_eq!(iteration(&module).concat(), [&Role::Symmetric { packed }], "{block}");
+        assert_eq!(iteration(&module).concat(), [&Role::Symmetric(Packing { diagonal, below })], "{module}");
     }
 }
 
 #[test]
 fn the_proof_sees_through_the_ways_to_test_two_endpoints() {
     for (condition, role) in [
-        ("if int(p(i).a) + int(p(1-i).a) == 0 if true", Role::Symmetric { packed: false }),
-        ("if p(i).a > 0.0 if p(i).a > 0.0 and p(1-i).a > 0.0", Role::Symmetric { packed: false }),
+        ("if int(p(i).a) + int(p(1-i).a) == 0 if true", Role::Symmetric(Packing::default())),
+        ("if p(i).a > 0.0 if p(i).a > 0.0 and p(1-i).a > 0.0", Role::Symmetric(Packing::default())),
         ("if int(p(i).a) - int(p(1-i).a) == 1 if true", Role::Temporary),
         ("if p(i).a > 0.0 if p(i).a > 0.0 or p(1-i).a > 0.0", Role::Temporary),
     ] {

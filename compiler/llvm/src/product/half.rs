@@ -6,7 +6,6 @@
 //! Skipping zeros would lose the NaN of zero times infinity. So the task reports any factor that is not finite, and the
 //! engine then gives it a plan that skips nothing.
 
-use simc_engine::manifest::PACKED_WORDS;
 use simc_ir::loops::{Half, Product, Type};
 use simc_types::typed::{Arithmetic, Comparison};
 
@@ -75,9 +74,10 @@ impl<'c> Task<'_, 'c> {
         let (rows, code) = (self.rows, self.rows.code);
         self.start_with_diagonal(row);
         let ([start, end], factors) = (rows.bounds(row), self.spread(row));
-        let prefetch = |entry| {
-            rows.prefetch(code.step(self.block(entry), code.scalar_type(Type::Real), words_ahead), self.words());
-        };
+        let ahead = |entry| code.step(self.block(entry), code.scalar_type(Type::Real), words_ahead);
+        let prefetch = |entry| rows.prefetch(ahead(entry), self.words()[1]);
+        // Blocks that are a little longer than a cache line would otherwise miss some.
+        rows.fetch(code.step(ahead(start), code.byte_type(), code.long(LINE_BYTES / 2)));
         let inside = self.for_each_before_task([start, end], |entry, column| {
             prefetch(entry);
             rows.add(&self.lines(entry), rows.factor(column));
@@ -110,7 +110,10 @@ impl<'c> Task<'_, 'c> {
         self.suspect(own);
         // A sum that starts at +0 is never -0, so it does not show whether zeros were added to it.
         rows.clear_sums();
-        rows.add(&rows.lines(row, DIAGONAL_BYTES_AHEAD), own);
+        let [words, _] = self.words();
+        let block = rows.block(rows.product.matrix, row, words);
+        rows.prefetch(rows.word(block, DIAGONAL_BYTES_AHEAD / rows.code.bytes_of(Type::Real)), words);
+        rows.add(&self.lines_of(block, self.half.packing.diagonal), own);
     }
 
     /// Each row overwrites the padding of the one before.
@@ -146,7 +149,7 @@ impl<'c> Task<'_, 'c> {
     }
 
     fn fetch_block(&self, entry: Value<'c>) {
-        let (rows, last) = (self.rows, self.words() - 1);
+        let (rows, last) = (self.rows, self.words()[1] - 1);
         for word in (0..last).step_by(LINE_BYTES / rows.code.bytes_of(Type::Real)).chain([last]) {
             rows.fetch(rows.word(self.block(entry), word));
         }
@@ -166,28 +169,30 @@ impl<'c> Task<'_, 'c> {
         (0..rows.product.width).map(word).collect()
     }
 
-    /// Those of a block below the diagonal.
-    fn words(&self) -> usize {
-        let product = self.rows.product;
-        if self.half.packed { PACKED_WORDS } else { product.height * product.width }
+    /// Those of a block on the diagonal, and of one below it.
+    fn words(&self) -> [usize; 2] {
+        self.half.packing.words(self.rows.product.height * self.rows.product.width)
     }
 
+    /// One below the diagonal. Those on it come first.
     fn block(&self, entry: Value<'c>) -> Pointer<'c> {
-        let (rows, code, product) = (self.rows, self.rows.code, self.rows.product);
-        // The diagonal's blocks come first, and are never packed.
-        let diagonal = code.in_prologue(|| rows.index(product.row_starts, code.long(0)));
-        let first = rows.block(product.matrix, diagonal, product.height * product.width - self.words());
-        code.step(first, code.scalar_type(Type::Real), code.multiply(entry, code.long(self.words())))
+        let (rows, code, [diagonal, below]) = (self.rows, self.rows.code, self.words());
+        let count = code.in_prologue(|| rows.index(rows.product.row_starts, code.long(0)));
+        let first = rows.block(rows.product.matrix, count, diagonal.wrapping_sub(below));
+        code.step(first, code.scalar_type(Type::Real), code.multiply(entry, code.long(below)))
     }
 
     fn lines(&self, entry: Value<'c>) -> Vec<Value<'c>> {
-        let (rows, block) = (self.rows, self.block(entry));
-        let load = |word| rows.code.load(rows.wide, rows.word(block, word));
-        if !self.half.packed {
-            return (0..rows.product.height).map(|line| load(line * rows.product.width)).collect();
+        self.lines_of(self.block(entry), self.half.packing.below)
+    }
+
+    fn lines_of(&self, block: Pointer<'c>, is_packed: bool) -> Vec<Value<'c>> {
+        let rows = self.rows;
+        if !is_packed {
+            return rows.lines(block);
         }
-        let top = load(0);
-        vec![top, rows.code.shuffle(top, load(4), [1, 5, 3, 7].into_iter()), load(2)]
+        let [top, bottom, end] = [0, 2, 4].map(|word| rows.code.load(rows.wide, rows.word(block, word)));
+        vec![top, rows.code.shuffle(top, end, [1, 5, 3, 7].into_iter()), bottom]
     }
 
     /// A row with no entry has a zero block in the place of its diagonal, which must not make a NaN either.

@@ -40,7 +40,10 @@ impl<'a, 'c> Rows<'a, 'c> {
     fn whole_row(&self, row: Value<'c>) {
         self.clear_sums();
         self.code.count(self.bounds(row), self.code.long(1), |entry| {
-            self.add(&self.lines(entry, PREFETCH_BYTES), self.factor(self.index(self.product.columns, entry)));
+            let words = self.product.height * self.product.width;
+            let block = self.block(self.product.matrix, entry, words);
+            self.prefetch(self.word(block, PREFETCH_BYTES / self.code.bytes_of(Type::Real)), words);
+            self.add(&self.lines(block), self.factor(self.index(self.product.columns, entry)));
         });
         self.store_result(row, &self.totals());
     }
@@ -54,10 +57,8 @@ impl<'a, 'c> Rows<'a, 'c> {
         [row, self.code.add(row, self.code.long(1))].map(|at| self.index(self.product.row_starts, at))
     }
 
-    fn lines(&self, entry: Value<'c>, bytes_ahead: usize) -> Vec<Value<'c>> {
-        let &Product { matrix, height, width, .. } = self.product;
-        let block = self.block(matrix, entry, height * width);
-        self.prefetch(self.word(block, bytes_ahead / self.code.bytes_of(Type::Real)), height * width);
+    fn lines(&self, block: Pointer<'c>) -> Vec<Value<'c>> {
+        let &Product { height, width, .. } = self.product;
         (0..height).map(|line| self.code.load(self.wide, self.word(block, line * width))).collect()
     }
 

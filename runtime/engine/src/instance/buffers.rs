@@ -99,7 +99,7 @@ impl Instance {
         }
         let taken = || Values::zeros(Scalar::Int, 0);
         match role {
-            Role::Temporary | Role::Symmetric { .. } | Role::Argument => {}
+            Role::Temporary | Role::Symmetric(_) | Role::Argument => {}
             Role::Constant(values) => self.import_dense(id, values),
             Role::Placement(set) => {
                 let placement = self.part(*set).map(|part| part.placement).unwrap_or_default();

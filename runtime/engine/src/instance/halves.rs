@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::Instance;
 use super::live_rows::LiveRows;
 use crate::abi::Executable;
-use crate::manifest::{BufferId, Contents, Kernel, KernelId, PACKED_WORDS, Role, block_words};
+use crate::manifest::{BufferId, Contents, Kernel, KernelId, block_words};
 use crate::memory::Memory;
 use crate::profile::Work;
 use crate::sparsity::{BlockWords, Planner, Task, divide, piece_rows};
@@ -59,12 +59,12 @@ impl Instance {
         }
         if self.refresh_live_rows(matrix, &mut halves.live) || is_new {
             let words = self.words_of_half(matrix);
-            let word_bytes = self.block_bytes(matrix) / words.diagonal;
+            let word_bytes = self.word_bytes(matrix);
             let planner = Planner { half: &pattern, live: &halves.live.flags, word_bytes, block_words: words.below };
             halves.tasks = divide(planner, row_count(kernel, &self.topology), threads, &mut self.pool);
 
             let longest = halves.tasks.iter().map(|task| task.rows.len()).max().unwrap_or(0);
-            let bytes = longest * words.diagonal.isqrt().next_power_of_two() * word_bytes;
+            let bytes = longest * block_words(self.tensor_type(matrix)).isqrt().next_power_of_two() * word_bytes;
             halves.scratch.resize_with(self.pool.threads().min(halves.tasks.len()), Mutex::default);
             for room in &mut halves.scratch {
                 if !room.get_mut().is_ok_and(|sums| sums.len() >= bytes) {
@@ -120,9 +120,14 @@ impl Instance {
     }
 
     pub(super) fn words_of_half(&self, matrix: BufferId) -> BlockWords {
-        let diagonal = block_words(self.tensor_type(matrix));
-        let is_packed =
-            matches!(self.contents(matrix), Contents::Tensor { role: Role::Symmetric { packed: true }, .. });
-        BlockWords { diagonal, below: if is_packed { PACKED_WORDS } else { diagonal } }
+        let Contents::Tensor { ty, role } = self.contents(matrix) else {
+            unreachable!("the compiler names a matrix here")
+        };
+        let [diagonal, below] = role.packing().words(block_words(ty));
+        BlockWords { diagonal, below }
+    }
+
+    pub(super) fn word_bytes(&self, tensor: BufferId) -> usize {
+        self.executable.manifest().word_bytes(self.tensor_type(tensor).scalar)
     }
 }

@@ -50,9 +50,9 @@ impl Instance {
         let is_quick = live.quick_looks_left > 0;
         (live.is_current, live.quick_looks_left) = (true, live.quick_looks_left.checked_sub(1).unwrap_or(QUICK_LOOKS));
 
-        let (pattern, words, block) =
-            (Arc::clone(self.pattern(matrix)), self.words_of_half(matrix), self.block_bytes(matrix));
-        let (bytes, word_bytes) = (self.slots[matrix.index()].contents(), block / words.diagonal);
+        let (pattern, words) = (Arc::clone(self.pattern(matrix)), self.words_of_half(matrix));
+        let word_bytes = self.word_bytes(matrix);
+        let (bytes, block) = (self.slots[matrix.index()].contents(), words.diagonal * word_bytes);
         let start = |row: usize| pattern.first_word(pattern.row_starts[row] as usize, words) * word_bytes;
         let has_changed = AtomicBool::new(false);
         self.pool.for_each_piece(&mut live.flags, ROWS_PER_TASK, |first, piece| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use simc_model::SetId;
 
 use super::Instance;
-use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Rule, Table};
+use crate::manifest::{BufferId, Contents, GraphRule, Pairing, Rule, Table, block_words};
 use crate::profile::Work;
 use crate::sparsity::Sparsity;
 use crate::tables::CornerPairs;
@@ -38,12 +38,12 @@ impl Instance {
 
     /// The values are unspecified afterwards.
     pub(super) fn set_pattern(&mut self, matrix: BufferId, pattern: Arc<Sparsity>) -> Result<(), String> {
-        let (entries, words) = (pattern.columns.len(), self.words_of_half(matrix));
-        let is_packed = words.below < words.diagonal;
-        self.reserve(
-            matrix,
-            if is_packed { pattern.first_word(entries, words).div_ceil(words.diagonal) } else { entries },
-        )?;
+        let mut blocks = pattern.columns.len();
+        if self.is_halved(matrix) {
+            blocks =
+                pattern.first_word(blocks, self.words_of_half(matrix)).div_ceil(block_words(self.tensor_type(matrix)));
+        }
+        self.reserve(matrix, blocks)?;
         let id = pattern.id;
         if self.slots[matrix.index()].pattern.replace(pattern).is_none_or(|old| old.id != id) {
             self.discard(matrix);

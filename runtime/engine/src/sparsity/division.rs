@@ -11,7 +11,7 @@ use crate::memory::Indices;
 use crate::pool::Pool;
 
 /// Longer tasks read fewer blocks twice. Shorter ones leave more in the cache for the next product, which runs backwards.
-const USUAL_ROWS: usize = 10_000;
+const USUAL_ROWS: usize = 6000;
 /// What a row costs apart from its blocks below the diagonal, counted in such blocks.
 const LIVE_ROW_COST: usize = 3;
 const SKIPPED_ROW_COST: usize = 1;

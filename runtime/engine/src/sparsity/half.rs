@@ -49,7 +49,7 @@ impl Sparsity {
         let homes = edges.endpoint_sets();
         let pairs = (0..homes.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         let pairs: Vec<_> = pairs.map(|pair| pair.iter().all(|&end| homes[end] == vertices).then_some(pair)).collect();
-        let (stride, spare) = (pairs.len().max(1), (words.diagonal as u32).wrapping_neg());
+        let (stride, spare) = (pairs.len().max(1), (words.below as u32).wrapping_neg());
         let slot = |[first, second]: [u32; 2]| match self.find(first.max(second), first.min(second)) {
             ABSENT => spare,
             entry => self.first_word(entry as usize, words) as u32,

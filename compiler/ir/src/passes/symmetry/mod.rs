@@ -4,14 +4,13 @@ mod field;
 mod leading;
 mod proof;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
-use simc_engine::manifest::{Corners, GraphRule, Pairing, Role, Rule, block_words};
+use simc_engine::manifest::{Corners, GraphRule, Packing, Pairing, Role, Rule, block_words};
 use simc_model::{Service, Span};
 use simc_types::typed::Reduction;
 
-use self::proof::Symmetry;
 pub use self::proof::has_symmetric_blocks;
 use crate::tensor::reach::corners;
 use crate::tensor::uses::{Mode, Place, Use};
@@ -48,6 +47,8 @@ fn storages(module: &Module) -> Vec<(VariableId, Result<Role, Obstacle>)> {
         multiplied: IndexSet::new(),
         unfit: HashMap::new(),
         coarsened: Vec::new(),
+        irregular: HashSet::new(),
+        diagonal_terms: Vec::new(),
         assemblies: Vec::new(),
     };
     module.entries.iter().for_each(|entry| survey.block(&entry.body));
@@ -63,6 +64,10 @@ struct Survey<'a> {
     coarsened: Vec<VariableId>,
     /// The stages that add to blocks between two endpoints.
     assemblies: Vec<(VariableId, IndexId, &'a Block)>,
+    /// The stages that add to their element's own block.
+    diagonal_terms: Vec<(VariableId, IndexId, &'a Block)>,
+    /// Something else changes the diagonal of these, or such a stage reads it, so no proof covers it.
+    irregular: HashSet<VariableId>,
 }
 
 impl<'a> Survey<'a> {
@@ -73,12 +78,17 @@ impl<'a> Survey<'a> {
         if let Some(&obstacle) = self.unfit.get(&matrix) {
             return Err(obstacle);
         }
-        let stages = self.assemblies.iter().filter(|(assembled, ..)| *assembled == matrix);
-        let can_pack = block_words(&self.names.variable(matrix).ty) == 3 * 3 && !self.coarsened.contains(&matrix);
-        match stages.map(|(_, element, body)| proof::symmetry(matrix, *element, body, self.names)).min() {
-            None | Some(Symmetry::Unproved) => Err(Obstacle::Unproved),
-            Some(proved) => Ok(Role::Symmetric { packed: can_pack && proved == Symmetry::WithinBlocks }),
+        let proofs = |stages: &[(VariableId, IndexId, &Block)]| -> Option<Vec<Packing>> {
+            let own = stages.iter().filter(|(assembled, ..)| *assembled == matrix);
+            own.map(|(_, element, body)| proof::symmetry(matrix, *element, body, self.names)).collect()
+        };
+        let edges = proofs(&self.assemblies).filter(|all| !all.is_empty()).ok_or(Obstacle::Unproved)?;
+        if block_words(&self.names.variable(matrix).ty) != 3 * 3 || self.coarsened.contains(&matrix) {
+            return Ok(Role::Symmetric(Packing::default()));
         }
+        let diagonal = !self.irregular.contains(&matrix)
+            && proofs(&self.diagonal_terms).is_some_and(|own| own.iter().chain(&edges).all(|proved| proved.diagonal));
+        Ok(Role::Symmetric(Packing { diagonal, below: edges.iter().all(|proved| proved.below) }))
     }
 
     fn block(&mut self, block: &'a Block) {
@@ -109,24 +119,33 @@ impl<'a> Survey<'a> {
             self.multiplied.insert(*matrix);
         }
         let Some(body) = stage.body() else { return };
-        let mut assembled = IndexSet::new();
+        let (mut assembled, mut own, mut others) = (IndexSet::new(), IndexSet::new(), HashSet::new());
         let mut visit = |used: Use, span| {
-            let at_endpoints = matches!(used.place, Place::At([row, column, ..])
-                if [row, column].iter().all(|index| corners(index, element) == Some(Corners::Endpoints)));
-            if at_endpoints && used.mode == Mode::Update(Reduction::Add) && self.names.is_sparse(used.variable) {
+            let adds = used.mode == Mode::Update(Reduction::Add) && self.names.is_sparse(used.variable);
+            let is_at = |wanted| {
+                let wanted = Some(wanted);
+                matches!(used.place, Place::At([row, column, ..]) if [row, column].iter().all(|at| corners(at, element) == wanted))
+            };
+            if adds && is_at(Corners::Endpoints) {
                 assembled.insert(used.variable);
+            } else if adds && is_at(Corners::Own) {
+                own.insert(used.variable);
             } else {
+                others.insert(used.variable);
                 self.note(used, span);
             }
         };
         for statement in body {
             statement.walk(&mut |inner| inner.for_each_own_use(&mut |used| visit(used, inner.span)));
         }
+        self.irregular.extend(assembled.iter().chain(&own).filter(|matrix| others.contains(matrix)));
         self.assemblies.extend(assembled.into_iter().map(|matrix| (matrix, element, body)));
+        self.diagonal_terms.extend(own.into_iter().map(|matrix| (matrix, element, body)));
     }
 
-    /// Diagonal blocks are stored whole, so anything may be done to them.
+    /// Diagonal blocks can be stored whole, so anything may be done to them.
     fn note(&mut self, used: Use, span: Span) {
+        self.irregular.extend((used.mode != Mode::Read).then_some(used.variable));
         if !matches!(used.place, Place::At([row, column, ..]) if row == column) {
             self.unfit.entry(used.variable).or_insert(Obstacle::Use(span));
         }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use simc_engine::manifest::Role;
+use simc_engine::manifest::{Packing, Role};
 use simc_model::{Dim, Values};
 use simc_types::typed::{Arithmetic, Comparison, Intrinsic, Logic, Reduction};
 
@@ -17,23 +17,10 @@ use crate::tensor::{Access, Assign, Block, Constant, Expr, IndexId, Kind, Names,
 /// The operations that one proof may take.
 const FUEL: usize = 3_000_000;
 
-/// How symmetric the blocks are that an edge adds between different endpoints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Symmetry {
-    Unproved,
-    Mirrored,
-    /// Each block is also its own transpose.
-    WithinBlocks,
-}
-
-pub fn symmetry(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> Symmetry {
-    let Some(mut added) = additions(matrix, element, body, names) else { return Symmetry::Unproved };
-    added.retain(|place, _| place[0] != place[1]);
-    match [0, 1].map(|level| is_own_transpose(&added, level)) {
-        [false, _] => Symmetry::Unproved,
-        [true, false] => Symmetry::Mirrored,
-        [true, true] => Symmetry::WithinBlocks,
-    }
+/// If the blocks that an element adds at mirrored places are each other's transposes, which are also their own.
+pub fn symmetry(matrix: VariableId, element: IndexId, body: &Block, names: &Names) -> Option<Packing> {
+    let (on, off) = additions(matrix, element, body, names)?.into_iter().partition(|(place, _)| place[0] == place[1]);
+    is_own_transpose(&off, 0).then(|| Packing { diagonal: is_own_transpose(&on, 1), below: is_own_transpose(&off, 1) })
 }
 
 /// Whether what a map adds to a matrix is symmetric in its diagonal blocks too.
