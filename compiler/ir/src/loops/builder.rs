@@ -164,11 +164,11 @@ impl Builder {
     }
 
     pub fn set(&mut self, address: Address, values: Vec<ValueId>) {
-        self.store(Store { address, values, update: None, guard: None });
+        self.store(Store { address, values, update: None });
     }
 
     pub fn store(&mut self, store: Store) {
-        let is_plain = store.update.is_none() && store.guard.is_none();
+        let is_plain = store.update.is_none();
         let age = self.ages.entry(store.address.memory).or_default();
         age.computed += 1;
         age.fixed += u32::from(!is_plain || !store.address.is_fixed());

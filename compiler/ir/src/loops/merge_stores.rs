@@ -19,7 +19,6 @@ pub fn merge_stores(module: &mut Module) {
 struct Target {
     base: Address,
     update: Option<Combine>,
-    guard: Option<ValueId>,
 }
 
 enum Item {
@@ -42,7 +41,7 @@ fn merge_in(block: &mut Block, routine: &mut Routine) {
                 continue;
             }
         };
-        let target = Target { base: store.address.base(), update: store.update, guard: store.guard };
+        let target = Target { base: store.address.base(), update: store.update };
         let mut words = match movable.remove(&target).map(|at| &mut items[at]) {
             Some(Item::Words(_, words)) => std::mem::take(words),
             _ => BTreeMap::new(),
@@ -62,9 +61,9 @@ fn merge_in(block: &mut Block, routine: &mut Routine) {
     for item in items {
         match item {
             Item::Instruction(instruction) => block.push(instruction),
-            Item::Words(Target { base, update, guard }, words) => {
+            Item::Words(Target { base, update }, words) => {
                 let stores =
-                    runs(words).map(|(first, values)| Store { address: base.displaced(first), values, update, guard });
+                    runs(words).map(|(first, values)| Store { address: base.displaced(first), values, update });
                 block.extend(stores.map(Instruction::Store));
             }
         }

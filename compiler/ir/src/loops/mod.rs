@@ -247,8 +247,6 @@ pub struct Store {
     pub address: Address,
     pub values: Vec<ValueId>,
     pub update: Option<Combine>,
-    /// Nothing happens where this is false.
-    pub guard: Option<ValueId>,
 }
 
 impl Module {
@@ -285,9 +283,7 @@ impl Routine {
     pub fn operands(&self, instruction: &Instruction) -> Vec<ValueId> {
         match instruction {
             Instruction::Define(value) => self.value(*value).op.operands(),
-            Instruction::Store(store) => {
-                store.address.operands().chain(store.guard).chain(store.values.clone()).collect()
-            }
+            Instruction::Store(store) => store.address.operands().chain(store.values.clone()).collect(),
             Instruction::If { condition, .. } => vec![*condition],
             Instruction::For { start, end, .. } => vec![*start, *end],
             Instruction::Check { condition, details, .. } => details.iter().chain([condition]).copied().collect(),

@@ -162,7 +162,7 @@ impl Placer<'_> {
         }
         let address = Address { element: Some(tile), offset: Some(word), ..Address::start(Memory::Tile(id)) };
         let update = Some(tiling.combine);
-        self.block.push(Instruction::Store(Store { address, values: Vec::new(), update, guard: None }));
+        self.block.push(Instruction::Store(Store { address, values: Vec::new(), update }));
         address
     }
 

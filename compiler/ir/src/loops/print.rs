@@ -91,10 +91,9 @@ impl Printer<'_> {
             Instruction::Define(value) => {
                 format!("{} = {}", self.value(*value), self.op(self.routine.value(*value).op))
             }
-            Instruction::Store(Store { address, values, update, guard }) => {
+            Instruction::Store(Store { address, values, update }) => {
                 let update = update.map_or("store".to_owned(), |combine| format!("{combine:?}").to_lowercase());
-                let guard = guard.map_or(String::new(), |guard| format!(" if {}", self.value(guard)));
-                format!("{update} {} <- {}{guard}", self.address(*address), self.values(values))
+                format!("{update} {} <- {}", self.address(*address), self.values(values))
             }
             Instruction::If { condition, .. } => format!("if {}", self.value(*condition)),
             Instruction::Loop(_) => "loop".to_owned(),

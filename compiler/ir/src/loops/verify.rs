@@ -68,7 +68,6 @@ impl Verifier<'_> {
                     !self.is_host || !matches!(store.address.memory, Memory::Total(_)),
                     "host code adds to a total",
                 )?;
-                self.all(store.guard.as_slice(), Type::Bool)?;
                 self.all(&store.values, self.address(store.address, store.values.len())?)
             }
             Instruction::If { condition, .. } | Instruction::Check { condition, .. } => {

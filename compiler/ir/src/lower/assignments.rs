@@ -98,7 +98,7 @@ impl Lowering<'_, '_> {
         let update = assign.update.filter(|_| shared.is_some()).map(combine_of);
         for (base, words) in words {
             for (first, values) in runs(words) {
-                self.code.store(Store { address: base.displaced(first), values, update, guard: None });
+                self.code.store(Store { address: base.displaced(first), values, update });
             }
         }
     }

@@ -142,6 +142,6 @@ impl Lowering<'_, '_> {
 
     /// A later pass joins the words of a block.
     fn add_word(&mut self, address: Address, value: ValueId) {
-        self.code.store(Store { address, values: vec![value], update: Some(Combine::Add), guard: None });
+        self.code.store(Store { address, values: vec![value], update: Some(Combine::Add) });
     }
 }

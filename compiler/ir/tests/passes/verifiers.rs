@@ -70,7 +70,7 @@ fn private() -> Address {
 }
 
 fn store(address: Address, value: u32) -> Instruction {
-    Instruction::Store(Store { address, values: vec![ValueId(value)], update: None, guard: None })
+    Instruction::Store(Store { address, values: vec![ValueId(value)], update: None })
 }
 
 #[test]

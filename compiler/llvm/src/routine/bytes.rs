@@ -113,7 +113,7 @@ impl Small {
     fn store(&mut self, store: &Store, words: &mut Words) {
         let Memory::Private(private) = store.address.memory else { return };
         for (word, value) in store.values.iter().enumerate() {
-            let bounds = self.values[value.index()].filter(|_| store.update.is_none() && store.guard.is_none());
+            let bounds = self.values[value.index()].filter(|_| store.update.is_none());
             self.privates[private.index()] &= bounds.is_some();
             match bounds {
                 Some(bounds) => words.insert(store.address.displaced(word), bounds),

@@ -110,7 +110,7 @@ impl<'c> Translator<'_, 'c> {
         self.with_mask(mask, !always_runs, |translator| translator.block(block));
     }
 
-    pub(super) fn with_mask(&mut self, mask: Value<'c>, skip_if_empty: bool, write: impl FnOnce(&mut Self)) {
+    fn with_mask(&mut self, mask: Value<'c>, skip_if_empty: bool, write: impl FnOnce(&mut Self)) {
         let skip = skip_if_empty.then(|| self.code.block("skip"));
         skip.into_iter().for_each(|skip| self.code.only_if(self.code.any(mask), skip));
         let outer = (self.mask.replace(mask), std::mem::replace(&mut self.has_diverged, true));

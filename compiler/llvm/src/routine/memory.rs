@@ -68,10 +68,6 @@ impl<'c> Translator<'_, 'c> {
     }
 
     pub(super) fn store(&mut self, store: &Store) {
-        if let Some(guard) = store.guard {
-            let mask = self.active(self.value(guard));
-            return self.with_mask(mask, true, |translator| translator.store(&Store { guard: None, ..store.clone() }));
-        }
         if let Memory::Tile(tiling) = store.address.memory {
             return self.update_tile(tiling, store);
         }
