@@ -82,7 +82,8 @@ fn blocks_are_packed_only_if_each_is_symmetric_and_three_by_three() {
         (3, even, odd, "", true, false),
         (2, even, even, "", false, false),
         (3, even, even, "A = A + (map outer([1.0, 2.0, 3.0]') to V reduce +);", false, true),
-        (3, even, even, "A = A + (map square to V reduce +);  for p in V  V.x(p) = A(p,p) * p.x;  end", true, true),
+        (3, even, even, "A = A + (map square to V reduce +);", true, true),
+        (3, even, even, "for p in V  V.x(p) = A(p,p) * p.x;  end", true, true),
         (
             3,
             even,

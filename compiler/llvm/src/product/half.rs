@@ -77,7 +77,9 @@ impl<'c> Task<'_, 'c> {
         let ahead = |entry| code.step(self.block(entry), code.scalar_type(Type::Real), words_ahead);
         let prefetch = |entry| rows.prefetch(ahead(entry), self.words()[1]);
         // Blocks that are a little longer than a cache line would otherwise miss some.
-        rows.fetch(code.step(ahead(start), code.byte_type(), code.long(LINE_BYTES / 2)));
+        if self.words()[1] * code.bytes_of(Type::Real) > LINE_BYTES {
+            rows.fetch(code.step(ahead(start), code.byte_type(), code.long(LINE_BYTES / 2)));
+        }
         let inside = self.for_each_before_task([start, end], |entry, column| {
             prefetch(entry);
             rows.add(&self.lines(entry), rows.factor(column));
