@@ -22,7 +22,7 @@ pub type FailedCheck = [i32; 4];
 type Perform = unsafe extern "C" fn(*mut c_void, u32, i32, i32, i32) -> i32;
 type EntryCode = unsafe extern "C" fn(*const usize, *mut FailedCheck, Perform, *mut c_void) -> i32;
 type KernelCode = unsafe extern "C" fn(*const usize, *mut u8, i32, i32) -> i32;
-/// `(addresses, plan, sums)`. `sparsity/plan.rs` describes a plan. Each row's sum is padded to a power of two of floats.
+/// `(addresses, plan, sums)`. `sparsity/plan.rs` describes a plan. A row's sum has a power of two of floats.
 type ProductCode = unsafe extern "C" fn(*const usize, *const u32, *mut u8) -> i32;
 
 /// A manifest with its loaded code.

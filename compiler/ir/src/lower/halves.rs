@@ -1,6 +1,6 @@
 //! Additions to a matrix that is stored by halves, and the places of its packed components.
 //!
-//! Of two mirrored pairs of endpoints only the first is computed. Its block goes below the diagonal, transposed if need be.
+//! Of two mirrored pairs only the first is computed. Its block, or the transpose, goes below the diagonal.
 
 use indexmap::IndexMap;
 use simc_engine::manifest::{Combine, Corners, PACKED_WORDS, Table, block_words, endpoint_pairs};

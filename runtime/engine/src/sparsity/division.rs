@@ -10,7 +10,7 @@ use super::plan::{Image, Planner};
 use crate::memory::Indices;
 use crate::pool::Pool;
 
-/// Longer tasks read fewer blocks twice. Shorter ones leave more in the cache for the next product, which runs backwards.
+/// Longer tasks read fewer blocks twice. Shorter ones leave more in the cache for the next product.
 const USUAL_ROWS: usize = 6000;
 /// What a row costs apart from its blocks below the diagonal, counted in such blocks.
 const LIVE_ROW_COST: usize = 3;

@@ -4,7 +4,7 @@
 //!
 //! | List | Each item |
 //! |---|---|
-//! | Stretches | The row at which it ends, and how many words ahead of a block to prefetch. With 0 its rows are skipped. |
+//! | Stretches | The row at which it ends, and how many words ahead to prefetch. With 0 its rows are skipped. |
 //! | Suspects | A row of another task that a skipped block would multiply. |
 //! | Images | The entry, row and column of a later task's block whose column is in this one, in the order of rows. |
 

@@ -122,13 +122,13 @@ impl<'a> Survey<'a> {
         let (mut assembled, mut own, mut others) = (IndexSet::new(), IndexSet::new(), HashSet::new());
         let mut visit = |used: Use, span| {
             let adds = used.mode == Mode::Update(Reduction::Add) && self.names.is_sparse(used.variable);
-            let is_at = |wanted| {
-                let wanted = Some(wanted);
-                matches!(used.place, Place::At([row, column, ..]) if [row, column].iter().all(|at| corners(at, element) == wanted))
+            let places = match used.place {
+                Place::At([row, column, ..]) if adds => [row, column].map(|index| corners(index, element)),
+                _ => [None, None],
             };
-            if adds && is_at(Corners::Endpoints) {
+            if matches!(places, [Some(Corners::Endpoints), Some(Corners::Endpoints)]) {
                 assembled.insert(used.variable);
-            } else if adds && is_at(Corners::Own) {
+            } else if matches!(places, [Some(Corners::Own), Some(Corners::Own)]) {
                 own.insert(used.variable);
             } else {
                 others.insert(used.variable);
