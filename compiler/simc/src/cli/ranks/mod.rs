@@ -3,7 +3,6 @@
 //! Invariants: only rank 0 speaks. A rank that fails alone goes straight to [`Ranks::conclude`], so the others must
 //! [`Ranks::meet`] between anything that can fail alone and the next thing that they do together.
 
-mod alone;
 mod launcher;
 mod partitioner;
 pub mod process;
@@ -15,7 +14,7 @@ use std::cell::Cell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use simc_ranks::{Network, Total};
+use simc_ranks::{Alone, Network, Total};
 
 pub use self::launcher::Launch;
 pub use self::partitioner::partition;
@@ -40,7 +39,7 @@ pub struct Node {
 
 impl Default for Ranks {
     fn default() -> Self {
-        Self::new(Arc::new(alone::Alone), Node { is_first: true, ranks_on_cores: 1 })
+        Self::new(Arc::new(Alone), Node { is_first: true, ranks_on_cores: 1 })
     }
 }
 

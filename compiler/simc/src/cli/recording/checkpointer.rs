@@ -69,7 +69,7 @@ impl JointCheckpointer {
         Some(Self { pieces: PieceWriter::new(index.path()), index, label, timer, saved_step: None })
     }
 
-    /// `commit` has the sinks put all before this step on disk. If one cannot, it gives nothing, and the writer says why.
+    /// `commit` puts all before this step on disk. If it cannot, it gives nothing, and the writer says why.
     pub fn save(
         &mut self,
         spread: &Spread,
