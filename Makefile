@@ -51,7 +51,7 @@ bench: $(if $(OWN_BINARY),release)
 ifneq ($(and $(shell command -v mpicc),$(shell command -v mpirun)),)
 ifdef OWN_BINARY
 	@scripts/install-system $(LIBCLANG)
-	cargo build --locked --release -p simc --features mpi
+	cargo build --locked --release -p simc --features mpi --bin simc --example traffic
 endif
 	$(PYTHON) benches/distributed.py --simc $(SIMC) $(ARGS)
 endif

@@ -1,4 +1,4 @@
-"""Measures large `fem` under Open MPI's `mpirun` on this machine: time, memory, and the traffic of a CG iteration."""
+"""Measures large `fem` on several ranks of this machine: time and memory under Open MPI, and a CG iteration's traffic."""
 
 import argparse
 import json
@@ -17,7 +17,6 @@ from targets import Target, print_targets
 MOST_TIME_RATIO, MOST_MEMORY_SHARE = 1.25, 0.35
 MEMORY_RANKS = 4
 EMPTY_MESH = "beam:2x2x2"
-ITERATIONS = (1, 3)
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
 MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
 
@@ -38,11 +37,11 @@ class Fem:
         peaks = [rank["peak_memory_bytes"] for rank in report["ranks"]] if ranks > 1 else [1024 * int(peak.read_text())]
         return report | {"peaks": peaks, "peak_rss_kb": max(peaks) / 1024}
 
-    def cut(self, parts: int) -> str:
-        """Gives the option that loads the pieces."""
-        index = f"{self.case.stem}-cut"
-        self.execute([], "partition", f"--mesh={mesh_of(self.case)}", f"--parts={parts}", "-o", index)
-        return f"--pieces={index}"
+    def cut(self, parts: int) -> Path:
+        """Gives the index of the pieces."""
+        index = Path(f"{self.case.stem}-cut")
+        self.execute([], "partition", f"--mesh={mesh_of(self.case)}", f"--parts={parts}", "-o", str(index))
+        return index
 
     def execute(self, launcher: list[str], action: str, *arguments: str) -> None:
         command = [*launcher, self.simc, action, str(program_of(self.case)), *arguments]
@@ -79,8 +78,12 @@ def main() -> int:
     print(f"\nSeveral ranks: {len(fem.case.cells):,} tets and {len(fem.case.rest):,} points, on one machine.")
     ratios, is_right = compare_times(fem, options.rounds) if "time" in options.figures else ([], True)
     shares = [compare_memory(fem)] if "memory" in options.figures else []
-    if "traffic" in options.figures:
-        print_table("What the ranks send in one CG iteration", {f"{n} parts": traffic(fem, n) for n in options.parts})
+    counter = Path(fem.simc).parent / "examples" / "traffic"
+    if "traffic" in options.figures and counter.is_file():
+        rows = {f"{parts} parts": traffic(fem, counter, parts) for parts in options.parts}
+        print_table("What the ranks send in one CG iteration", rows)
+    elif "traffic" in options.figures:
+        print(f"Leaving out the traffic: there is no {counter}, which `make bench` builds", file=sys.stderr)
     print_targets(
         [
             Target("fem-large, step: 2 ranks of 1 thread / 1 rank of 2 threads", ratios, MOST_TIME_RATIO),
@@ -130,7 +133,7 @@ def compare_memory(fem: Fem) -> float:
         )
         return int(max(peak - base for peak, base in zip(full, empty, strict=True)))
 
-    pieces = fem.cut(MEMORY_RANKS)
+    pieces = f"--pieces={fem.cut(MEMORY_RANKS)}"
     whole, largest = used(1), used(MEMORY_RANKS)
     row = {
         "1 rank": spread([whole / 2**20]),
@@ -140,21 +143,17 @@ def compare_memory(fem: Fem) -> float:
     return largest / whole
 
 
-def traffic(fem: Fem, parts: int) -> Row:
+def traffic(fem: Fem, counter: Path, parts: int) -> Row:
     """The difference between two steps that differ only in their number of iterations."""
-    print(f"{parts} parts", file=sys.stderr, flush=True)
-    pieces = fem.cut(parts)
-    few, many = (fem.run(parts, 1, pieces, f"--set=iterations={count}")["ranks"] for count in ITERATIONS)
-    size, messages, all_reduces = (
-        [(more[key] - less[key]) / (ITERATIONS[1] - ITERATIONS[0]) for less, more in zip(few, many, strict=True)]
-        for key in ("bytes", "messages", "all_reduces")
-    )
+    command = [str(counter), str(program_of(fem.case)), str(fem.cut(parts)), str(parts)]
+    lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+    size, messages, all_reduces = zip(*(map(int, line.split()) for line in lines), strict=True)
     return {
-        "bytes in all": f"{sum(size):,.0f}",
-        "bytes, busiest rank": f"{max(size):,.0f}",
-        "messages in all": f"{sum(messages):,.0f}",
-        "messages, busiest rank": f"{max(messages):.0f}",
-        "all-reduces": f"{max(all_reduces):.0f}",
+        "bytes in all": f"{sum(size):,}",
+        "bytes, busiest rank": f"{max(size):,}",
+        "messages in all": f"{sum(messages):,}",
+        "messages, busiest rank": f"{max(messages)}",
+        "all-reduces": f"{max(all_reduces)}",
     }
 
 

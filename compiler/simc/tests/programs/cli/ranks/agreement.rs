@@ -2,8 +2,9 @@
 
 use std::fs;
 
+use super::closeness::assert_close;
 use super::job::{command, mpirun, says_once};
-use super::{NET, assert_close, net};
+use super::{NET, net};
 use crate::support::{Folder, root};
 
 /// The example's own scene, with a coarser body or lattice.

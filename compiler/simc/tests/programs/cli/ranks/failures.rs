@@ -4,8 +4,9 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
+use super::closeness::assert_close;
 use super::job::{command, fails_once_with, mpirun, says_once};
-use super::{NET, SERIAL, assert_close, net};
+use super::{NET, SERIAL, net};
 use crate::support::{Finished, Folder, files_under};
 
 /// Gives the checkpoint's step, at which it has the state of a single process.

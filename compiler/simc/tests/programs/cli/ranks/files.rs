@@ -4,8 +4,9 @@ use std::fs;
 
 use serde_json::{Value, json};
 
+use super::closeness::assert_close;
 use super::job::{mpirun, says_once};
-use super::{NET, assert_close, net, read_back};
+use super::{NET, net, read_back};
 
 const EVERY_KIND: &str = "--every 2 --size 96x64 --out @.json --out @-##.json --out @.pvd --out @.obj --out @.ply \
                           --out @.png --out @.csv --out @.gif --out @.html --out @p.pvtu.pvd";

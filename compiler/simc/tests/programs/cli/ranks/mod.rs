@@ -3,6 +3,8 @@
 #[cfg(feature = "mpi")]
 mod agreement;
 #[cfg(feature = "mpi")]
+mod closeness;
+#[cfg(feature = "mpi")]
 mod failures;
 #[cfg(feature = "mpi")]
 mod files;
@@ -11,8 +13,6 @@ pub mod job;
 
 use std::process::Command;
 
-use serde_json::Value;
-
 use super::export::read_back;
 use crate::support::{Folder, SIMC};
 
@@ -20,26 +20,6 @@ const NET: &str = "run p.sim --mesh sheet:8x8";
 
 fn net() -> Folder {
     Folder::with(&[("p.sim", include_str!("net.sim"))])
-}
-
-/// Each array of numbers agrees to 1e-8 of its largest, and all else is equal.
-#[track_caller]
-fn assert_close(found: &Value, expected: &Value, place: &str) {
-    if let (Value::Object(found), Value::Object(expected)) = (found, expected) {
-        assert!(found.keys().eq(expected.keys()), "{place}");
-        return found.iter().for_each(|(key, value)| assert_close(value, &expected[key], &format!("{place}.{key}")));
-    }
-    let (found, expected) = (leaves(found), leaves(expected));
-    assert_eq!(found.len(), expected.len(), "{place}");
-    let scale = expected.iter().filter_map(|value| value.as_f64()).fold(0.0, |most, it| it.abs().max(most));
-    for (at, (found, expected)) in found.into_iter().zip(expected).enumerate() {
-        let is_close = found.as_f64().zip(expected.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-8 * scale);
-        assert!(found == expected || is_close, "{place}, number {at}: {found} is not {expected}");
-    }
-}
-
-fn leaves(value: &Value) -> Vec<&Value> {
-    value.as_array().map_or_else(|| vec![value], |items| items.iter().flat_map(leaves).collect())
 }
 
 #[test]
