@@ -7,11 +7,13 @@ mod colour_tests;
 mod distinct;
 mod edge_colours;
 mod edge_order;
+mod halving;
 mod held;
 mod lists;
 mod pair_order;
 mod ranking;
 mod vertex_order;
+mod walks;
 
 use std::ops::Range;
 use std::sync::Arc;
