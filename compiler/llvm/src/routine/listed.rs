@@ -9,6 +9,7 @@ use simc_ir::loops::{Address, Memory, Op, Type};
 use simc_model::Dim;
 
 use super::Translator;
+use super::totals::neutral;
 use crate::code::{Pointer, Value, lane_type};
 
 /// An address whose element is read from a table, in the row of the lane's own element.
@@ -29,7 +30,7 @@ impl<'c> Translator<'_, 'c> {
         };
         let leads_here = match &manifest.buffers[table.index()].contents {
             Contents::Table(Table::Corners { set, corners: Corners::Endpoints }) => {
-                let ty = manifest.tensor_type(buffer)?;
+                let ty = manifest.tensor_type(buffer).filter(|_| !manifest.holds_bytes(buffer))?;
                 // A symmetric matrix starts with a block for each row.
                 let is_symmetric = matches!(&manifest.buffers[buffer.index()].contents, Contents::Tensor { role, .. } if role.is_symmetric());
                 let sets = || ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).skip(is_symmetric.into());
@@ -66,9 +67,13 @@ impl<'c> Translator<'_, 'c> {
         )
     }
 
-    /// Only the end of the range may have made lanes inactive. That is rare, so it gets a short and slow loop.
-    pub(super) fn scatter_listed(&self, listed: Listed, values: &[Value<'c>], update: Option<Combine>) {
-        let code = self.code;
+    /// A lane that a branch has made inactive updates its block with the identity. Lanes past the end of the range
+    /// must not, since their blocks are another task's. That is rare, so it gets a short and slow loop.
+    pub(super) fn update_listed(&self, listed: Listed, values: &[Value<'c>], combine: Combine) {
+        let (code, update) = (self.code, Some(combine));
+        let idle = neutral(code, combine, self.frame.word_type(listed.buffer));
+        let masked = |&value| if self.has_diverged { self.or_else(value, idle) } else { value };
+        let values = &values.iter().map(masked).collect::<Vec<_>>();
         let whole = || self.write_lanes(&|lane| self.listed_place(listed, self.first, code.long(lane)), values, update);
         let Some(remaining) = self.remaining else { return whole() };
         let part = || {

@@ -107,9 +107,8 @@ impl<'c> Translator<'_, 'c> {
     /// Lanes take turns, so those that share a block add up correctly.
     fn scatter(&self, buffer: BufferId, address: Address, values: &[Value<'c>], update: Option<Combine>) {
         let (code, scalar) = (self.code, self.scalar_type(address.memory));
-        let ends_alone = !self.has_diverged && self.mask.is_some() == self.remaining.is_some();
-        if let Some(listed) = self.listed(address).filter(|_| ends_alone) {
-            return self.scatter_listed(listed, values, update);
+        if let Some((listed, combine)) = self.listed(address).zip(update) {
+            return self.update_listed(listed, values, combine);
         }
         let blocks: Vec<_> = if self.mask.is_none() && self.is_consecutive(address) {
             (0..self.width).map(|lane| self.place(buffer, address, Some(lane))).collect()

@@ -7,7 +7,7 @@ use simc_ir::loops::{Instruction, Memory, Type};
 
 use super::Translator;
 use super::operations::binary;
-use crate::code::{Pointer, Value};
+use crate::code::{Code, Pointer, Value};
 use crate::functions::Frame;
 
 /// Totals of up to this many words are named one by one, so that they can stay in registers.
@@ -72,13 +72,21 @@ fn share<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction, word: Value<'c>) -> P
     frame.code.step(frame.record(reduction.offset), frame.code.scalar_type(frame.word_type(reduction.buffer)), word)
 }
 
-/// `min` and `max` pass over a NaN, which makes it their identity.
 pub fn identity<'c>(frame: &Frame<'_, 'c>, reduction: &Reduction) -> Value<'c> {
-    let (int, real) = match reduction.combine {
-        Combine::Add => (0, 0.0),
+    match (reduction.combine, frame.word_type(reduction.buffer)) {
+        // An empty sum is +0.
+        (Combine::Add, Type::Real) => frame.code.real(0.0),
+        (combine, ty) => neutral(frame.code, combine, ty),
+    }
+}
+
+/// What leaves any value as it is. `min` and `max` pass over a NaN, and only -0 keeps the sign of a zero in a sum.
+pub(super) fn neutral<'c>(code: &Code<'_, 'c>, combine: Combine, ty: Type) -> Value<'c> {
+    let (int, real) = match combine {
+        Combine::Add => (0, -0.0),
         Combine::Multiply => (1, 1.0),
         Combine::Min => (i32::MAX, f64::NAN),
         Combine::Max => (i32::MIN, f64::NAN),
     };
-    if frame.word_type(reduction.buffer) == Type::Real { frame.code.real(real) } else { frame.code.int(int) }
+    if ty == Type::Real { code.real(real) } else { code.int(int) }
 }
