@@ -115,3 +115,29 @@ impl<'a> Finder<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slots_are_what_a_search_finds() {
+        let (size, counts, mut rng) = (600, [3, 2], fastrand::Rng::with_seed(4));
+        // The first row is too long to spread, and most pairs have no entry in the others.
+        let step = |row: usize| if row == 0 { 2 } else { 3 + row % 50 };
+        let fill =
+            |row, found: &mut crate::topology::Distinct| found.add((row as u32 % 3..size as u32).step_by(step(row)));
+        let pattern = Sparsity::from_rows([size; 2], &mut Pool::alone(), fill).unwrap();
+        let mut finder = Finder::new(&pattern, size, counts);
+        for elements in [500, 1, 700] {
+            let mut corner = |_| [ABSENT, 0, rng.u32(..size as u32), rng.u32(..20)][rng.usize(..4)];
+            let [rows, columns] = counts.map(|count| (0..elements * count).map(&mut corner).collect::<Vec<_>>());
+            let mut slots = vec![7; elements * counts[0] * counts[1]];
+            finder.fill(&rows, &columns, &mut slots);
+            let search = |row, column| if row == ABSENT { ABSENT } else { pattern.find(row, column) };
+            let lines = rows.iter().enumerate().map(|(line, &row)| (row, &columns[line / counts[0] * counts[1]..]));
+            let found = lines.flat_map(|(row, columns)| columns[..counts[1]].iter().map(move |&it| search(row, it)));
+            assert_eq!(slots, found.collect::<Vec<_>>());
+        }
+    }
+}
