@@ -46,7 +46,14 @@ impl<'c> Translator<'_, 'c> {
             _ => false,
         };
         let is_uniform = address.shift.is_none() && address.offset.is_none_or(|offset| !self.is_vector(offset));
-        (leads_here && is_uniform && self.is_consecutive(entry)).then_some(Listed { buffer, address, table, entry })
+        // A stage that runs row by row has inactive lanes at the end of each, which `remaining` does not count.
+        let is_straight = self.routine.extents.is_empty();
+        (leads_here && is_uniform && is_straight && self.is_consecutive(entry)).then_some(Listed {
+            buffer,
+            address,
+            table,
+            entry,
+        })
     }
 
     /// The word of the element that comes `lane` after the element `first`.

@@ -210,10 +210,12 @@ impl<'a, 'c> Translator<'a, 'c> {
             Instruction::Store(store) => is_plain &= store.values.len() <= LARGEST_STORE_ON_TWO_VECTORS,
             _ => {}
         });
+        let addresses = addresses(routine);
         is_plain
             && BODIES_ON_TWO_VECTORS.contains(&instruction_count(routine))
             && routine.privates.iter().all(|private| private.words <= LARGEST_ARRAY_ON_TWO_VECTORS)
-            && addresses(routine).into_iter().any(|address| self.listed(address).is_some())
+            && addresses.iter().all(|address| address.shift.is_none() && !matches!(address.memory, Memory::Tile(_)))
+            && addresses.iter().any(|&address| self.listed(address).is_some())
     }
 
     fn straight_through(&mut self, [mut begin, end]: [Value<'c>; 2]) {
