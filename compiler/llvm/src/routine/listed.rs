@@ -4,9 +4,9 @@
 //! Invariant: every lane, active or not, finds in the table a block that can be read.
 
 use inkwell::values::BasicValue;
-use simc_engine::manifest::{BufferId, Combine, Contents, Corners, Table};
+use simc_engine::manifest::{BufferId, Combine, Contents, Corners, Manifest, Table};
 use simc_ir::loops::{Address, Memory, Op, Type};
-use simc_model::Dim;
+use simc_model::{Dim, SetId};
 
 use super::Translator;
 use super::totals::neutral;
@@ -21,6 +21,21 @@ pub(super) struct Listed {
     entry: Address,
 }
 
+/// Whether all that a load from a table can give is a block of the buffer.
+fn leads_to(buffer: BufferId, table: BufferId, entry: Address, manifest: &Manifest) -> bool {
+    match [table, buffer].map(|id| &manifest.buffers[id.index()].contents) {
+        [Contents::Table(Table::Corners { set, corners: Corners::Endpoints }), Contents::Tensor { ty, role }] => {
+            // A symmetric matrix starts with a block for each row.
+            let sets = || ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).skip(role.is_symmetric().into());
+            let is_over = |&set: &SetId| sets().eq([Dim::Set(set)]);
+            let endpoints = manifest.schema.set(*set).endpoints();
+            if entry.offset.is_some() { endpoints.iter().all(is_over) } else { is_over(&endpoints[entry.displacement]) }
+        }
+        [Contents::Table(Table::Slots { matrix, .. } | Table::PairSlots { matrix, .. }), _] => *matrix == buffer,
+        _ => false,
+    }
+}
+
 impl<'c> Translator<'_, 'c> {
     pub(super) fn listed(&self, address: Address) -> Option<Listed> {
         let (manifest, Memory::Buffer(buffer)) = (self.frame.manifest, address.memory) else { return None };
@@ -28,32 +43,11 @@ impl<'c> Translator<'_, 'c> {
         else {
             return None;
         };
-        let leads_here = match &manifest.buffers[table.index()].contents {
-            Contents::Table(Table::Corners { set, corners: Corners::Endpoints }) => {
-                let ty = manifest.tensor_type(buffer).filter(|_| !manifest.holds_bytes(buffer))?;
-                // A symmetric matrix starts with a block for each row.
-                let is_symmetric = matches!(&manifest.buffers[buffer.index()].contents, Contents::Tensor { role, .. } if role.is_symmetric());
-                let sets = || ty.axes().filter(|dim| matches!(dim, Dim::Set(_))).skip(is_symmetric.into());
-                let is_over = |&set| sets().eq([Dim::Set(set)]);
-                let endpoints = manifest.schema.set(*set).endpoints();
-                if entry.offset.is_some() {
-                    endpoints.iter().all(is_over)
-                } else {
-                    is_over(&endpoints[entry.displacement])
-                }
-            }
-            Contents::Table(Table::Slots { matrix, .. } | Table::PairSlots { matrix, .. }) => *matrix == buffer,
-            _ => false,
-        };
         let is_uniform = address.shift.is_none() && address.offset.is_none_or(|offset| !self.is_vector(offset));
         // A stage that runs row by row has inactive lanes at the end of each, which `remaining` does not count.
         let is_straight = self.routine.extents.is_empty();
-        (leads_here && is_uniform && is_straight && self.is_consecutive(entry)).then_some(Listed {
-            buffer,
-            address,
-            table,
-            entry,
-        })
+        let fits = is_uniform && is_straight && self.is_consecutive(entry) && !manifest.holds_bytes(buffer);
+        (fits && leads_to(buffer, table, entry, manifest)).then_some(Listed { buffer, address, table, entry })
     }
 
     /// The word of the element that comes `lane` after the element `first`.
