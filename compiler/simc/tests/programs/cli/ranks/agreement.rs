@@ -28,7 +28,8 @@ fn agrees(folder: &Folder, arguments: &str, rank_counts: &[usize]) {
 
 #[test]
 fn fem() {
-    example_agrees("fem", ("[32, 4, 10]", "[10, 2, 4]"), "--steps 3");
+    // A solve that stops half way magnifies the rounding of its sums ten million times.
+    example_agrees("fem", ("[32, 4, 10]", "[10, 2, 4]"), "--steps 3 --set iterations=300");
 }
 
 #[test]
