@@ -73,7 +73,7 @@ fn prove_blocks(block: &Block, diagonal: &HashSet<VariableId>, proved: &mut Hash
         for (matrix, (_, only_adds)) in written.into_iter().filter(|(_, (writes, _))| *writes) {
             *proved.entry(matrix).or_insert(true) &= match &statement.kind {
                 Kind::Each { element, body } => only_adds && has_symmetric_blocks(matrix, *element, body, names),
-                Kind::Assign(assign) => assign.overwrites(names) && assign.value.is_zero() && is_square(matrix, names),
+                Kind::Assign(assign) => assign.clears(names) && is_square(matrix, names),
                 _ => false,
             };
         }

@@ -63,10 +63,11 @@ impl Swaps<'_> {
         };
         let next = (at + 1..block.len()).take(HORIZON).find(|&next| !can_pass(&block[next]))?;
         let Kind::Sweep(sweep) = &block[next].kind else { return None };
-        let usage = *Footprint::of(sweep, self.names).0.get(&vector)?;
+        let Footprint(usages) = Footprint::of(sweep, self.names);
+        let usage = *usages.get(&vector)?;
         let is_over_lattice = self.names.set_of(sweep.element) == self.names.lattice_of(vector);
         let fits = is_over_lattice && usage.reach == Reach::Own && usage.mode != Mode::Read;
-        let only_reads_copy = Footprint::of(sweep, self.names).0.get(&copy).is_none_or(|it| it.mode == Mode::Read);
+        let only_reads_copy = usages.get(&copy).is_none_or(|it| it.mode == Mode::Read);
         (fits && only_reads_copy && self.names.is_temporary(copy)).then_some(next)
     }
 }

@@ -259,6 +259,10 @@ impl Assign {
         self.update.is_none() && self.is_whole() && (self.pattern.is_some() || !names.is_sparse(self.target.variable))
     }
 
+    pub fn clears(&self, names: &Names) -> bool {
+        self.overwrites(names) && self.value.is_zero()
+    }
+
     /// The variable that this makes an exact copy of.
     pub fn copied(&self, names: &Names) -> Option<VariableId> {
         let Expr::Read(source) = &self.value else { return None };

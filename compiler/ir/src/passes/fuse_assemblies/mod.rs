@@ -169,7 +169,7 @@ impl Earlier {
         for (later_writes, at) in self.writers(matrix, end.saturating_sub(HORIZON)..end).enumerate() {
             let statement = &self.statements[at];
             if let Kind::Assign(assign) = &statement.kind {
-                if assign.overwrites(names) && assign.value.is_zero() {
+                if assign.clears(names) {
                     return Some((matrix, at));
                 }
                 let is_intact =
