@@ -263,6 +263,13 @@ impl<'m, 'c> Code<'m, 'c> {
         self.in_prologue(|| built(self.builder.build_alloca(ty.array_type(count as u32), "")))
     }
 
+    /// LLVM 19 would put off a large frame until after an early exit, and its loop of stack probes then overwrites a
+    /// register that is in use. A store to the frame keeps that loop at the start.
+    pub fn make_frame_first(&self) {
+        let word = self.int(0);
+        _ = built(self.builder.build_store(self.local(word.get_type(), 1), word)).set_volatile(true);
+    }
+
     /// The pointer `index` values of `ty` further on.
     #[allow(unsafe_code)]
     pub fn step(&self, pointer: Pointer<'c>, ty: BasicTypeEnum<'c>, index: Value<'c>) -> Pointer<'c> {

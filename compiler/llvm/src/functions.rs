@@ -28,6 +28,7 @@ pub fn define_all<'c>(
     let define = |symbol: String, rest: &[BasicMetadataTypeEnum<'c>], kernel, write: &dyn Fn(&Frame<'_, 'c>)| {
         let function = module.add_function(&symbol, int.fn_type(&[&[pointer; 2], rest].concat(), false), None);
         let code = Code::begin(context, &module, function, manifest.precision);
+        code.make_frame_first();
         let record = code.parameter(1).into_pointer_value();
         write(&Frame {
             code: &code,
