@@ -21,7 +21,7 @@ static LARGEST_GRID: AtomicU32 = AtomicU32::new(0);
 #[test]
 fn gpu_agrees_with_the_interpreter() {
     if Gpu::is_in_child() {
-        try_seeds(compare_with_gpu, 1);
+        try_seeds(seeds(), compare_with_gpu, 1);
         let is_sample = seeds().count() >= SAMPLE && !Gpu::chosen(0).is_real();
         assert!(!is_sample || LARGEST_GRID.load(Ordering::Relaxed) > 8, "no kernel had many blocks");
         return;

@@ -31,16 +31,16 @@ const MOST_FAILURES: usize = 3;
 
 #[test]
 fn compiled_programs_agree_with_the_interpreter() {
-    try_seeds(compare_engines, cores());
+    try_seeds(seeds(), compare_engines, cores());
     let missed = features::missed();
     assert!(seeds().count() < DEFAULT_PROGRAMS as usize || missed.is_empty(), "no program had {missed:?}");
 }
 
-fn try_seeds(comparison: Comparison, threads: usize) {
+fn try_seeds(seeds: Range<u64>, comparison: Comparison, threads: usize) {
     let folder = tempfile::Builder::new().prefix("simc-generated-").tempdir().unwrap();
     // Past the test harness's capture, which a crash would lose.
     _ = writeln!(io::stderr(), "generated programs are in {} while they run", folder.path().display());
-    let (seeds, reports) = (Mutex::new(seeds()), Mutex::new(Vec::new()));
+    let (seeds, reports) = (Mutex::new(seeds), Mutex::new(Vec::new()));
     let next_seed = || seeds.lock().unwrap().next().filter(|_| reports.lock().unwrap().len() < MOST_FAILURES);
     thread::scope(|scope| {
         for _ in 0..threads {
@@ -80,9 +80,13 @@ fn cores() -> usize {
 }
 
 fn seeds() -> Range<u64> {
+    seeds_or(DEFAULT_PROGRAMS)
+}
+
+fn seeds_or(usual_count: u64) -> Range<u64> {
     let setting = |name, default| env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
     let first = setting("SIMC_SEED", 0);
-    first..first + setting("SIMC_PROGRAMS", DEFAULT_PROGRAMS)
+    first..first + setting("SIMC_PROGRAMS", usual_count)
 }
 
 /// Gives a report if the seed fails.

@@ -18,14 +18,17 @@ use self::owners::Owners;
 use crate::case::{Case, Data, Engine, Outcome, STEPS, SharedOutput};
 use crate::comparison::{Failure, FailureKind, same_bits, same_numbers};
 use crate::shrink::without_statement;
-use crate::{cores, seeds, try_seeds};
+use crate::{cores, seeds_or, try_seeds};
+
+const DEFAULT_PROGRAMS: u64 = 80;
 
 static WITH_MESSAGES: AtomicUsize = AtomicUsize::new(0);
 
 #[test]
 fn ranks_agree_with_the_interpreter() {
-    try_seeds(|case| compare_with_ranks(&accepted_part(case)), cores());
-    let (tried, talkative) = (seeds().count(), WITH_MESSAGES.load(Ordering::Relaxed));
+    let seeds = seeds_or(DEFAULT_PROGRAMS);
+    try_seeds(seeds.clone(), |case| compare_with_ranks(&accepted_part(case)), cores());
+    let (tried, talkative) = (seeds.count(), WITH_MESSAGES.load(Ordering::Relaxed));
     assert!(tried < 50 || talkative * 4 >= tried, "only {talkative} of {tried} programs exchanged a halo");
 }
 
