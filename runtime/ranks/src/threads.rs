@@ -26,9 +26,11 @@ pub fn on_threads<T: Send>(rank_count: usize, work: impl Fn(Arc<dyn Network>) ->
 
 struct Threads {
     rank: usize,
-    to: Vec<Sender<(Operation, Vec<u8>)>>,
-    from: Vec<Mutex<Receiver<(Operation, Vec<u8>)>>>,
+    to: Vec<Sender<Letter>>,
+    from: Vec<Mutex<Receiver<Letter>>>,
 }
+
+type Letter = (Operation, Vec<u8>);
 
 /// Travels with each message, so that ranks which are out of step fail where MPI would hang.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -31,7 +31,7 @@ fn parts(sweep: &Sweep, names: &Names) -> Vec<Vec<Stage>> {
     for stage in sweep.stages.iter().cloned() {
         let leads = is_halved(&stage, names);
         match parts.last_mut() {
-            Some(part) if !leads && !(scatters && is_halved(&part[0], names)) => part.push(stage),
+            Some(part) if !(leads || scatters && is_halved(&part[0], names)) => part.push(stage),
             Some(part) if leads && !scatters && !is_halved(&part[0], names) && can_overtake(&stage, part) => {
                 part.insert(0, stage);
             }

@@ -108,7 +108,8 @@ fn ranks_that_would_part_ways_are_stopped() {
 #[test]
 fn shares_that_make_no_whole_are_refused_on_all_ranks() {
     const NODES: usize = Set::Nodes as usize;
-    let damages: [(fn(&mut Share), &str); 5] = [
+    type Damage = fn(&mut Share);
+    let damages: [(Damage, &str); 5] = [
         (|share| share.portions[NODES].numbers.reverse(), "on rank 1, each element of `nodes` needs a number"),
         (|share| (0..).zip(&mut share.portions[NODES].numbers).for_each(|(at, it)| *it = at), "both own element"),
         (|share| share.portions[NODES].whole_size += 1, "the ranks differ on the size or the shape of `nodes`"),
@@ -117,7 +118,15 @@ fn shares_that_make_no_whole_are_refused_on_all_ranks() {
     ];
     for (damage, words) in damages {
         let text = "export func main()  nodes.b = map pull to springs reduce +;  end";
-        let (ends, _) = on_ranks(text, |rank, share| (rank == 1).then(|| damage(share)).unwrap_or(()), |_, _, _| ());
+        let (ends, _) = on_ranks(
+            text,
+            |rank, share| {
+                if rank == 1 {
+                    damage(share)
+                }
+            },
+            |_, _, _| (),
+        );
         assert!(ends.iter().all(|end| end.as_ref().is_err_and(|fault| fault.message.contains(words))), "{ends:?}");
     }
 }
