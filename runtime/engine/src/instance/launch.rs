@@ -1,14 +1,15 @@
-//! Runs a kernel's tasks, and combines what they reduced in a fixed order.
+//! Runs a kernel's tasks.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bytemuck::Pod;
-use simc_model::{Fault, Precision};
+use simc_model::Fault;
 
 use super::{Instance, halves};
 use crate::abi::{Executable, FailedCheck};
-use crate::manifest::{BufferId, Combine, Contents, Kernel, KernelId, Manifest, Reduction, block_words, is_real};
+use crate::manifest::{BufferId, Contents, Kernel, KernelId, Manifest};
 use crate::memory::Memory;
+use crate::pool::Pool;
 use crate::topology::{Schedule, Topology};
 
 const FEWEST_TASKS: usize = 16;
@@ -22,14 +23,33 @@ pub struct KernelState {
     pub records: Memory,
     /// Launches alternate in direction, so that each starts on what the last one left in the cache.
     pub backwards: bool,
-    /// How many of the schedule's tasks run as one.
-    pub joined: usize,
 }
 
 impl KernelState {
     pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
         let records = Memory::zeroed(record_count(kernel, topology) * kernel.record_bytes, 0)?;
-        Ok(Self { records, backwards: true, joined: 1 })
+        Ok(Self { records, backwards: true })
+    }
+
+    /// Runs `count` tasks at once, for each of which `task` gives a record and elements.
+    ///
+    /// All of them run and the first record with a failure counts, so the report is the same at any thread count.
+    pub fn run_group(
+        &mut self,
+        (executable, id): (&Executable, KernelId),
+        (pool, addresses): (&mut Pool, &[usize]),
+        count: usize,
+        task: impl Fn(usize) -> (usize, Range<u32>) + Sync,
+    ) -> Option<usize> {
+        let (records, record_bytes) = (self.records.address(), executable.manifest().kernels[id.index()].record_bytes);
+        let first_failed = AtomicUsize::new(usize::MAX);
+        pool.run(count, self.backwards, &|number| {
+            let (record, elements) = task(number);
+            if !executable.run(id, addresses, records + record * record_bytes, elements) {
+                first_failed.fetch_min(record, Ordering::Relaxed);
+            }
+        });
+        Some(first_failed.into_inner()).filter(|&record| record != usize::MAX)
     }
 }
 
@@ -74,14 +94,9 @@ impl Instance {
             return Err(self.explain(records[task * kernel.record_bytes / size_of::<FailedCheck>()]));
         }
         self.close_swaps(kernel);
-        let task_count = record_count(kernel, &self.topology).div_ceil(self.kernels[id.index()].joined);
-        // Ranks combine their shares afterwards.
-        for reduction in kernel.reductions.iter().filter(|_| kernel.halo.is_none()) {
-            match (is_real(self.tensor_type(reduction.buffer).scalar), manifest.precision) {
-                (false, _) => self.reduce::<i32>(id, task_count, kernel.record_bytes, reduction),
-                (true, Precision::F32) => self.reduce::<f32>(id, task_count, kernel.record_bytes, reduction),
-                (true, Precision::F64) => self.reduce::<f64>(id, task_count, kernel.record_bytes, reduction),
-            }
+        // A rank must share its totals even after a fault, so `launch_together` does that.
+        if kernel.halo.is_none() {
+            self.reduce_alone(manifest, id);
         }
         Ok(())
     }
@@ -95,29 +110,34 @@ impl Instance {
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
-        state.joined = joined;
         state.backwards = !state.backwards && !kernel.coloured;
-        let (records, addresses) = (state.records.address(), &self.addresses);
-        // The whole group runs and its first failure counts, so the report is the same at any thread count.
-        let first_failed = AtomicUsize::new(usize::MAX);
         groups.iter().find_map(|group| {
-            self.pool.run(group.len().div_ceil(joined), state.backwards, &|number| {
-                let (task, first) = (group.start + number, group.start + number * joined);
-                let elements = tasks[first].start..tasks[group.end.min(first + joined) - 1].end;
-                if !executable.run(id, addresses, records + task * kernel.record_bytes, elements) {
-                    first_failed.fetch_min(task, Ordering::Relaxed);
-                }
-            });
-            Some(first_failed.load(Ordering::Relaxed)).filter(|&task| task < tasks.len())
+            state.run_group(
+                (executable, id),
+                (&mut self.pool, &self.addresses),
+                group.len().div_ceil(joined),
+                |number| {
+                    let first = group.start + number * joined;
+                    (group.start + number, tasks[first].start..tasks[group.end.min(first + joined) - 1].end)
+                },
+            )
         })
+    }
+
+    /// The first so many records have a share in a launch's reductions. A rank's later ones are of its halo.
+    pub(super) fn filled_records(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
+        let part =
+            kernel.set.filter(|_| kernel.halo.is_some() && kernel.halved.is_none()).and_then(|set| self.part(set));
+        let tasks = part.map_or_else(|| record_count(kernel, &self.topology), |part| part.batches_of(kernel).own_tasks);
+        tasks.div_ceil(self.chunks_to_join(manifest, kernel))
     }
 
     /// A lattice lies in memory in its own order, and the processor fetches ahead better along a long task.
     fn chunks_to_join(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
         let Some(lattice) = kernel.set.filter(|&set| manifest.schema.set(set).is_lattice()) else { return 1 };
-        // Its blocks make a task long enough.
+        // A matrix's blocks make a task long enough. Tiles and a rank's batches are planned chunk by chunk.
         let is_matrix = |&buffer: &BufferId| manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some());
-        if kernel.reads.iter().any(is_matrix) {
+        if kernel.reads.iter().any(is_matrix) || !kernel.tilings.is_empty() || kernel.runs_in_batches() {
             return 1;
         }
         let (size, points) = (self.topology.size(lattice), |bytes: usize| bytes / self.point_bytes(manifest, kernel));
@@ -130,38 +150,4 @@ impl Instance {
         let vectors = kernel.reads.iter().chain(&kernel.writes).filter(|&&buffer| manifest.has_margins(buffer));
         vectors.map(|&buffer| self.block_bytes(buffer)).sum::<usize>().max(1)
     }
-
-    fn reduce<T: Word>(&mut self, kernel: KernelId, tasks: usize, record_bytes: usize, reduction: &Reduction) {
-        let words = block_words(self.tensor_type(reduction.buffer));
-        let totals = &mut self.slots[reduction.buffer.index()].words_mut::<T>()[..words];
-        let records = self.kernels[kernel.index()].records.words::<T>();
-        for record in records.chunks(record_bytes / size_of::<T>()).take(tasks) {
-            for (total, &share) in totals.iter_mut().zip(&record[reduction.offset / size_of::<T>()..]) {
-                *total = total.combine(reduction.combine, share);
-            }
-        }
-    }
 }
-
-trait Word: Pod {
-    fn combine(self, how: Combine, other: Self) -> Self;
-}
-
-macro_rules! word {
-    ($type:ty, $add:expr, $multiply:expr) => {
-        impl Word for $type {
-            fn combine(self, how: Combine, other: Self) -> Self {
-                match how {
-                    Combine::Add => $add(self, other),
-                    Combine::Multiply => $multiply(self, other),
-                    Combine::Min => self.min(other),
-                    Combine::Max => self.max(other),
-                }
-            }
-        }
-    };
-}
-
-word!(i32, i32::wrapping_add, i32::wrapping_mul);
-word!(f32, std::ops::Add::add, std::ops::Mul::mul);
-word!(f64, std::ops::Add::add, std::ops::Mul::mul);

@@ -13,6 +13,7 @@ mod matrices;
 mod profiling;
 mod queries;
 mod ranks;
+mod reductions;
 mod requests;
 mod scatter;
 mod swaps;

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use simc_model::{Dim, Precision};
+use simc_model::Precision;
 
 use super::Instance;
 use super::launch::schedule;
@@ -35,11 +35,10 @@ impl Instance {
         let Visits { touched, all, .. } = &mut self.visits;
         [*touched, *all] = [(); 2].map(|()| manifest.schema.set_ids().map(|_| Occupied::default()).collect());
         for &buffer in &manifest.tracked {
-            let Contents::Tensor { ty, role } = &manifest.buffers[buffer.index()].contents else { continue };
-            let Some(Dim::Set(lattice)) = ty.axes().find(|dim| matches!(dim, Dim::Set(_))) else { continue };
+            let Some(lattice) = manifest.set_of(buffer) else { continue };
             let (points, occupied) = (self.topology.size(lattice), &mut self.slots[buffer.index()].occupied);
             [*occupied, touched[lattice.index()], all[lattice.index()]] = [points; 3].map(Occupied::none_of);
-            if *role != Role::Temporary {
+            if !matches!(manifest.buffers[buffer.index()].contents, Contents::Tensor { role: Role::Temporary, .. }) {
                 occupied.forget();
             }
         }

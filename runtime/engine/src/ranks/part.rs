@@ -4,6 +4,7 @@ use simc_ranks::{Network, Portion};
 
 use super::directory::post;
 use super::{Batches, Held, Placement, Route};
+use crate::manifest::Kernel;
 use crate::memory::Indices;
 use crate::topology::OrderedSet;
 
@@ -16,7 +17,7 @@ pub struct Part {
     pub visits: Indices,
     pub route: Route,
     /// For the set's chunks, and for its colours.
-    pub batches: [Batches; 2],
+    batches: [Batches; 2],
     pub whole_size: usize,
     pub whole_grid: Vec<usize>,
     pub placement: [i32; Placement::COUNT],
@@ -55,5 +56,9 @@ impl Part {
             placement,
             own,
         }
+    }
+
+    pub fn batches_of(&self, kernel: &Kernel) -> &Batches {
+        &self.batches[usize::from(kernel.takes_colours())]
     }
 }

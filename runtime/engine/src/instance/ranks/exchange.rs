@@ -1,12 +1,11 @@
 //! Brings the stale halos that a kernel reads, while the tasks that need none of them run.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use simc_model::Fault;
 use simc_ranks::Total;
 
-use super::{Instance, Ranks, set_of};
+use super::{Instance, Ranks};
 use crate::abi::Executable;
 use crate::instance::launch::schedule;
 use crate::manifest::{BufferId, Halo, KernelId, Manifest};
@@ -19,11 +18,11 @@ impl Instance {
         &mut self,
         executable: &Executable,
         id: KernelId,
-        Halo { reads, spills }: &Halo,
+        Halo { reads, .. }: &Halo,
     ) -> Result<Option<usize>, Fault> {
         let kernel = &executable.manifest().kernels[id.index()];
         // Tasks decide the bits of sums, so they never depend on what is stale.
-        let has_batches = kernel.tilings.is_empty() && kernel.halved.is_none() && (*spills || !reads.is_empty());
+        let has_batches = kernel.runs_in_batches();
         let overlaps = has_batches && self.ranks.as_ref().is_some_and(|ranks| !ranks.has_given_rows);
         let failed = self.refresh_halos(reads, |instance, parts| {
             kernel.halved.into_iter().for_each(|matrix| instance.multiply_early(executable, id, matrix));
@@ -50,19 +49,12 @@ impl Instance {
 
     fn run_batch(&mut self, executable: &Executable, id: KernelId, parts: &[Part], is_inner: bool) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
-        let batches = &parts[kernel.set?.index()].batches[usize::from(kernel.takes_colours())];
+        let batches = parts[kernel.set?.index()].batches_of(kernel);
         let (tasks, state) = (&schedule(kernel, &self.topology).tasks, &mut self.kernels[id.index()]);
         state.backwards ^= is_inner;
-        let (records, addresses, first_failed) =
-            (state.records.address(), &self.addresses, AtomicUsize::new(usize::MAX));
         if is_inner { &batches.inner } else { &batches.outer }.iter().find_map(|group| {
-            self.pool.run(group.len(), state.backwards, &|number| {
-                let task = group[number];
-                if !executable.run(id, addresses, records + task * kernel.record_bytes, tasks[task].clone()) {
-                    first_failed.fetch_min(task, Ordering::Relaxed);
-                }
-            });
-            Some(first_failed.load(Ordering::Relaxed)).filter(|&task| task < tasks.len())
+            let task = |number: usize| (group[number], tasks[group[number]].clone());
+            state.run_group((executable, id), (&mut self.pool, &self.addresses), group.len(), task)
         })
     }
 
@@ -74,7 +66,7 @@ impl Instance {
     ) -> Option<usize> {
         let executable = Arc::clone(&self.executable);
         self.with_ranks(|instance, Ranks { link, parts, row_routes, parcels, .. }| {
-            let route = |buffer: BufferId| match (row_routes.get(&buffer), set_of(executable.manifest(), buffer)) {
+            let route = |buffer: BufferId| match (row_routes.get(&buffer), executable.manifest().set_of(buffer)) {
                 (Some((_, rows)), _) => rows,
                 (None, set) => &parts[set.expect("only a tensor over a set has a halo").index()].route,
             };

@@ -2,7 +2,7 @@
 
 use simc_model::{Pattern, Service, Span, Tensor, Values};
 
-use super::{Instance, Ranks, set_of};
+use super::{Instance, Ranks};
 use crate::instance::buffers::Slot;
 use crate::instance::transfer::Arrangement;
 use crate::manifest::BufferId;
@@ -32,7 +32,7 @@ impl Instance {
 
     /// On rank 0, all of a tensor. The other ranks get none of one over a set.
     pub(in crate::instance) fn export_whole(&self, id: BufferId) -> Result<Tensor, String> {
-        let (Some(ranks), Some(set)) = (&self.ranks, set_of(self.executable.manifest(), id)) else {
+        let (Some(ranks), Some(set)) = (&self.ranks, self.executable.manifest().set_of(id)) else {
             return self.export(id);
         };
         let (ty, block, part) = (self.tensor_type(id), self.block_bytes(id), &ranks.parts[set.index()]);

@@ -11,7 +11,7 @@ use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
 use simc_host::Host;
-use simc_model::{Dim, Fault, SetId};
+use simc_model::{Fault, SetId};
 use simc_ranks::{Network, Share, Total};
 
 use super::Instance;
@@ -29,8 +29,9 @@ pub struct Ranks {
     /// For each matrix whose rows have travelled, with the pattern that it then had.
     row_routes: HashMap<BufferId, (u64, Route)>,
     parcels: Parcels,
-    /// Room for what is reduced.
+    /// Room for what is reduced, as it travels and as it is stored.
     values: Vec<f64>,
+    share: Vec<u8>,
     /// It is in a serial loop, whose requests are its own affair.
     is_apart: bool,
     /// A host has given a matrix, any of whose rows may reach the halo.
@@ -73,6 +74,7 @@ impl Instance {
             row_routes: HashMap::new(),
             parcels: Parcels::default(),
             values: Vec::new(),
+            share: Vec::new(),
             is_apart: false,
             has_given_rows: false,
         };
@@ -226,11 +228,6 @@ fn is_given(manifest: &Manifest, buffer: BufferId) -> bool {
     )
 }
 
-/// The set of a vector's blocks, or of a matrix's rows.
-fn set_of(manifest: &Manifest, buffer: BufferId) -> Option<SetId> {
-    manifest.tensor_type(buffer)?.axes().find_map(|dim| if let Dim::Set(set) = dim { Some(set) } else { None })
-}
-
 fn holding_of(manifest: &Manifest, buffer: BufferId) -> Option<Holding> {
-    Some(manifest.distribution.as_ref()?.sets[set_of(manifest, buffer)?.index()])
+    Some(manifest.distribution.as_ref()?.sets[manifest.set_of(buffer)?.index()])
 }

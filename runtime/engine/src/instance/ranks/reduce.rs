@@ -1,75 +1,61 @@
-//! Combines what a kernel has reduced on each rank. All its sums travel in one all-reduce, and all its extremes in another.
+//! Combines what a kernel has reduced on each rank. Its sums travel in one all-reduce, and its extremes in another.
 
-use simc_model::{Fault, Precision};
+use simc_model::Fault;
 use simc_ranks::Total;
 
 use super::{Instance, Ranks};
-use crate::instance::halves::piece_count;
-use crate::manifest::{Combine, KernelId, Manifest, Reduction, block_words, is_real};
-
-/// How a reduction's words are stored. A double holds any of them, and any sum of ints over the ranks.
-#[derive(Clone, Copy)]
-enum Word {
-    Int,
-    Single,
-    Double,
-}
+use crate::instance::reductions::Word;
+use crate::manifest::{Combine, KernelId, Manifest, Reduction};
 
 impl Instance {
     pub(super) fn reduce_together(&mut self, manifest: &Manifest, id: KernelId) -> Result<(), Fault> {
         let kernel = &manifest.kernels[id.index()];
-        let (Some(set), Some(Ranks { link, parts, values, .. })) = (kernel.set, self.ranks.as_deref_mut()) else {
-            return Ok(());
-        };
-        let state = &self.kernels[id.index()];
-        let tasks = match kernel.halved {
-            Some(_) => piece_count(kernel, &self.topology),
-            None => parts[set.index()].batches[usize::from(kernel.takes_colours())].own_tasks.div_ceil(state.joined),
-        };
-        let records = state.records.words::<u8>().chunks(kernel.record_bytes).take(tasks);
-        for kinds in [&[Combine::Add][..], &[Combine::Min, Combine::Max], &[Combine::Multiply]] {
-            let reductions = kernel.reductions.iter().filter(|reduction| kinds.contains(&reduction.combine));
-            let words = || reductions.clone().flat_map(|reduction| words_of(manifest, reduction));
+        let (state, count) = (&self.kernels[id.index()], self.filled_records(manifest, kernel));
+        let Some(Ranks { link, values, share, .. }) = self.ranks.as_deref_mut() else { return Ok(()) };
+        for total in [Some(Total::Sum), Some(Total::Max), None] {
+            let reductions = || kernel.reductions.iter().filter(|reduction| total_for(reduction.combine) == total);
             values.clear();
-            values.extend(words().map(|(&Reduction { combine, offset, .. }, word, at)| {
-                let shares = records.clone().map(|record| word.read(&record[offset..], at));
-                sign(combine) * shares.fold(identity(combine), |total, share| word.combine(combine, total, share))
-            }));
+            for reduction @ &Reduction { buffer, combine, .. } in reductions() {
+                let word = Word::of(manifest, reduction);
+                share.resize(self.slots[buffer.index()].bytes, 0);
+                word.write(share, std::iter::repeat(identity(combine)));
+                word.fold(combine, share, state.shares(kernel, reduction, count));
+                values.extend(word.read(share).map(|value| sign(combine) * value));
+            }
             if values.is_empty() {
                 continue;
             }
-            let mut factors = Vec::new();
-            if kinds[0] == Combine::Multiply {
-                link.agree(Ok(()))?;
-                factors = link.network.all_gather(values);
-            } else {
+            let length = values.len();
+            if let Some(total) = total {
                 values.push(0.0);
-                link.combine(if kinds[0] == Combine::Add { Total::Sum } else { Total::Max }, values)?;
+                link.combine(total, values)?;
+                values.pop();
+            } else {
+                link.agree(Ok(()))?;
+                *values = link.network.all_gather(values).concat();
             }
-            for (position, (&Reduction { buffer, combine, .. }, word, at)) in words().enumerate() {
-                let bytes = self.slots[buffer.index()].contents_mut();
-                let total = match combine {
-                    Combine::Multiply => factors.iter().fold(1.0, |all, it| word.combine(combine, all, it[position])),
-                    _ => sign(combine) * values[position],
-                };
-                word.write(bytes, at, word.combine(combine, word.read(bytes, at), total));
+            // One list of totals, or each rank's list of factors.
+            for list in values.chunks_exact(length) {
+                let mut list = list.iter();
+                for reduction @ &Reduction { buffer, combine, .. } in reductions() {
+                    let (word, totals) = (Word::of(manifest, reduction), self.slots[buffer.index()].contents_mut());
+                    share.resize(totals.len(), 0);
+                    word.write(share, list.by_ref().map(|value| sign(combine) * value));
+                    word.fold(combine, totals, std::iter::once(&share[..]));
+                }
             }
         }
         Ok(())
     }
 }
 
-fn words_of<'a>(
-    manifest: &Manifest,
-    reduction: &'a Reduction,
-) -> impl Iterator<Item = (&'a Reduction, Word, usize)> + use<'a> {
-    let ty = manifest.tensor_type(reduction.buffer).expect("a kernel reduces into a tensor");
-    let word = match (is_real(ty.scalar), manifest.precision) {
-        (false, _) => Word::Int,
-        (true, Precision::F32) => Word::Single,
-        (true, Precision::F64) => Word::Double,
-    };
-    (0..block_words(ty)).map(move |at| (reduction, word, at))
+/// No all-reduce multiplies.
+fn total_for(combine: Combine) -> Option<Total> {
+    match combine {
+        Combine::Add => Some(Total::Sum),
+        Combine::Min | Combine::Max => Some(Total::Max),
+        Combine::Multiply => None,
+    }
 }
 
 /// The least is the greatest of the negatives.
@@ -86,31 +72,29 @@ fn identity(combine: Combine) -> f64 {
     }
 }
 
+/// Words travel as doubles, which hold any of them, and any sum of ints over the ranks.
 impl Word {
-    fn read(self, bytes: &[u8], at: usize) -> f64 {
-        match self {
-            Self::Int => bytemuck::pod_read_unaligned::<i32>(&bytes[4 * at..][..4]).into(),
-            Self::Single => bytemuck::pod_read_unaligned::<f32>(&bytes[4 * at..][..4]).into(),
-            Self::Double => bytemuck::pod_read_unaligned(&bytes[8 * at..][..8]),
-        }
+    fn bytes(self) -> usize {
+        if matches!(self, Self::Double) { size_of::<f64>() } else { size_of::<i32>() }
     }
 
-    fn write(self, bytes: &mut [u8], at: usize, value: f64) {
-        match self {
-            Self::Int => bytes[4 * at..][..4].copy_from_slice(&(value as i32).to_ne_bytes()),
-            Self::Single => bytes[4 * at..][..4].copy_from_slice(&(value as f32).to_ne_bytes()),
-            Self::Double => bytes[8 * at..][..8].copy_from_slice(&value.to_ne_bytes()),
-        }
+    fn read(self, bytes: &[u8]) -> impl Iterator<Item = f64> {
+        bytes.chunks_exact(self.bytes()).map(move |word| match self {
+            Self::Int => bytemuck::pod_read_unaligned::<i32>(word).into(),
+            Self::Single => bytemuck::pod_read_unaligned::<f32>(word).into(),
+            Self::Double => bytemuck::pod_read_unaligned(word),
+        })
     }
 
-    fn combine(self, how: Combine, left: f64, right: f64) -> f64 {
-        match (how, self) {
-            (Combine::Add, Self::Int) => f64::from((left as i64).wrapping_add(right as i64) as i32),
-            (Combine::Multiply, Self::Int) => f64::from((left as i64).wrapping_mul(right as i64) as i32),
-            (Combine::Add, _) => left + right,
-            (Combine::Multiply, _) => left * right,
-            (Combine::Min, _) => left.min(right),
-            (Combine::Max, _) => left.max(right),
+    /// A sum of ints wraps, and an infinity is the furthest int.
+    fn write(self, bytes: &mut [u8], values: impl Iterator<Item = f64>) {
+        for (word, value) in bytes.chunks_exact_mut(self.bytes()).zip(values) {
+            match self {
+                Self::Int if value.is_finite() => word.copy_from_slice(&(value as i64 as i32).to_ne_bytes()),
+                Self::Int => word.copy_from_slice(&(value as i32).to_ne_bytes()),
+                Self::Single => word.copy_from_slice(&(value as f32).to_ne_bytes()),
+                Self::Double => word.copy_from_slice(&value.to_ne_bytes()),
+            }
         }
     }
 }
