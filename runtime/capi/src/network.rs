@@ -82,9 +82,8 @@ impl Network for HostsNetwork {
                 unsafe { (self.sum)(self.user, values.as_mut_ptr(), count) };
                 continue;
             }
-            // Of two zeros, each rank's maximum would keep its own. As ints, floats have one order.
             let ints: &mut [i64] = bytemuck::cast_slice_mut(values);
-            let flip = |ints: &mut [i64]| ints.iter_mut().for_each(|bits| *bits ^= (*bits >> 63) & i64::MAX);
+            let flip = |ints: &mut [i64]| ints.iter_mut().for_each(|bits| *bits = Total::flip(*bits));
             flip(ints);
             // SAFETY: as above.
             unsafe { (self.greatest)(self.user, ints.as_mut_ptr(), count) };

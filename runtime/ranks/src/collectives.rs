@@ -1,5 +1,7 @@
 //! Moves data of any size between all ranks, for set-up and output.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use bytemuck::Pod;
 
 use crate::{Message, Network, Total};
@@ -37,10 +39,7 @@ impl dyn Network + '_ {
         drop(sends);
 
         let mut received = vec![Vec::new(); lengths.len()];
-        for Message { rank, bytes } in receives {
-            received[rank] = vec![T::zeroed(); bytes.len() / size_of::<T>()];
-            bytemuck::cast_slice_mut(&mut received[rank]).copy_from_slice(&bytes);
-        }
+        receives.into_iter().for_each(|Message { rank, bytes }| received[rank] = from_bytes(&bytes));
         received[self.rank()] = own;
         received
     }
@@ -57,9 +56,37 @@ impl dyn Network + '_ {
         self.deliver(vec![parcel.to_vec(); self.rank_count()])
     }
 
-    /// Gives every rank the parcel of `root`.
+    /// Gives every rank the parcel of `root`. In each round, every rank that has it passes it to one that has not.
     pub fn broadcast<T: Pod>(&self, root: usize, parcel: &[T]) -> Vec<T> {
-        self.all_gather(if self.rank() == root { parcel } else { &[] }).swap_remove(root)
+        let count = self.rank_count();
+        let place = (self.rank() + count - root) % count;
+        let mut held =
+            [Message { rank: root, bytes: bytemuck::cast_slice(if place == 0 { parcel } else { &[] }).to_vec() }];
+        let mut length = [held[0].bytes.len() as f64];
+        self.all_reduce(Total::Max, &mut length);
+        held[0].bytes.resize(length[0] as usize, 0);
+        let mut holders = 1;
+        while holders < count && length[0] > 0.0 {
+            if place < holders && place + holders < count {
+                held[0].rank = (self.rank() + holders) % count;
+                self.exchange_any(&held, &mut [], &mut || {});
+            } else if (holders..2 * holders).contains(&place) {
+                held[0].rank = (self.rank() + count - holders) % count;
+                self.exchange_any(&[], &mut held, &mut || {});
+            }
+            holders *= 2;
+        }
+        from_bytes(&held[0].bytes)
+    }
+
+    /// The lowest rank whose value is not that of rank 0. If there is none, this takes one all-reduce.
+    pub fn first_to_differ(&self, value: impl Hash) -> Option<usize> {
+        let mut hasher = DefaultHasher::new();
+        value.hash(&mut hasher);
+        let digest = (hasher.finish() >> (u64::BITS - f64::MANTISSA_DIGITS)) as f64;
+        let mut extremes = [digest, -digest];
+        self.all_reduce(Total::Max, &mut extremes);
+        if extremes[0] == -extremes[1] { None } else { self.first_where(self.broadcast(0, &[digest]) != [digest]) }
     }
 
     /// The lowest rank on which this holds.
@@ -74,5 +101,31 @@ impl dyn Network + '_ {
         let Some(rank) = self.first_where(outcome.is_err()) else { return outcome };
         let message = self.broadcast(rank, outcome.err().unwrap_or_default().as_bytes());
         Err(String::from_utf8_lossy(&message).into_owned())
+    }
+}
+
+fn from_bytes<T: Pod>(bytes: &[u8]) -> Vec<T> {
+    let mut items = vec![T::zeroed(); bytes.len() / size_of::<T>()];
+    bytemuck::cast_slice_mut(&mut items).copy_from_slice(bytes);
+    items
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::on_threads;
+
+    #[test]
+    fn a_broadcast_from_any_rank_reaches_all() {
+        for (count, root) in (1..10).flat_map(|count| (0..count).map(move |root| (count, root))) {
+            let parcel = |rank: usize| vec![rank as u64 + 7; rank % 3];
+            let received = on_threads(count, |network| network.broadcast(root, &parcel(network.rank())));
+            assert_eq!(received, vec![parcel(root); count]);
+        }
+    }
+
+    #[test]
+    fn all_ranks_learn_the_first_that_differs() {
+        assert_eq!(on_threads(5, |network| network.first_to_differ("same")), [None; 5]);
+        assert_eq!(on_threads(5, |network| network.first_to_differ(network.rank() / 3)), [Some(3); 5]);
     }
 }

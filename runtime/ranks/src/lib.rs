@@ -2,11 +2,14 @@
 
 mod alone;
 mod collectives;
+mod directory;
 mod network;
+mod questions;
 mod share;
 mod threads;
 
 pub use alone::Alone;
+pub use directory::Directory;
 pub use network::{Message, Network, Total};
 pub use share::{Portion, Share};
 pub use threads::on_threads;

@@ -35,6 +35,15 @@ pub enum Total {
     Max,
 }
 
+impl Total {
+    /// Turns a float's bits into an int that has the float's place in their order, or back.
+    ///
+    /// A maximum is taken over these. Of two zeros, each rank's maximum of floats would keep its own.
+    pub fn flip(bits: i64) -> i64 {
+        bits ^ ((bits >> 63) & i64::MAX)
+    }
+}
+
 impl Message {
     /// MPI counts with an `int`.
     pub const MOST_BYTES: usize = 1 << 30;

@@ -3,7 +3,6 @@
 //! Invariant: only `use_network` and `call` talk to the other ranks, and each fails on all of them or on none.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -42,9 +41,8 @@ impl Simulation {
         });
         agree(&*network, is_ready)?;
         // Host code runs on every rank, and they would part ways at the first bit that differed.
-        let digest = self.code_digest();
-        let is_same = network.broadcast(0, &[digest]) == [digest];
-        if let Some(rank) = network.first_where(!is_same) {
+        let manifest = postcard::to_stdvec(self.program.executable().manifest()).ok();
+        if let Some(rank) = network.first_to_differ((manifest, &self.program.legend().variant)) {
             let advice = "if their processors differ, choose one level with `--cpu`";
             return ErrorKind::System.fail(format!("ranks 0 and {rank} do not have the same code; {advice}"));
         }
@@ -116,13 +114,6 @@ impl Simulation {
             let (set, cause) = (&schema.set(id).name, format!("the columns of `{}` could not follow", matrix.name));
             ErrorKind::Topology.fail(format!("no rank can change `{set}` after the first call: {cause}"))
         })
-    }
-
-    fn code_digest(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        hasher.write(&postcard::to_stdvec(self.program.executable().manifest()).unwrap_or_default());
-        hasher.write(self.program.legend().variant.as_bytes());
-        hasher.finish()
     }
 
     /// A change to one rank's sets changes the halos of the others.

@@ -7,10 +7,7 @@ pub fn check(network: &dyn Network, schema: &Schema, share: &mut Share) -> Resul
     let own = check_own(schema, share).map_err(|cause| format!("on rank {}, {cause}", network.rank()));
     network.agree(own)?;
     for ((set, state), portion) in schema.sets.iter().zip(&share.state.sets).zip(&share.portions) {
-        let shape = || portion.whole_grid.iter().chain([&portion.whole_size]).map(|&count| count as f64);
-        let mut extremes: Vec<f64> = shape().flat_map(|count| [count, -count]).collect();
-        network.all_reduce(Total::Max, &mut extremes);
-        if extremes.chunks(2).any(|pair| pair[0] != -pair[1]) {
+        if network.first_to_differ((&portion.whole_grid, portion.whole_size)).is_some() {
             return Err(format!("the ranks differ on the size or the shape of `{}`", set.name));
         }
         let mut size = [state.size as f64];

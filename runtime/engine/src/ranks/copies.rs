@@ -1,10 +1,9 @@
 //! Gives every rank all of a set, in the host's order.
 
 use simc_model::{Schema, SetId, SetState};
-use simc_ranks::{Network, Share};
+use simc_ranks::{Directory, Network, Share};
 
 use super::Held;
-use super::directory::Directory;
 use crate::topology::Runs;
 
 /// Every element of another set may go through such a set, so a larger one is no longer a few obstacles.
@@ -20,7 +19,7 @@ pub fn hold(network: &dyn Network, schema: &Schema, set: SetId, share: &Share) -
              and the limit is {MOST_ELEMENTS}"
         ));
     }
-    Directory::new(network, name, portion)?;
+    Directory::checked(network, name, portion)?;
     let (mut endpoints, mut halo) = (vec![0; size * arity], Vec::new());
     let given = network.all_gather(&share.state.sets[set.index()].endpoints);
     for ((rank, numbers), given) in (0..).zip(network.all_gather(&portion.numbers)).zip(given) {

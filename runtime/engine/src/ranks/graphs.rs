@@ -5,9 +5,8 @@
 use std::collections::HashMap;
 
 use simc_model::{Schema, SetId, SetState, State};
-use simc_ranks::{Network, Share};
+use simc_ranks::{Directory, Network, Share};
 
-use super::directory::{Directory, ask, ask_each, post};
 use super::{Held, Holding};
 use crate::topology::{Lists, Runs};
 
@@ -23,7 +22,7 @@ pub fn hold(
     for (set, portion) in schema.set_ids().zip(&share.portions) {
         if let Holding::Graph { depth } = holdings[set.index()] {
             layers = layers.max(depth);
-            search.sets.push((set, Directory::new(network, &schema.set(set).name, portion)?));
+            search.sets.push((set, Directory::checked(network, &schema.set(set).name, portion)?));
         }
         search.found.push(Found { own: &portion.numbers, ..Found::default() });
     }
@@ -82,7 +81,7 @@ impl Search<'_> {
             if homes.is_empty() {
                 continue;
             }
-            let answers = ask_each(self.network, &questions, homes.len(), |number, answer| {
+            let answers = self.network.ask_each(&questions, homes.len(), |number, answer| {
                 answer.extend(&given[found.own_place(number) * homes.len()..][..homes.len()]);
             });
             let numbers = given.iter().skip(found.endpoints.len()).chain(&answers);
@@ -101,7 +100,7 @@ impl Search<'_> {
             notices.sort_unstable();
             notices.dedup();
             let found = &mut self.found[edges.index()];
-            found.spilling = post(self.network, notices).into_iter().flatten().map(|it| found.hold(it)).collect();
+            found.spilling = self.network.post(notices).into_iter().flatten().map(|it| found.hold(it)).collect();
         }
         self.complete();
     }
@@ -121,7 +120,7 @@ impl Search<'_> {
                         self.touched(edges, edge).filter(move |&(home, _)| home == set).map(move |(_, end)| (end, edge))
                     })
                 });
-                let answers = ask(self.network, &questions[set.index()], |number, answer| {
+                let answers = self.network.ask(&questions[set.index()], |number, answer| {
                     answer.extend(edges_at.list(found.own_place(number)).iter().map(|&edge| holder.number(edge)));
                 });
                 new.extend(answers.into_iter().flatten().map(|number| (edges, number)));

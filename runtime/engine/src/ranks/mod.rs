@@ -5,7 +5,6 @@
 mod batches;
 mod checks;
 mod copies;
-mod directory;
 mod graphs;
 mod link;
 mod part;

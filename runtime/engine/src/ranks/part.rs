@@ -2,7 +2,6 @@
 
 use simc_ranks::{Network, Portion};
 
-use super::directory::post;
 use super::{Batches, Held, Placement, Route};
 use crate::manifest::Kernel;
 use crate::memory::Indices;
@@ -31,7 +30,7 @@ impl Part {
 
         let mut receives = vec![Vec::new(); network.rank_count()];
         held.halo.iter().for_each(|(owner, at)| receives[*owner as usize].push(position(at)));
-        let wanted = post(network, held.halo.iter().map(|&(owner, at)| (owner, held.numbers[at as usize])));
+        let wanted = network.post(held.halo.iter().map(|&(owner, at)| (owner, held.numbers[at as usize])));
         let find = |number: u32| own[portion.numbers.binary_search(&number).expect("only an owner is asked")];
         let sends = wanted.into_iter().map(|numbers| numbers.into_iter().map(find).collect()).collect();
 

@@ -3,9 +3,8 @@
 use std::io::Read;
 
 use simc_model::Values;
-use simc_ranks::{Network, Portion};
+use simc_ranks::{Directory, Network, Portion};
 
-use super::directory::find_owners;
 use super::{Spread, pick};
 use crate::checkpoint::arrays::{Reader, write_values};
 
@@ -29,7 +28,7 @@ impl Ghosts {
         lacking.sort_unstable();
         lacking.dedup();
         let mut asked = vec![Vec::new(); network.rank_count()];
-        for (&number, owner) in lacking.iter().zip(find_owners(network, portion, &lacking)) {
+        for (&number, owner) in lacking.iter().zip(Directory::new(network, portion).owners(network, &lacking)) {
             asked[owner as usize].push(number);
         }
         let (ghosts, received) = (asked.concat(), asked.iter().map(Vec::len).collect());

@@ -129,9 +129,10 @@ impl Planner<'_> {
         if is_serial {
             serial::refuse_effects(statement, set, names, &self.mentions)?;
         }
-        let mut touches = near(self.survey.loop_(statement, false))?;
-        let spills = is_serial || is_assembly(statement, names) || touches.iter().any(Touch::writes_further);
-        if spills {
+        let must_spill = is_serial || is_assembly(statement, names);
+        let mut touches = near(self.survey.loop_(statement, must_spill))?;
+        let spills = must_spill || touches.iter().any(Touch::writes_further);
+        if spills && !must_spill {
             touches = near(self.survey.loop_(statement, true))?;
         }
         if is_serial {

@@ -11,7 +11,7 @@ mod spread;
 mod world;
 
 use std::cell::Cell;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::Hash;
 use std::sync::Arc;
 
 use simc_ranks::{Alone, Network, Total};
@@ -103,10 +103,7 @@ impl Ranks {
 
     /// Ranks that run different things would wait for each other for ever, or mix their numbers.
     pub fn expect_same(&self, what: &str, value: impl Hash) -> Outcome {
-        let mut hasher = DefaultHasher::new();
-        value.hash(&mut hasher);
-        let own = [hasher.finish()];
-        match self.network().first_where(self.network().broadcast(0, &own) != own) {
+        match self.network().first_to_differ(value) {
             Some(rank) => Err(format!("ranks 0 and {rank} do not have the same {what}").into()),
             None => Ok(()),
         }

@@ -81,10 +81,9 @@ impl Network for World {
     fn all_reduce(&self, total: Total, values: &mut [f64]) {
         match total {
             Total::Sum => reduce(values, SystemOperation::sum(), |value| value, |value| value),
-            // Of two zeros, each rank's maximum would keep its own. As ints, floats have one order.
             Total::Max => {
-                let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-                let (encode, decode) = (|it: f64| flip(it.to_bits() as i64), |it| f64::from_bits(flip(it) as u64));
+                let encode = |value: f64| Total::flip(value.to_bits() as i64);
+                let decode = |int| f64::from_bits(Total::flip(int) as u64);
                 reduce(values, SystemOperation::max(), encode, decode);
             }
         }

@@ -15,11 +15,9 @@ impl Instance {
         arguments: &mut [Tensor],
         results: &mut [Tensor],
     ) -> Result<(), String> {
-        let Some(Ranks { link, is_apart: false, .. }) = self.ranks.as_deref() else {
-            return self.host.perform_on(&mut self.pool, service, site, arguments, results);
-        };
-        let outcome =
-            if link.network.rank() == 0 { self.host.perform(service, site, arguments, results) } else { Ok(()) };
+        let mut perform = || self.host.perform_on(&mut self.pool, service, site, arguments, results);
+        let Some(Ranks { link, is_apart: false, .. }) = self.ranks.as_deref() else { return perform() };
+        let outcome = if link.network.rank() == 0 { perform() } else { Ok(()) };
         if matches!(service, Service::Print | Service::Fail) {
             return outcome;
         }

@@ -7,7 +7,6 @@ mod gather;
 mod reduce;
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
 use simc_host::Host;
@@ -130,12 +129,10 @@ impl Instance {
 
     /// Host code decides by such values what the ranks say to each other.
     fn require_same(&mut self, manifest: &Manifest, buffer: BufferId) -> Result<(), Fault> {
-        let mut hasher = DefaultHasher::new();
-        hasher.write(&self.export(buffer).ok().and_then(|it| postcard::to_stdvec(&it.values).ok()).unwrap_or_default());
-        let digest = (hasher.finish() >> (u64::BITS - f64::MANTISSA_DIGITS)) as f64;
-        let mut extremes = [digest, -digest, 0.0];
-        self.link().combine(Total::Max, &mut extremes)?;
-        if extremes[0] != -extremes[1] {
+        let values = self.export(buffer).ok().and_then(|tensor| postcard::to_stdvec(&tensor.values).ok());
+        let link = self.link();
+        link.traffic.all_reduces += 1;
+        if link.network.first_to_differ(values).is_some() {
             return Err(Fault::new(format!(
                 "`{}` must be the same on all ranks",
                 manifest.buffers[buffer.index()].name
