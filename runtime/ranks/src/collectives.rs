@@ -112,7 +112,7 @@ fn from_bytes<T: Pod>(bytes: &[u8]) -> Vec<T> {
 
 #[cfg(test)]
 mod tests {
-    use crate::on_threads;
+    use crate::{Total, on_threads};
 
     #[test]
     fn a_broadcast_from_any_rank_reaches_all() {
@@ -121,6 +121,12 @@ mod tests {
             let received = on_threads(count, |network| network.broadcast(root, &parcel(network.rank())));
             assert_eq!(received, vec![parcel(root); count]);
         }
+    }
+
+    #[test]
+    fn flipped_floats_rise_as_ints() {
+        let rising = [Total::LEAST, f64::NEG_INFINITY, -1.0, -0.0, 0.0, 1e-320, f64::INFINITY];
+        assert!(rising.map(|value| Total::flip(value.to_bits() as i64)).is_sorted_by(|low, high| low < high));
     }
 
     #[test]

@@ -31,11 +31,14 @@ pub struct Message {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Total {
     Sum,
-    /// No value may be NaN.
+    /// No value may be a NaN other than [`Total::LEAST`].
     Max,
 }
 
 impl Total {
+    /// The NaN that a maximum passes over, because it comes before all numbers.
+    pub const LEAST: f64 = f64::NAN.copysign(-1.0);
+
     /// Turns a float's bits into an int that has the float's place in their order, or back.
     ///
     /// A maximum is taken over these. Of two zeros, each rank's maximum of floats would keep its own.

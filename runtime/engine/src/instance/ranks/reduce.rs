@@ -18,9 +18,9 @@ impl Instance {
             for reduction @ &Reduction { buffer, combine, .. } in reductions() {
                 let word = Word::of(manifest, reduction);
                 share.resize(self.slots[buffer.index()].bytes, 0);
-                word.write(share, std::iter::repeat(identity(combine)));
+                word.write(share, std::iter::repeat(word.identity(combine)));
                 word.fold(combine, share, state.shares(kernel, reduction, count));
-                values.extend(word.read(share).map(|value| sign(combine) * value));
+                values.extend(word.read(share).map(|value| outgoing(combine, value)));
             }
             if values.is_empty() {
                 continue;
@@ -63,17 +63,16 @@ fn sign(combine: Combine) -> f64 {
     if combine == Combine::Min { -1.0 } else { 1.0 }
 }
 
-fn identity(combine: Combine) -> f64 {
-    match combine {
-        Combine::Add => -0.0,
-        Combine::Multiply => 1.0,
-        Combine::Min => f64::INFINITY,
-        Combine::Max => f64::NEG_INFINITY,
-    }
+fn outgoing(combine: Combine, value: f64) -> f64 {
+    if value.is_nan() && total_for(combine) == Some(Total::Max) { Total::LEAST } else { sign(combine) * value }
 }
 
 /// Words travel as doubles, which hold any of them, and any sum of ints over the ranks.
 impl Word {
+    fn identity(self, combine: Combine) -> f64 {
+        if matches!(self, Self::Int) { combine.int_identity().into() } else { combine.real_identity() }
+    }
+
     fn bytes(self) -> usize {
         if matches!(self, Self::Double) { size_of::<f64>() } else { size_of::<i32>() }
     }
@@ -86,12 +85,11 @@ impl Word {
         })
     }
 
-    /// A sum of ints wraps, and an infinity is the furthest int.
+    /// A sum of ints wraps.
     fn write(self, bytes: &mut [u8], values: impl Iterator<Item = f64>) {
         for (word, value) in bytes.chunks_exact_mut(self.bytes()).zip(values) {
             match self {
-                Self::Int if value.is_finite() => word.copy_from_slice(&(value as i64 as i32).to_ne_bytes()),
-                Self::Int => word.copy_from_slice(&(value as i32).to_ne_bytes()),
+                Self::Int => word.copy_from_slice(&(value as i64 as i32).to_ne_bytes()),
                 Self::Single => word.copy_from_slice(&(value as f32).to_ne_bytes()),
                 Self::Double => word.copy_from_slice(&value.to_ne_bytes()),
             }
