@@ -34,7 +34,7 @@ impl Explainer<'_> {
         }
         let inside = Mentions::of(body);
         let ordered = footprint.0.iter().find(|&(&variable, &usage)| {
-            let is_local = self.names.is_temporary(variable) && inside.count(variable) == self.all.count(variable);
+            let is_local = self.all.is_private_to(&inside, variable, self.names);
             let is_scattered = can_scatter(variable, usage, self.names, self.is_gpu());
             !is_local && !is_scattered && !is_order_free(variable, usage, self.names)
         });

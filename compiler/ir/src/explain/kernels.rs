@@ -53,8 +53,7 @@ impl Explainer<'_> {
             let all = if self.names.variable(variable).ty.is_system() { "all of " } else { "" };
             return Some((format!("it waits for {all}{}", self.name(variable)), None));
         }
-        let is_fixed = |inner: &Statement| matches!(inner.kind, Kind::Service { .. } | Kind::Query { .. });
-        let barrier = between.iter().find(|statement| statement.breaks() || statement.contains(&is_fixed))?;
+        let barrier = between.iter().find(|statement| statement.is_barrier())?;
         Some(("it must follow".to_owned(), Some(self.names.origins.of(barrier.span).statement)))
     }
 }

@@ -36,7 +36,7 @@ fn announce_uses(module: &mut Module, written: HashSet<BufferId>, used: HashSet<
 
 /// The buffers that the GPU may write, and those that it uses at all. It clears matrices without a kernel.
 fn gpu_buffers(manifest: &Manifest) -> (HashSet<BufferId>, HashSet<BufferId>) {
-    let is_matrix = |&buffer: &BufferId| manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some());
+    let is_matrix = |&buffer: &BufferId| manifest.is_matrix(buffer);
     let mut written: HashSet<_> = (0..manifest.buffers.len()).map(BufferId::new).filter(is_matrix).collect();
     for kernel in &manifest.kernels {
         written.extend(kernel.writes.iter().chain(kernel.reductions.iter().map(|reduction| &reduction.buffer)));

@@ -25,7 +25,7 @@ fn reach_of(routine: &Routine, manifest: &Manifest) -> Option<usize> {
                     Some(Op::Lane) if manifest.has_margins(buffer) => Some(0),
                     Some(Op::InRow(point)) if manifest.has_margins(buffer) => point.reach.map(usize::from),
                     _ if manifest.has_margins(buffer) => None,
-                    _ => manifest.tensor_type(buffer).and_then(|ty| ty.sparse_sets()).is_none().then_some(0),
+                    _ => (!manifest.is_matrix(buffer)).then_some(0),
                 },
                 Op::Find { .. } => None,
                 _ => Some(0),

@@ -4,7 +4,7 @@ use simc_model::Dim;
 
 use super::Lowering;
 use crate::tensor::uses::Effects;
-use crate::tensor::{Block, Constant, Expr, IndexId, Kind, Statement, VariableId};
+use crate::tensor::{Block, Expr, IndexId, Kind, Statement, VariableId};
 
 /// Budgets, in scalar operations.
 const LOOP_IN_KERNEL: usize = 12_000;
@@ -12,8 +12,6 @@ const LOOP_IN_HOST_CODE: usize = 400;
 const INDEX_NEST: usize = 700;
 /// A routine with this many values unrolls no more of the program's loops.
 const FULL_ROUTINE: usize = 40_000;
-/// The guess for a loop whose bounds are not literals.
-const TYPICAL_TURNS: usize = 3;
 
 impl Lowering<'_, '_> {
     pub(super) fn should_unroll(&self, counter: VariableId, turns: usize, body: &Block) -> bool {
@@ -55,12 +53,7 @@ impl Lowering<'_, '_> {
                 statement.blocks().into_iter().map(|inner| self.cost_of_block(inner)).fold(1, usize::saturating_add);
             match &statement.kind {
                 Kind::Assign(assign) => self.repeated(&assign.over, self.cost(&assign.value).max(1)),
-                Kind::For {
-                    start: Expr::Constant(Constant::Int(start)),
-                    end: Expr::Constant(Constant::Int(end)),
-                    ..
-                } => inside.saturating_mul((*start..*end).len()),
-                Kind::For { .. } => inside.saturating_mul(TYPICAL_TURNS),
+                Kind::For { .. } => inside.saturating_mul(statement.likely_turns()),
                 _ => inside,
             }
         };

@@ -15,7 +15,7 @@ pub fn find_accumulations(module: &mut Module) {
             let (inside, mut footprint) = (Mentions::of(&*body), Footprint::default());
             body.iter().for_each(|inner| inner.for_each_use(&mut |used| footprint.add(used, *element, names)));
             let is_shared = |variable| {
-                let is_private = names.is_temporary(variable) && inside.count(variable) == mentions.count(variable);
+                let is_private = mentions.is_private_to(&inside, variable, names);
                 !is_private && footprint.0[&variable].reach != Reach::Own && !names.is_sparse(variable)
             };
             for inner in body {

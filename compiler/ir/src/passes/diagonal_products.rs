@@ -73,13 +73,9 @@ fn prove_blocks(block: &Block, diagonal: &HashSet<VariableId>, proved: &mut Hash
         for (matrix, (_, only_adds)) in written.into_iter().filter(|(_, (writes, _))| *writes) {
             *proved.entry(matrix).or_insert(true) &= match &statement.kind {
                 Kind::Each { element, body } => only_adds && has_symmetric_blocks(matrix, *element, body, names),
-                Kind::Assign(assign) => assign.clears(names) && is_square(matrix, names),
+                Kind::Assign(assign) => assign.clears(names) && names.is_square(matrix),
                 _ => false,
             };
         }
     }
-}
-
-fn is_square(matrix: VariableId, names: &Names) -> bool {
-    names.variable(matrix).ty.levels.iter().all(|level| matches!(level[..], [rows, columns] if rows == columns))
 }

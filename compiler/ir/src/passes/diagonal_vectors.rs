@@ -39,7 +39,7 @@ pub fn store_diagonals_as_vectors(module: &mut Module) {
 /// Those of `vectors` that must stay matrices, even if all the others do not.
 fn unfit(module: &Module, vectors: &HashSet<VariableId>) -> HashSet<VariableId> {
     let mut unfit = HashSet::new();
-    for statement in module.entries.iter().flat_map(|entry| &entry.body).filter(|_| !vectors.is_empty()) {
+    for statement in module.statements().filter(|_| !vectors.is_empty()) {
         statement.walk(&mut |inner| {
             let narrowed = on_diagonal(inner, vectors);
             let inner = narrowed.as_ref().unwrap_or(inner);

@@ -9,14 +9,10 @@ use simc_types::typed::Reduction;
 
 use crate::tensor::reach::corners;
 use crate::tensor::uses::{Mode, Place};
-use crate::tensor::{
-    Access, Assign, Block, Constant, Expr, IndexId, Kind, Module, Names, Operator, Statement, VariableId,
-};
+use crate::tensor::{Access, Assign, Block, Expr, IndexId, Kind, Module, Names, Operator, Statement, VariableId};
 
 /// Each lane has its own copy, and all should stay in the nearest cache.
 const MOST_WORDS: usize = 600;
-/// The guess for a loop whose bounds are not literals.
-const TYPICAL_TURNS: usize = 3;
 
 pub fn sum_edge_matrices(module: &mut Module) {
     let names = &mut module.names;
@@ -112,11 +108,8 @@ fn additions(block: &Block, matrix: VariableId) -> usize {
         let inside = statement.blocks().into_iter().map(|inner| additions(inner, matrix)).max().unwrap_or(0);
         match &statement.kind {
             Kind::Assign(assign) => usize::from(assign.target.variable == matrix),
-            Kind::For {
-                start: Expr::Constant(Constant::Int(start)), end: Expr::Constant(Constant::Int(end)), ..
-            } => inside.saturating_mul((*start..*end).len()),
             Kind::If { .. } => inside,
-            _ => inside.saturating_mul(TYPICAL_TURNS),
+            _ => inside.saturating_mul(statement.likely_turns()),
         }
     };
     block.iter().map(count).fold(0, usize::saturating_add)

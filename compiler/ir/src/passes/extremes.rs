@@ -82,7 +82,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_local(&self, variable: VariableId, within: &Mentions, names: &Names) -> bool {
-        names.is_temporary(variable) && within.count(variable) == self.all.count(variable)
+        self.all.is_private_to(within, variable, names)
     }
 
     fn written_out(&self, expr: &Expr) -> Option<Expr> {

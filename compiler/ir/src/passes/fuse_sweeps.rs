@@ -26,9 +26,7 @@ struct Item {
 
 impl Item {
     fn new(statement: Statement) -> Self {
-        let is_visible = |inner: &Statement| matches!(inner.kind, Kind::Service { .. } | Kind::Query { .. });
-        let is_barrier = statement.breaks() || statement.contains(&is_visible);
-        Self { effects: Effects::of([&statement]), is_barrier, statement }
+        Self { effects: Effects::of([&statement]), is_barrier: statement.is_barrier(), statement }
     }
 
     fn sweep(&self) -> Option<&Sweep> {

@@ -66,7 +66,7 @@ impl Hoister<'_> {
             seen.extend(reads.iter().copied());
             let Kind::Assign(assign) = &inner.kind else { return false };
             let target = assign.target.variable;
-            let is_own = self.names.is_temporary(target) && inside.count(target) == self.all.count(target);
+            let is_own = self.all.is_private_to(&inside, target, self.names);
             let is_only_value = !seen.contains(&target) && writes[&target] == 1 && assign.overwrites(self.names);
             let varies = reads.iter().any(|variable| writes.contains_key(variable))
                 || element.is_some_and(|element| assign.value.mentions(element));

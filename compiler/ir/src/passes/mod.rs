@@ -1,6 +1,7 @@
 //! Passes over the tensor IR, one to a file. `pipeline.rs` gives their order.
 
 mod accumulations;
+mod assembled_diagonals;
 mod copies;
 mod dead_code;
 mod diagonal_products;
@@ -25,11 +26,12 @@ mod symmetry;
 mod unit_blocks;
 
 pub use accumulations::find_accumulations;
+pub use assembled_diagonals::assemble_with_diagonals;
 pub use copies::propagate_copies;
 pub use dead_code::remove_dead_code;
 pub use diagonal_products::simplify_diagonal_products;
 pub use diagonal_vectors::store_diagonals_as_vectors;
-pub use diagonals::{assemble_with_diagonals, insert_diagonals_first};
+pub use diagonals::insert_diagonals_first;
 pub use differentiate::differentiate;
 pub use distribute::distribute;
 pub use edge_matrices::sum_edge_matrices;

@@ -9,7 +9,7 @@ use simc_engine::manifest::{Failure, Role, block_words};
 use simc_model::{Scalar, Span, TensorType};
 
 use crate::tensor::uses::{Effects, Mentions};
-use crate::tensor::{Access, Block, Constant, Expr, Kind, Module, Names, Statement, VariableId};
+use crate::tensor::{Access, Block, Expr, Kind, Module, Names, Statement, VariableId};
 
 /// One thread of a GPU is slow, so larger tensors and longer statements are worth a wait.
 const MOST_WORDS: usize = 64;
@@ -37,9 +37,7 @@ impl Survey<'_> {
         for statement in block {
             if matches!(statement.kind, Kind::Sweep(_)) {
                 let inside = Mentions::of([statement]);
-                let is_result = |&variable: &VariableId| {
-                    !self.names.is_temporary(variable) || inside.count(variable) < self.all.count(variable)
-                };
+                let is_result = |&variable: &VariableId| !self.all.is_private_to(&inside, variable, self.names);
                 self.reduced.extend(Effects::of([statement]).writes.into_iter().filter(is_result));
             } else if can_move(statement, self.names) {
                 self.flows.push(Effects::of([statement]));
@@ -126,10 +124,7 @@ fn can_move(statement: &Statement, names: &Names) -> bool {
 /// How many statements run, at most.
 fn steps(statement: &Statement) -> usize {
     let turns = match &statement.kind {
-        Kind::For { start: Expr::Constant(Constant::Int(start)), end: Expr::Constant(Constant::Int(end)), .. } => {
-            (*start..*end).len().max(1)
-        }
-        Kind::For { .. } | Kind::Loop(_) | Kind::Each { .. } => return usize::MAX,
+        Kind::For { .. } | Kind::Loop(_) | Kind::Each { .. } => statement.literal_turns().unwrap_or(usize::MAX).max(1),
         _ if statement.needs_engine() => return usize::MAX,
         _ => 1,
     };

@@ -96,7 +96,7 @@ impl Parallelise<'_> {
         let mut private_words = 0;
         let all_safe = footprint.0.iter().all(|(&variable, &usage)| {
             let ty = &self.names.variable(variable).ty;
-            if self.names.is_temporary(variable) && inside.count(variable) == self.mentions.count(variable) {
+            if self.mentions.is_private_to(inside, variable, self.names) {
                 private_words += if block_words(ty) > REGISTER_WORDS { block_words(ty) } else { 0 };
                 return !ty.is_system();
             }
@@ -120,14 +120,10 @@ impl Parallelise<'_> {
 
     /// The size of a block, if the assignment pairs like components of blocks, and reads only scalars besides.
     fn components(&self, assign: &Assign, element: IndexId) -> Option<usize> {
-        let (mut axes, mut value) = (vec![element], &assign.value);
-        axes.extend(&assign.over);
-        if assign.target.indices.is_empty() && assign.update == Some(Reduction::Add) {
-            while let Expr::Sum(index, operand) = value {
-                axes.push(*index);
-                value = operand;
-            }
-        } else if assign.target != Access::new(assign.target.variable, &axes) {
+        let is_total = assign.target.indices.is_empty() && assign.update == Some(Reduction::Add);
+        let (summed, value) = if is_total { assign.value.under_sums() } else { (Vec::new(), &assign.value) };
+        let axes = [&[element], &assign.over[..], &summed].concat();
+        if !is_total && assign.target != Access::new(assign.target.variable, &axes) {
             return None;
         }
         let is_flat =
@@ -139,11 +135,7 @@ impl Parallelise<'_> {
 
     /// Recognises `y{i,a} = +j +b A{i,j,a,b} * x{j,b}`, with or without the blocks.
     fn as_product(&self, assign: &Assign) -> Option<Stage> {
-        let (mut summed, mut value) = (Vec::new(), &assign.value);
-        while let Expr::Sum(index, operand) = value {
-            summed.push(*index);
-            value = operand;
-        }
+        let (summed, value) = assign.value.under_sums();
         let Expr::Apply(Operator::Arithmetic(Arithmetic::Multiply), operands) = value else { return None };
         let (matrix, vector) = match &operands[..] {
             [Expr::Read(matrix), Expr::Read(vector)] | [Expr::Read(vector), Expr::Read(matrix)]
@@ -175,8 +167,7 @@ impl Parallelise<'_> {
 /// Whether the elements of a loop may use a variable in any order.
 pub fn is_order_free(variable: VariableId, usage: Usage, names: &Names) -> bool {
     let ty = &names.variable(variable).ty;
-    // The parts of a complex product cannot be combined one at a time.
-    let combines = usage.update().is_some_and(|update| (update, ty.scalar) != (Reduction::Multiply, Scalar::Complex));
+    let combines = usage.wordwise_update(ty.scalar).is_some();
     usage.mode == Mode::Read
         || match usage.reach {
             Reach::Own => true,

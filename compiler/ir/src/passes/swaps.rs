@@ -30,7 +30,7 @@ impl Swaps<'_> {
         let inside = if copies.is_empty() { Mentions::default() } else { Mentions::of(&*block) };
         // From the last, so that the positions of the others hold.
         for (at, [target, source]) in copies.into_iter().rev() {
-            let is_local = self.names.is_temporary(source) && inside.count(source) == self.all.count(source);
+            let is_local = self.all.is_private_to(&inside, source, self.names);
             if is_local && !block[at + 1..].iter().any(|later| names_any(later, &[source])) {
                 block[at].kind = Kind::Swap { vectors: [target, source], awaits_sweep: false };
             } else if let Some(writer) = self.writer(block, at, [target, source]) {

@@ -8,7 +8,7 @@ use simc_model::{Dim, Service};
 use crate::tensor::{Access, Expr, IndexId, Kind, Module, Names, VariableId};
 
 pub fn drop_unit_blocks(module: &mut Module) {
-    let names = &mut module.names;
+    let names = &module.names;
     let has_unit_blocks = |&id: &VariableId| {
         let ty = &names.variable(id).ty;
         let is_unit = |level: &[Dim]| level.iter().all(|&dim| dim == Dim::Range(1));
@@ -16,7 +16,7 @@ pub fn drop_unit_blocks(module: &mut Module) {
     };
     let mut flattened: HashSet<VariableId> =
         (0..names.variables.len()).map(VariableId::new).filter(has_unit_blocks).collect();
-    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+    for statement in module.statements() {
         statement.walk(&mut |inner| {
             // The host sees a tensor's type. The engine, which coarsens, only counts the numbers of a block.
             if let Kind::Service { service, arguments, results, .. } = &inner.kind
@@ -26,6 +26,7 @@ pub fn drop_unit_blocks(module: &mut Module) {
             }
         });
     }
+    let names = &mut module.names;
     flattened.iter().for_each(|id| names.variables[id.index()].ty.levels.truncate(1));
 
     let shorten = |access: &mut Access| {

@@ -9,7 +9,7 @@ use super::{Module, VariableId};
 
 pub fn diagonal_matrices(module: &Module) -> HashSet<VariableId> {
     let (mut diagonal, mut other) = (HashSet::new(), HashSet::new());
-    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+    for statement in module.statements() {
         statement.walk(&mut |inner| {
             inner.for_each_own_use(&mut |used| match (used.mode, inner.pattern(), used.place) {
                 (Mode::Read, ..) | (_, None, Place::At(_)) => {}

@@ -152,6 +152,16 @@ impl Expr {
         }
     }
 
+    /// The indices of the sums at the top, outermost first, and what they add up.
+    pub fn under_sums(&self) -> (Vec<IndexId>, &Self) {
+        let (mut summed, mut term) = (Vec::new(), self);
+        while let Self::Sum(index, operand) = term {
+            summed.push(*index);
+            term = operand;
+        }
+        (summed, term)
+    }
+
     pub fn children(&self) -> &[Self] {
         match self {
             Self::Constant(_) | Self::Index(_) => &[],

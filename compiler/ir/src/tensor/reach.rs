@@ -40,13 +40,16 @@ impl Usage {
         if let Mode::Update(operator) = self.mode { Some(operator) } else { None }
     }
 
+    /// As `update`, unless that is a complex product, whose parts cannot be combined one at a time.
+    pub fn wordwise_update(self, scalar: Scalar) -> Option<Reduction> {
+        self.update().filter(|&update| (update, scalar) != (Reduction::Multiply, Scalar::Complex))
+    }
+
     /// The operator, if the loop only combines values into a vector over a lattice, at points that it computes.
     pub fn scatter(self, variable: VariableId, names: &Names) -> Option<Reduction> {
         let ty = &names.variable(variable).ty;
         let fits = names.lattice_of(variable).is_some() && block_words(ty) <= MOST_SCATTERED_WORDS;
-        // The parts of a complex product cannot be combined one at a time.
-        let update = self.update().filter(|&update| (update, ty.scalar) != (Reduction::Multiply, Scalar::Complex));
-        update.filter(|_| fits && self.reach == Reach::Anywhere)
+        self.wordwise_update(ty.scalar).filter(|_| fits && self.reach == Reach::Anywhere)
     }
 }
 

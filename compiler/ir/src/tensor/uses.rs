@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use simc_engine::manifest::Rule;
 use simc_types::typed::Reduction;
 
-use super::{Expr, IndexId, Kind, Module, Pattern, Stage, Statement, VariableId};
+use super::{Expr, IndexId, Kind, Module, Names, Pattern, Stage, Statement, VariableId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Use<'a> {
@@ -175,7 +175,7 @@ pub struct Mentions(pub HashMap<VariableId, usize>);
 
 impl Mentions {
     pub fn in_module(module: &Module) -> Self {
-        Self::of(module.entries.iter().flat_map(|entry| &entry.body))
+        Self::of(module.statements())
     }
 
     pub fn of<'a>(statements: impl IntoIterator<Item = &'a Statement>) -> Self {
@@ -184,6 +184,11 @@ impl Mentions {
             statement.for_each_use(&mut |used| *mentions.0.entry(used.variable).or_default() += 1);
         }
         mentions
+    }
+
+    /// Whether a variable is a temporary, and all these mentions of it are in `part`.
+    pub fn is_private_to(&self, part: &Self, variable: VariableId, names: &Names) -> bool {
+        names.is_temporary(variable) && part.count(variable) == self.count(variable)
     }
 
     pub fn count(&self, variable: VariableId) -> usize {

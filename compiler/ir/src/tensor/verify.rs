@@ -18,7 +18,7 @@ type Verdict = Result<(), String>;
 impl Module {
     pub fn verify(&self) -> Verdict {
         let mut verifier = Verifier { names: &self.names, bound: Vec::new() };
-        self.entries.iter().flat_map(|entry| &entry.body).try_for_each(|statement| {
+        self.statements().try_for_each(|statement| {
             require(!statement.breaks(), "`break` stands outside a loop")?;
             verifier.statement(statement)
         })

@@ -71,6 +71,11 @@ impl Manifest {
         }
     }
 
+    /// Whether a buffer holds a system matrix.
+    pub fn is_matrix(&self, buffer: BufferId) -> bool {
+        self.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some())
+    }
+
     /// The set of a vector's blocks, or of a matrix's rows.
     pub fn set_of(&self, buffer: BufferId) -> Option<SetId> {
         self.tensor_type(buffer)?.axes().find_map(|dim| if let Dim::Set(set) = dim { Some(set) } else { None })

@@ -25,7 +25,7 @@ const MOST_ASSUMPTIONS: usize = 64;
 /// The vectors that may well be zero at most points: those assembled at computed points, and those made from them.
 pub fn scarce_vectors(module: &Module) -> HashSet<VariableId> {
     let (names, mut footprints, mut scarce) = (&module.names, Vec::new(), HashSet::new());
-    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+    for statement in module.statements() {
         statement.walk(&mut |inner| {
             let Kind::Sweep(sweep) = &inner.kind else { return };
             let Footprint(mut usages) = Footprint::of(sweep, names);

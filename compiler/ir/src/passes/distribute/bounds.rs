@@ -31,7 +31,7 @@ struct Bounds {
 impl<'a> Definitions<'a> {
     pub fn of(module: &'a Module) -> Self {
         let (names, mut writers) = (&module.names, HashMap::<_, Vec<_>>::new());
-        for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+        for statement in module.statements() {
             statement.walk(&mut |inner| {
                 inner.for_each_own_use(&mut |used| {
                     if used.mode != Mode::Read && names.variable(used.variable).ty.scalar == Scalar::Int {

@@ -48,7 +48,7 @@ pub fn distribute(module: &mut Module) -> Result<(), Fault> {
 
 fn each_statement(module: &Module, mut visit: impl FnMut(&Statement) -> Result<(), Fault>) -> Result<(), Fault> {
     let mut outcome = Ok(());
-    for statement in module.entries.iter().flat_map(|entry| &entry.body) {
+    for statement in module.statements() {
         statement.walk(&mut |inner| {
             if outcome.is_ok() {
                 outcome = visit(inner);

@@ -26,7 +26,7 @@ pub fn refuse_effects(statement: &Statement, set: SetId, names: &Names, mentions
     }
     statement.for_each_use(&mut |used| {
         let variable = used.variable;
-        let is_private = names.is_temporary(variable) && inside.count(variable) == mentions.count(variable);
+        let is_private = mentions.is_private_to(&inside, variable, names);
         if used.mode != Mode::Read && !is_private && !is_system(&variable) {
             cause.get_or_insert_with(|| format!("passes {} from one element to the next", named(variable, names)));
         }

@@ -6,7 +6,7 @@ use simc_engine::manifest::{Corners, Role};
 use simc_model::TensorType;
 use simc_types::typed::Arithmetic;
 
-use super::{Earlier, guards_later};
+use super::earlier::{Earlier, guards_later};
 use crate::tensor::reach::corners;
 use crate::tensor::uses::Effects;
 use crate::tensor::{Access, Assign, Block, Expr, IndexId, Kind, Names, Operator, Statement, VariableId};
@@ -22,11 +22,7 @@ pub struct Product {
 impl Product {
     /// `is_other` picks the factor that is not assembled.
     pub fn of(assign: &Assign, names: &Names, is_other: impl Fn(&Access) -> bool) -> Option<Self> {
-        let (mut summed, mut value) = (Vec::new(), &assign.value);
-        while let Expr::Sum(index, operand) = value {
-            summed.push(*index);
-            value = operand;
-        }
+        let (summed, value) = assign.value.under_sums();
         let Expr::Apply(Operator::Arithmetic(Arithmetic::Multiply), operands) = value else { return None };
         let (matrix, other) = match &operands[..] {
             [Expr::Read(matrix), Expr::Read(other)] | [Expr::Read(other), Expr::Read(matrix)] if is_other(other) => {

@@ -6,7 +6,8 @@ use simc_engine::manifest::Role;
 use simc_model::Scalar;
 use simc_types::typed::Arithmetic::{Add, Multiply, Subtract};
 
-use super::{Earlier, HORIZON, guards_later, reduced};
+use super::earlier::{Earlier, HORIZON, guards_later};
+use super::reduced;
 use crate::tensor::uses::Effects;
 use crate::tensor::{Access, Assign, Constant, Expr, Kind, Names, Operator, Statement, VariableId};
 

@@ -3,6 +3,7 @@
 mod field;
 mod leading;
 mod proof;
+mod value;
 
 use std::collections::{HashMap, HashSet};
 
@@ -98,8 +99,9 @@ impl<'a> Survey<'a> {
     fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
             Kind::Shape { matrix, pattern, zeroed: true } => {
-                let is_square = self.names.variable(*matrix).ty.levels.iter().all(|level| level[0] == level[1]);
-                self.unfit.extend((!is_square || !is_symmetric(pattern)).then_some((*matrix, Obstacle::Shape)));
+                self.unfit.extend(
+                    (!self.names.is_square(*matrix) || !is_symmetric(pattern)).then_some((*matrix, Obstacle::Shape)),
+                );
             }
             // It can read a matrix by halves.
             Kind::Service { service: Service::Coarsen(_), arguments, results, .. } => {

@@ -45,8 +45,7 @@ impl Trace<'_, '_> {
         let is_private = |&variable: &VariableId| {
             variable >= context.request.first_variable
                 && variable != context.request.value
-                && self.names().is_temporary(variable)
-                && inside.count(variable) == context.mentions.count(variable)
+                && context.mentions.is_private_to(&inside, variable, self.names())
         };
         Effects::of([statement]).writes.into_iter().filter(is_private).collect()
     }
