@@ -151,6 +151,6 @@ impl<'a, 'c> Frame<'a, 'c> {
 
     pub fn record(&self, byte: usize) -> Pointer<'c> {
         let code = self.code;
-        code.step(self.record, code.context.i8_type().into(), code.long(byte))
+        code.step(self.record, code.byte_type(), code.long(byte))
     }
 }

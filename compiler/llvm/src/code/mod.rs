@@ -1,5 +1,9 @@
 //! Writes the instructions of one function. Scalars and vectors mix freely: a scalar is the same in every lane.
 
+mod arithmetic;
+mod flow;
+
+use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::{Builder, BuilderError};
@@ -7,13 +11,9 @@ use inkwell::context::Context;
 use inkwell::intrinsics::Intrinsic;
 use inkwell::module::Module;
 use inkwell::types::{BasicType, BasicTypeEnum};
-use inkwell::values::{
-    BasicMetadataValueEnum, BasicValue, BasicValueEnum, FunctionValue, InstructionOpcode, PointerValue,
-};
-use inkwell::{AddressSpace, FloatPredicate, IntPredicate};
+use inkwell::values::{BasicMetadataValueEnum, BasicValue, BasicValueEnum, FunctionValue, PointerValue};
 use simc_ir::loops::Type;
 use simc_model::Precision;
-use simc_types::typed::{Arithmetic, Comparison, Logic};
 
 pub type Value<'c> = BasicValueEnum<'c>;
 pub type Pointer<'c> = PointerValue<'c>;
@@ -112,128 +112,7 @@ impl<'m, 'c> Code<'m, 'c> {
         self.scalar_type(Type::Real).into_float_type().const_float(value).into()
     }
 
-    // Arithmetic.
-
-    pub fn arithmetic(&self, operator: Arithmetic, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        use InstructionOpcode::{Add, FAdd, FDiv, FMul, FSub, Mul, SDiv, Sub};
-        let [of_ints, of_reals] = match operator {
-            Arithmetic::Add => [Add, FAdd],
-            Arithmetic::Subtract => [Sub, FSub],
-            Arithmetic::Multiply => [Mul, FMul],
-            Arithmetic::Divide => [SDiv, FDiv],
-        };
-        let result = self.binary(if is_real(left) { of_reals } else { of_ints }, left, right);
-        if let Some(instruction) = result.as_instruction_value().filter(|_| is_real(left)) {
-            // Contraction alone: nothing may be assumed about the values.
-            let _ = instruction.set_fast_math_flags(inkwell::values::FastMathFlags::AllowContract);
-        }
-        result
-    }
-
-    pub fn add(&self, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        self.arithmetic(Arithmetic::Add, left, right)
-    }
-
-    pub fn multiply(&self, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        self.arithmetic(Arithmetic::Multiply, left, right)
-    }
-
-    /// An int that is not negative divided by `size`, and the remainder.
-    pub fn group_and_rank(&self, number: Value<'c>, size: usize) -> [Value<'c>; 2] {
-        [InstructionOpcode::UDiv, InstructionOpcode::URem].map(|it| self.binary(it, number, self.int(size as i32)))
-    }
-
-    pub fn logic(&self, operator: Logic, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        let opcode = match operator {
-            Logic::And => InstructionOpcode::And,
-            Logic::Or => InstructionOpcode::Or,
-            Logic::Xor => InstructionOpcode::Xor,
-        };
-        self.binary(opcode, left, right)
-    }
-
-    pub fn not(&self, value: Value<'c>) -> Value<'c> {
-        self.logic(Logic::Xor, value, self.bool(true))
-    }
-
-    pub fn binary(&self, opcode: InstructionOpcode, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        let [left, right] = self.matched([left, right]);
-        built(self.builder.build_binop(opcode, left, right, ""))
-    }
-
-    pub fn compare(&self, comparison: Comparison, left: Value<'c>, right: Value<'c>) -> Value<'c> {
-        let (of_ints, of_reals) = match comparison {
-            Comparison::Equal => (IntPredicate::EQ, FloatPredicate::OEQ),
-            Comparison::NotEqual => (IntPredicate::NE, FloatPredicate::UNE),
-            Comparison::Less => (IntPredicate::SLT, FloatPredicate::OLT),
-            Comparison::LessOrEqual => (IntPredicate::SLE, FloatPredicate::OLE),
-            Comparison::Greater => (IntPredicate::SGT, FloatPredicate::OGT),
-            Comparison::GreaterOrEqual => (IntPredicate::SGE, FloatPredicate::OGE),
-        };
-        let builder = &self.builder;
-        match self.matched([left, right]) {
-            [Value::VectorValue(a), Value::VectorValue(b)] if is_real(left) => {
-                built(builder.build_float_compare(of_reals, a, b, "")).into()
-            }
-            [Value::VectorValue(a), Value::VectorValue(b)] => {
-                built(builder.build_int_compare(of_ints, a, b, "")).into()
-            }
-            [Value::FloatValue(a), Value::FloatValue(b)] => {
-                built(builder.build_float_compare(of_reals, a, b, "")).into()
-            }
-            [a, b] => built(builder.build_int_compare(of_ints, a.into_int_value(), b.into_int_value(), "")).into(),
-        }
-    }
-
-    pub fn select(&self, condition: Value<'c>, then: Value<'c>, otherwise: Value<'c>) -> Value<'c> {
-        built(match self.matched([condition, then, otherwise]) {
-            [Value::VectorValue(mask), then, otherwise] => self.builder.build_select(mask, then, otherwise, ""),
-            _ => self.builder.build_select(condition.into_int_value(), then, otherwise, ""),
-        })
-    }
-
-    pub fn to_number(&self, pointer: Pointer<'c>) -> Value<'c> {
-        self.cast(InstructionOpcode::PtrToInt, pointer.into(), self.context.i64_type().into())
-    }
-
-    pub fn to_pointer(&self, number: Value<'c>) -> Pointer<'c> {
-        self.cast(InstructionOpcode::IntToPtr, number, self.pointer_type()).into_pointer_value()
-    }
-
-    /// Whether `0 <= value < limit`, for scalars.
-    pub fn is_below(&self, value: Value<'c>, limit: Value<'c>) -> Value<'c> {
-        built(self.builder.build_int_compare(IntPredicate::ULT, value.into_int_value(), limit.into_int_value(), ""))
-            .into()
-    }
-
-    /// Converts each lane to `scalar`.
-    pub fn cast(&self, opcode: InstructionOpcode, value: Value<'c>, scalar: BasicTypeEnum<'c>) -> Value<'c> {
-        built(self.builder.build_cast(
-            opcode,
-            value,
-            width_of(value).map_or(scalar, |width| vector_of(scalar, width)),
-            "",
-        ))
-    }
-
-    pub fn to_long(&self, value: Value<'c>) -> Value<'c> {
-        self.cast(InstructionOpcode::SExt, value, self.context.i64_type().into())
-    }
-
-    pub fn to_int(&self, long: Value<'c>) -> Value<'c> {
-        self.cast(InstructionOpcode::Trunc, long, self.scalar_type(Type::Int))
-    }
-
-    /// An int as a byte if that is how it is `stored`, and anything else as it is.
-    pub fn narrow(&self, value: Value<'c>, stored: BasicTypeEnum<'c>) -> Value<'c> {
-        if stored == self.byte_type() { self.cast(InstructionOpcode::Trunc, value, stored) } else { value }
-    }
-
-    /// The inverse of `narrow`.
-    pub fn widen(&self, value: Value<'c>) -> Value<'c> {
-        let is_byte = lane_type(value) == self.byte_type();
-        if is_byte { self.cast(InstructionOpcode::SExt, value, self.scalar_type(Type::Int)) } else { value }
-    }
+    // Calls.
 
     /// Calls an LLVM intrinsic that is overloaded on `types`.
     pub fn intrinsic(&self, name: &str, types: &[BasicTypeEnum<'c>], arguments: &[Value<'c>]) -> Option<Value<'c>> {
@@ -286,82 +165,6 @@ impl<'m, 'c> Code<'m, 'c> {
     pub fn store(&self, pointer: Pointer<'c>, value: Value<'c>) {
         align_to_word(built(self.builder.build_store(pointer, value)), value);
     }
-
-    // Control flow.
-
-    pub fn block(&self, name: &str) -> BasicBlock<'c> {
-        self.context.append_basic_block(self.function, name)
-    }
-
-    /// Jumps to a block and goes on writing there.
-    pub fn continue_in(&self, block: BasicBlock<'c>) {
-        self.jump(block);
-        self.builder.position_at_end(block);
-    }
-
-    pub fn jump(&self, block: BasicBlock<'c>) {
-        built(self.builder.build_unconditional_branch(block));
-    }
-
-    /// What is written next runs if the condition holds; otherwise control goes to `skip`.
-    pub fn only_if(&self, condition: Value<'c>, skip: BasicBlock<'c>) {
-        let next = self.block("then");
-        built(self.builder.build_conditional_branch(condition.into_int_value(), next, skip));
-        self.builder.position_at_end(next);
-    }
-
-    pub fn when(&self, condition: Value<'c>, body: impl FnOnce()) {
-        let skip = self.block("skip");
-        self.only_if(condition, skip);
-        body();
-        self.continue_in(skip);
-    }
-
-    pub fn either(&self, condition: Value<'c>, then: impl FnOnce(), otherwise: impl FnOnce()) {
-        let (other, join) = (self.block("else"), self.block("join"));
-        self.only_if(condition, other);
-        then();
-        self.jump(join);
-        self.builder.position_at_end(other);
-        otherwise();
-        self.continue_in(join);
-    }
-
-    /// As `either`, with the first branch kept out of the way of the second.
-    pub fn rarely(&self, condition: Value<'c>, then: impl FnOnce(), otherwise: impl FnOnce()) {
-        let (rare, usual, join) = (self.block("rare"), self.block("usual"), self.block("join"));
-        mark_rare(self.context, built(self.builder.build_conditional_branch(condition.into_int_value(), rare, usual)));
-        self.builder.position_at_end(rare);
-        then();
-        self.jump(join);
-        self.builder.position_at_end(usual);
-        otherwise();
-        self.continue_in(join);
-    }
-
-    /// Runs `body` for `start`, `start + step`, ... while below `end`, and gives the first value not run.
-    pub fn count(&self, [start, end]: [Value<'c>; 2], step: Value<'c>, body: impl FnOnce(Value<'c>)) -> Value<'c> {
-        let (counter, head, exit) = (self.local(start.get_type(), 1), self.block("loop"), self.block("done"));
-        self.store(counter, start);
-        self.continue_in(head);
-        let turn = self.load(start.get_type(), counter);
-        self.only_if(self.compare(Comparison::Less, turn, end), exit);
-        body(turn);
-        self.store(counter, self.add(turn, step));
-        self.jump(head);
-        self.builder.position_at_end(exit);
-        turn
-    }
-
-    pub fn finish_with(&self, status: i32) {
-        built(self.builder.build_return(Some(&self.int(status))));
-    }
-}
-
-fn mark_rare<'c>(context: &'c Context, branch: inkwell::values::InstructionValue<'c>) {
-    let [seldom, often] = [1, 2000].map(|weight| context.i32_type().const_int(weight, false).into());
-    let weights = context.metadata_node(&[context.metadata_string("branch_weights").into(), seldom, often]);
-    let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
 }
 
 /// Buffers are aligned to their words only, and LLVM would assume a whole vector's alignment.

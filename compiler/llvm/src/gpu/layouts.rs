@@ -5,7 +5,7 @@
 //! What is gathered, or swept flat along memory, is better kept block by block.
 
 use simc_engine::gpu::abi::Layout;
-use simc_engine::manifest::{BufferId, Manifest};
+use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Address, Instruction, Memory, Module, Op, Routine, Stage};
 
 /// Interleaving rounds a set up to whole warps, which would waste much memory on a few large blocks.
@@ -31,7 +31,7 @@ pub fn choose(module: &Module) -> Vec<Layout> {
                     if let Some(address @ Address { memory: Memory::Buffer(buffer), .. }) =
                         accessed(routine, instruction)
                     {
-                        ask(buffer, best_for(address, &regular, is_matrix(&module.manifest, buffer)));
+                        ask(buffer, best_for(address, &regular, module.manifest.is_matrix(buffer)));
                     }
                 })
             }
@@ -77,8 +77,4 @@ fn best_for(address: Address, regular: &[bool], is_matrix: bool) -> Layout {
     } else {
         Layout::Blocks
     }
-}
-
-fn is_matrix(manifest: &Manifest, buffer: BufferId) -> bool {
-    manifest.tensor_type(buffer).is_some_and(|ty| ty.sparse_sets().is_some())
 }

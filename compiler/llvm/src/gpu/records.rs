@@ -98,7 +98,7 @@ impl<'c> Records<'_, 'c> {
     fn place(&self, offset: Value<'c>, ty: BasicTypeEnum<'c>, block: Value<'c>) -> Pointer<'c> {
         let code = self.frame.code;
         let bytes = code.multiply(offset, code.to_long(code.block_count()));
-        code.step(code.step(self.start, code.context.i8_type().into(), bytes), ty, block)
+        code.step(code.step(self.start, code.byte_type(), bytes), ty, block)
     }
 
     fn word_type(&self, reduction: &Reduction) -> BasicTypeEnum<'c> {

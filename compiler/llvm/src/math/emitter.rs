@@ -1,7 +1,7 @@
 //! The function under construction: its parameters, calls, branches and results.
 
 use inkwell::attributes::{Attribute, AttributeLoc};
-use inkwell::builder::{Builder, BuilderError};
+use inkwell::builder::Builder;
 use inkwell::context::ContextRef;
 use inkwell::intrinsics::Intrinsic;
 use inkwell::module::{Linkage, Module};
@@ -9,6 +9,7 @@ use inkwell::types::{FunctionType, VectorType};
 use inkwell::values::{BasicValueEnum, FunctionValue, IntValue, VectorValue};
 
 use super::values::{Mask, Real};
+use crate::code::built;
 
 pub struct Emitter<'a, 'ctx> {
     pub module: &'a Module<'ctx>,
@@ -115,9 +116,4 @@ impl<'a, 'ctx> Emitter<'a, 'ctx> {
     fn index(&self, lane: u32) -> IntValue<'ctx> {
         self.context.i32_type().const_int(lane.into(), false)
     }
-}
-
-/// Building fails only outside a block or on mismatched types, and neither depends on the program compiled.
-pub fn built<T>(instruction: Result<T, BuilderError>) -> T {
-    instruction.expect("the instruction is well formed")
 }

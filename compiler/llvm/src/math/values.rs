@@ -7,8 +7,9 @@ use inkwell::types::{FloatType, IntType, VectorType};
 use inkwell::values::{IntValue, VectorValue};
 use inkwell::{FloatPredicate, IntPredicate};
 
-use super::emitter::{Emitter, built};
+use super::emitter::Emitter;
 use super::format::{Format, Table};
+use crate::code::built;
 
 #[derive(Clone, Copy)]
 pub struct Real<'e, 'ctx> {

@@ -81,12 +81,7 @@ impl Run {
         let program = timed(&mut stats.compile_ms, || session.check(file))?;
         self.refuse_clashes(&source, session, &destinations)?;
         let schedule = self.calls.schedule(&source, &program)?;
-        if ranks.are_several() {
-            ranks.meet()?;
-            let texts: Vec<_> = session.user_files().map(|(_, text)| text).collect();
-            let scene = source.path.is_file().then(|| std::fs::read(&source.path).ok());
-            ranks.expect_same("simc, program and scene", (env!("SIMC_FINGERPRINT"), texts, scene))?;
-        }
+        expect_same_sources(&source, session, ranks)?;
 
         let Beginning { checkpoint, portions, is_resumed } =
             self.begin(&source, &program, session, schedule.steps, ranks)?;
@@ -155,10 +150,7 @@ impl Run {
             }
             let written = recorder.finish(Some((stepper.step, state)));
             session.report(written);
-            if let [signal @ 1..=u8::MAX] = ranks.largest([interrupt::received()]) {
-                console::say(format_args!("interrupted after step {} of {}", stepper.step, schedule.steps));
-                session.end_with(interrupt::exit_status(signal));
-            }
+            note_interruption(session, ranks, [stepper.step, schedule.steps]);
             stats.step_ms = stepper.into_times();
             if ranks.are_several() {
                 report::add_ranks(&mut stats, ranks, self.backend.threads(), traffic);
@@ -211,5 +203,23 @@ impl Run {
         }
         let (Start { state, parts }, portions) = self.inputs.read_own(source, schema, ranks)?;
         Ok(Beginning { checkpoint: Checkpoint { progress, precision, parts, state }, portions, is_resumed: false })
+    }
+}
+
+fn expect_same_sources(source: &Source, session: &Session, ranks: &Ranks) -> Outcome {
+    if !ranks.are_several() {
+        return Ok(());
+    }
+    ranks.meet()?;
+    let texts: Vec<_> = session.user_files().map(|(_, text)| text).collect();
+    let scene = source.path.is_file().then(|| std::fs::read(&source.path).ok());
+    ranks.expect_same("simc, program and scene", (env!("SIMC_FINGERPRINT"), texts, scene))
+}
+
+/// A signal to any rank gives all of them its status.
+fn note_interruption(session: &mut Session, ranks: &Ranks, [step, steps]: [usize; 2]) {
+    if let [signal @ 1..=u8::MAX] = ranks.largest([interrupt::received()]) {
+        console::say(format_args!("interrupted after step {step} of {steps}"));
+        session.end_with(interrupt::exit_status(signal));
     }
 }
