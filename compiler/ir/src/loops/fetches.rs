@@ -22,7 +22,19 @@ pub fn insert_waits(module: &mut Module) {
     let written: HashSet<_> = stencils().flat_map(|kernel| &kernel.writes).copied().collect();
     let read = stencils().flat_map(|kernel| &kernel.reads).filter(|&&buffer| !manifest.is_passed_by_value(buffer));
     let used = read.chain(&written).copied().collect();
+    let [written, used] = [written, used].map(|buffers| with_swapped(buffers, manifest));
     announce_uses(module, written, used);
+}
+
+/// A swap does not wait, so the memory that a stencil has yet to use may by then be another buffer's.
+fn with_swapped(mut buffers: HashSet<BufferId>, manifest: &Manifest) -> HashSet<BufferId> {
+    let swapped =
+        |request: &Request| if let Action::Swap { vectors, .. } = request.action { Some(vectors) } else { None };
+    let swaps: Vec<_> = manifest.requests.iter().filter_map(swapped).collect();
+    while let Some(pair) = swaps.iter().find(|[first, second]| buffers.contains(first) != buffers.contains(second)) {
+        buffers.extend(pair);
+    }
+    buffers
 }
 
 fn announce_uses(module: &mut Module, written: HashSet<BufferId>, used: HashSet<BufferId>) {
