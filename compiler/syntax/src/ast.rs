@@ -413,15 +413,3 @@ impl Comparison {
         }
     }
 }
-
-/// The word for a scalar type.
-pub fn scalar_keyword(scalar: Scalar) -> &'static str {
-    match scalar {
-        Scalar::Int => "int",
-        Scalar::Float => "float",
-        Scalar::Bool => "bool",
-        Scalar::Complex => "complex",
-        Scalar::String => "string",
-        Scalar::Opaque => "opaque",
-    }
-}

@@ -2,7 +2,6 @@
 
 use simc_model::{Dim, Scalar, SetKind, Span, TensorType};
 use simc_syntax::Diagnostic;
-use simc_syntax::ast::scalar_keyword;
 
 use crate::checker::Checker;
 use crate::model::{Element, Operand, Tuple, Ty, shapes};
@@ -21,7 +20,7 @@ impl Checker<'_> {
     /// A tensor type as a program would write it.
     pub fn spell(&self, ty: &TensorType) -> String {
         let keyword = ["vector", "matrix"].get(ty.order().wrapping_sub(1)).unwrap_or(&"tensor");
-        let spelling = ty.levels.iter().rfold(scalar_keyword(ty.scalar).to_owned(), |block, level| {
+        let spelling = ty.levels.iter().rfold(ty.scalar.word().to_owned(), |block, level| {
             let dimensions: Vec<_> = level.iter().map(|&dim| self.spell_dimension(dim)).collect();
             format!("{keyword}[{}]({block})", dimensions.join(","))
         });

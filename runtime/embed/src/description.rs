@@ -1,7 +1,7 @@
 //! What a program declares, as a host lists it.
 
 use simc_engine::manifest::{Action, BufferId, Manifest};
-use simc_model::{Dim, Precision, Scalar, Service, SetKind, Tensor, TensorType};
+use simc_model::{Dim, Precision, Service, SetKind, Tensor, TensorType};
 
 use crate::{Signature, Type};
 
@@ -201,14 +201,6 @@ fn variable(manifest: &Manifest, name: &str, ty: &TensorType) -> Variable {
 }
 
 fn declaration(ty: &TensorType, axes: &[Axis]) -> String {
-    let scalar = match ty.scalar {
-        Scalar::Int => "int",
-        Scalar::Float => "float",
-        Scalar::Bool => "bool",
-        Scalar::Complex => "complex",
-        Scalar::String => "string",
-        Scalar::Opaque => "opaque",
-    };
     let keyword = match ty.order() {
         1 => "vector",
         2 => "matrix",
@@ -220,5 +212,5 @@ fn declaration(ty: &TensorType, axes: &[Axis]) -> String {
     };
     let wrap =
         |block, level: &[Axis]| format!("{keyword}[{}]({block})", level.iter().map(word).collect::<Vec<_>>().join(","));
-    axes.chunks(ty.order().max(1)).rev().fold(scalar.to_owned(), wrap) + if ty.row { "'" } else { "" }
+    axes.chunks(ty.order().max(1)).rev().fold(ty.scalar.word().to_owned(), wrap) + if ty.row { "'" } else { "" }
 }

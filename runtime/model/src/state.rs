@@ -1,6 +1,6 @@
 //! The data of a simulation: what a host gives before a run and takes back after it.
 
-use crate::{Dim, Extern, Field, Pattern, Scalar, Schema, Set, SetId, SetKind, Tensor, TensorType, Values};
+use crate::{Extern, Field, Pattern, Scalar, Schema, Set, SetId, SetKind, Tensor, TensorType, Values};
 
 /// One entry for each set and extern of a [`Schema`], in its order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -110,11 +110,7 @@ impl State {
     }
 
     fn extents(&self, ty: &TensorType) -> Vec<Vec<usize>> {
-        let extent = |dim: &Dim| match *dim {
-            Dim::Range(size) => size,
-            Dim::Set(set) => self.size_of(set),
-        };
-        ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect()
+        ty.extents(|set| self.size_of(set))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Dim, Scalar, SetId, TensorType};
+use crate::{Scalar, SetId, TensorType};
 
 /// Components, row-major with each block contiguous. Floats are doubles at either precision.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,11 +86,7 @@ pub struct Tensor {
 impl Tensor {
     /// The zero of a type; a system matrix has no entries.
     pub fn zeros(ty: &TensorType, size_of: impl Fn(SetId) -> usize) -> Self {
-        let extent = |dim: &Dim| match *dim {
-            Dim::Range(size) => size,
-            Dim::Set(set) => size_of(set),
-        };
-        let levels: Vec<Vec<usize>> = ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect();
+        let levels = ty.extents(&size_of);
         let pattern = ty.sparse_sets().map(|(rows, _)| Pattern::empty(size_of(rows)));
         let count = if pattern.is_some() { 0 } else { levels.iter().flatten().product() };
         Self { levels, row: ty.row, pattern, values: Values::zeros(ty.scalar, count) }

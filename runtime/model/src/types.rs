@@ -33,10 +33,33 @@ pub enum Scalar {
     Opaque,
 }
 
+impl Scalar {
+    /// As a program writes it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Int => "int",
+            Self::Float => "float",
+            Self::Bool => "bool",
+            Self::Complex => "complex",
+            Self::String => "string",
+            Self::Opaque => "opaque",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Dim {
     Range(usize),
     Set(SetId),
+}
+
+impl Dim {
+    pub fn extent(self, size_of: impl Fn(SetId) -> usize) -> usize {
+        match self {
+            Self::Range(size) => size,
+            Self::Set(set) => size_of(set),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -60,6 +83,11 @@ impl TensorType {
     /// Every dimension of every level. Components are laid out row-major over these.
     pub fn axes(&self) -> impl Iterator<Item = Dim> + '_ {
         self.levels.iter().flatten().copied()
+    }
+
+    /// The levels, with each set replaced by its size.
+    pub fn extents(&self, size_of: impl Fn(SetId) -> usize) -> Vec<Vec<usize>> {
+        self.levels.iter().map(|level| level.iter().map(|dim| dim.extent(&size_of)).collect()).collect()
     }
 
     /// Whether any dimension is a set.

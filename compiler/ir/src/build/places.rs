@@ -175,8 +175,7 @@ impl<'a> Builder<'a> {
                 let sets = self.program.schema.set(edge.set).endpoints();
                 let which = self.index_below(position, sets.len());
                 // A position that varies is only allowed where all endpoints are of one set.
-                let fixed =
-                    if let Expr::Constant(Constant::Int(which)) = which { sets.get(which as usize) } else { None };
+                let fixed = which.as_int().and_then(|which| sets.get(which as usize));
                 let position = Expr::Apply(Operator::Endpoint(edge.set), vec![edge.position, which]);
                 Element::new(*fixed.unwrap_or(&sets[0]), position)
             }

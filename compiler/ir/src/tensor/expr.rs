@@ -138,6 +138,10 @@ impl Expr {
         }
     }
 
+    pub fn as_int(&self) -> Option<i32> {
+        if let Self::Constant(Constant::Int(value)) = self { Some(*value) } else { None }
+    }
+
     pub fn as_index(&self) -> Option<IndexId> {
         if let Self::Index(index) = self { Some(*index) } else { None }
     }

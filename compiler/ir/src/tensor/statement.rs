@@ -2,7 +2,7 @@
 
 use simc_model::{Service, SetId};
 
-use super::{Block, Constant, Expr, IndexId, Kind, Names, Stage, Statement};
+use super::{Block, Expr, IndexId, Kind, Names, Stage, Statement};
 
 impl Statement {
     /// The blocks directly inside.
@@ -84,8 +84,8 @@ impl Statement {
 
     /// Those of a `For` whose bounds are literals.
     pub fn literal_turns(&self) -> Option<usize> {
-        let Kind::For { start: Expr::Constant(start), end: Expr::Constant(end), .. } = self.kind else { return None };
-        if let (Constant::Int(start), Constant::Int(end)) = (start, end) { Some((start..end).len()) } else { None }
+        let Kind::For { start, end, .. } = &self.kind else { return None };
+        Some((start.as_int()?..end.as_int()?).len())
     }
 
     /// As `literal_turns`, with a guess for any other loop.

@@ -53,7 +53,7 @@ fn listen(is_alone: bool) -> io::Result<()> {
             console::note("stopping after this step; a second Ctrl-C stops at once");
         }
         if let Some(second) = signals.find(|_| since.elapsed() > ECHO) {
-            signal_hook::low_level::exit(128 + second);
+            signal_hook::low_level::exit(exit_status(second as u8).into());
         }
     });
     listener.map(drop)

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Commas;
-use crate::ast::{Binding, Dimension, Endpoints, Generic, Name, Parameter, Type, TypeKind, scalar_keyword};
+use crate::ast::{Binding, Dimension, Endpoints, Generic, Name, Parameter, Type, TypeKind};
 
 impl Display for Name {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -48,7 +48,7 @@ impl Display for Type {
                         dimensions => write!(out, "{}[{}](", level.keyword, Commas(dimensions))?,
                     }
                 }
-                write!(out, "{}{}{}", scalar_keyword(*scalar), ")".repeat(levels.len()), if *row { "'" } else { "" })
+                write!(out, "{}{}{}", scalar.word(), ")".repeat(levels.len()), if *row { "'" } else { "" })
             }
             TypeKind::Element(name) => name.fmt(out),
             TypeKind::Set { element, endpoints } => match endpoints {

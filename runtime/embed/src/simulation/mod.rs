@@ -27,8 +27,8 @@ const MAX_THREADS: usize = 1024;
 /// written when it stopped, and can be used again.
 pub struct Simulation {
     program: Program,
-    /// Always the sizes, endpoints and shapes that the host gave. It has the fields, the externs and the `var` sets only
-    /// while there is no `instance`.
+    /// Always the sizes, endpoints and shapes that the host gave. It has the fields, the externs and the `var` sets
+    /// only while there is no `instance`.
     state: State,
     instance: Option<Box<Instance>>,
     /// Holds the callbacks and factorisations while there is no `instance`, and is a blank otherwise.
@@ -87,11 +87,10 @@ impl Simulation {
     }
 
     fn slot_for(&self, title: String, ty: &TensorType) -> Slot {
-        let size = |dim: &Dim| extent_by(*dim, |set| self.size_of(set));
         Slot {
             title,
             ty: Type::of(ty.scalar, self.program.description().precision),
-            levels: ty.levels.iter().map(|level| level.iter().map(size).collect()).collect(),
+            levels: ty.extents(|set| self.size_of(set)),
             row: ty.row,
             is_matrix: ty.sparse_sets().is_some(),
         }
@@ -99,14 +98,7 @@ impl Simulation {
 }
 
 fn extent(dim: Dim, state: &State) -> usize {
-    extent_by(dim, |set| state.size_of(set))
-}
-
-fn extent_by(dim: Dim, size_of: impl Fn(SetId) -> usize) -> usize {
-    match dim {
-        Dim::Range(size) => size,
-        Dim::Set(set) => size_of(set),
-    }
+    dim.extent(|set| state.size_of(set))
 }
 
 fn gpu_error(cause: String) -> Error {

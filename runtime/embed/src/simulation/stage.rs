@@ -9,7 +9,7 @@ use simc_host::Host;
 use simc_machine::pool::Pool;
 use simc_model::{Dim, ExternId, Schema, SetId, State, TensorType, Values};
 
-use super::{Simulation, extent, extent_by, gpu_error, hooks, thread_count};
+use super::{Simulation, extent, gpu_error, hooks, thread_count};
 use crate::memory::{bytes_of, expect_room};
 use crate::slot::product;
 use crate::{Error, ErrorKind, Result};
@@ -83,7 +83,7 @@ pub(super) fn empty_state(schema: &Schema) -> Result<State> {
 /// The bytes of a whole state with sets of these sizes, apart from the blocks of its matrices.
 fn dense_bytes(schema: &Schema, size: impl Fn(SetId) -> usize) -> usize {
     let bytes = |ty: &TensorType, copies: usize| {
-        let sizes: Vec<usize> = ty.axes().map(|dim| extent_by(dim, &size)).chain([copies]).collect();
+        let sizes: Vec<usize> = ty.axes().map(|dim| dim.extent(&size)).chain([copies]).collect();
         if ty.sparse_sets().is_some() { 0 } else { bytes_of(&Values::zeros(ty.scalar, 0), product(&sizes)) }
     };
     let sets = schema.sets.iter().zip(schema.set_ids().map(&size)).flat_map(|(set, count)| {

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use simc_meshes::Part;
-use simc_model::{Dim, Extern, Pattern, Precision, Schema, SetState, State, Tensor};
+use simc_model::{Extern, Pattern, Precision, Schema, SetState, State, Tensor};
 
 use self::arrays::{Reader, write_array, write_values};
 use self::header::Header;
@@ -111,11 +111,7 @@ pub fn code_checksum<'a>(texts: impl IntoIterator<Item = &'a str>) -> u32 {
 }
 
 fn read_extern(body: &mut Reader<impl Read>, Extern { ty, .. }: &Extern, state: &State) -> Result<Tensor, String> {
-    let extent = |dim: &Dim| match *dim {
-        Dim::Range(size) => size,
-        Dim::Set(set) => state.size_of(set),
-    };
-    let levels = ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect();
+    let levels = ty.extents(|set| state.size_of(set));
     let pattern = match ty.sparse_sets() {
         Some(_) => {
             Some(Pattern { row_starts: body.array(u32::from_le_bytes)?, columns: body.array(u32::from_le_bytes)? })

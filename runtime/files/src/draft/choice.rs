@@ -5,10 +5,10 @@
 use std::collections::HashSet;
 
 use simc_meshes::{Mesh, Part, Shape};
-use simc_model::{Schema, Set, SetId, SetKind};
+use simc_model::{Schema, SetId, SetKind};
 
 use super::fill::gather_elements;
-use super::{Body, Draft, is_for_obstacles};
+use super::{Body, Draft, has_positions, is_for_obstacles};
 use crate::error::Error;
 
 pub(super) fn decide(draft: &Draft, bodies: &mut [Body]) -> Result<(), Error> {
@@ -33,7 +33,6 @@ pub(super) fn decide(draft: &Draft, bodies: &mut [Body]) -> Result<(), Error> {
 
 /// The sets that were chosen; else the only vertex set; else the only one with a field `x`.
 fn choose_points(schema: &Schema, body: &mut Body) -> Result<(), String> {
-    let has_positions = |set: &Set| set.fields.iter().any(|field| field.name == "x");
     if !body.parts.contains(&Some(Part::Points)) {
         let is_open = |&set: &usize| {
             let declared = &schema.sets[set];

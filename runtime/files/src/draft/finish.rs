@@ -1,6 +1,6 @@
 //! Turns a draft into a state: checks what needed every input, and supplies zeros and defaults.
 
-use simc_model::{Dim, Extern, Scalar, Set, SetId, SetKind, SetState, State, Tensor, TensorType, Values};
+use simc_model::{Extern, Scalar, Set, SetId, SetKind, SetState, State, Tensor, TensorType, Values};
 
 use super::{Draft, ExternValue, Given, SetDraft, gather};
 use crate::error::{Error, Result};
@@ -80,11 +80,7 @@ impl Sizes {
     }
 
     fn components(&self, ty: &TensorType) -> usize {
-        let extents = ty.axes().map(|axis| match axis {
-            Dim::Range(size) => size,
-            Dim::Set(set) => self.of(set),
-        });
-        extents.fold(1, usize::saturating_mul)
+        ty.axes().map(|axis| axis.extent(|set| self.of(set))).fold(1, usize::saturating_mul)
     }
 }
 

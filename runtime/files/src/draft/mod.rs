@@ -180,8 +180,11 @@ impl<'schema> Draft<'schema> {
 
 /// Whether a scene's obstacles fill this set. One that has positions is simulated, whatever its name.
 pub fn is_for_obstacles(set: &Set) -> bool {
-    let has_positions = set.fields.iter().any(|field| field.name == "x");
-    matches!(&*set.name, "planes" | "spheres" | "boxes") && set.kind == SetKind::Vertices && !has_positions
+    matches!(&*set.name, "planes" | "spheres" | "boxes") && set.kind == SetKind::Vertices && !has_positions(set)
+}
+
+fn has_positions(set: &Set) -> bool {
+    set.fields.iter().any(|field| field.name == "x")
 }
 
 /// The components at these positions.

@@ -2,7 +2,7 @@
 //!
 //! Invariant: an array that any source leaves out is left out of the result, so frames combine as states do.
 
-use simc_model::{Dim, Pattern, Schema, SetId, SetState, State, Tensor, TensorType, Values};
+use simc_model::{Pattern, Schema, SetId, SetState, State, Tensor, TensorType, Values};
 use simc_ranks::{Portion, Share};
 
 use super::Spread;
@@ -49,12 +49,7 @@ pub fn copy_plain_externs(schema: &Schema, from: &State, to: &mut State) {
 
 /// An extern of a state with these sets.
 pub fn tensor(ty: &TensorType, sets: &[SetState], pattern: Option<Pattern>, values: Values) -> Tensor {
-    let extent = |dim: &Dim| match *dim {
-        Dim::Range(size) => size,
-        Dim::Set(set) => sets[set.index()].size,
-    };
-    let levels = ty.levels.iter().map(|level| level.iter().map(extent).collect()).collect();
-    Tensor { levels, row: ty.row, pattern, values }
+    Tensor { levels: ty.extents(|set| sets[set.index()].size), row: ty.row, pattern, values }
 }
 
 fn combine(schema: &Schema, sources: &[&Share], picks_of: impl Fn(SetId) -> Vec<Pick>) -> Share {

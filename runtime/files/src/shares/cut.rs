@@ -1,7 +1,7 @@
 //! A whole state, divided among ranks.
 
-use simc_model::{Schema, SetState, State};
-use simc_ranks::{Portion, Share};
+use simc_model::{Schema, State};
+use simc_ranks::Share;
 
 use super::combine::copy_plain_externs;
 use super::{Division, Partitioner, check_divisible, select, settle_planes};
@@ -18,12 +18,7 @@ pub fn cut<'a>(schema: &'a Schema, state: State, count: usize, partition: Partit
     if !(1..=Cut::MAX_SHARES).contains(&count) {
         return Err(format!("a state can be cut into 1 to {} parts, and not {count}", Cut::MAX_SHARES));
     }
-    let all = |set: &SetState| Portion {
-        numbers: (0..set.size as u32).collect(),
-        whole_size: set.size,
-        whole_grid: set.grid.clone(),
-    };
-    let whole = Share { portions: state.sets.iter().map(all).collect(), state };
+    let whole = Share::whole(state);
     check_divisible(schema, &whole.portions)?;
     Ok(Cut { schema, division: Division::among_ranks(schema, &whole, count, partition)?, whole })
 }

@@ -10,7 +10,7 @@ use super::graph::Node;
 use super::trace::ElementLoop;
 use crate::build::offset_between;
 use crate::tensor::reach::{corners, is_endpoint_of_endpoint};
-use crate::tensor::{Constant, Derivative, Expr, IndexId, Names, Operator, Pattern};
+use crate::tensor::{Derivative, Expr, IndexId, Names, Operator, Pattern};
 
 const MOST_OFFSETS: usize = 1024;
 
@@ -54,10 +54,9 @@ fn grid_stencil(near: &[Corners]) -> Option<GraphRule> {
 
 fn lattice_stencil(lattice: SetId, element: IndexId, positions: &[Expr], names: &Names) -> Option<GraphRule> {
     let zero = vec![0; names.schema.set(lattice).boundaries().len()];
-    let literal = |expr: &Expr| if let Expr::Constant(Constant::Int(step)) = expr { Some(*step) } else { None };
     let offset = |position: &Expr| match position {
         Expr::Apply(Operator::Offset(_), operands) if operands[0].as_index() == Some(element) => {
-            operands[1..].iter().map(literal).collect()
+            operands[1..].iter().map(Expr::as_int).collect()
         }
         _ => (position.as_index() == Some(element)).then(|| zero.clone()),
     };

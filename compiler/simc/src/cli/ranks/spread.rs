@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use simc_files::shares;
-use simc_model::{Schema, SetId, SetState, State};
+use simc_model::{Schema, SetId, State};
 use simc_ranks::{Portion, Share};
 
 use super::Ranks;
@@ -25,20 +25,10 @@ impl Spread<'_> {
     }
 
     pub fn share(&self, state: State) -> Share {
-        Share { portions: if self.ranks.are_several() { self.portions.clone() } else { whole_portions(&state) }, state }
+        if self.ranks.are_several() { Share { portions: self.portions.clone(), state } } else { Share::whole(state) }
     }
 
     pub fn whole_size(&self, own: &State, set: SetId) -> usize {
         self.portions.get(set.index()).map_or(own.size_of(set), |portion| portion.whole_size)
     }
-}
-
-/// Those of a rank that has every element.
-fn whole_portions(state: &State) -> Vec<Portion> {
-    let portion = |set: &SetState| Portion {
-        numbers: (0..set.size as u32).collect(),
-        whole_size: set.size,
-        whole_grid: set.grid.clone(),
-    };
-    state.sets.iter().map(portion).collect()
 }

@@ -85,9 +85,7 @@ impl Sink for Animations<'_> {
     }
 
     fn finish(self: Box<Self>) -> Outcome {
-        let errors: Vec<_> =
-            self.films.into_iter().filter_map(|film| film.finish().err()).flat_map(|it| it.0).collect();
-        if errors.is_empty() { Ok(()) } else { Err(Failure(errors)) }
+        Failure::of_all(self.films.into_iter().map(Film::finish).collect())
     }
 }
 

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use simc_model::{Scalar, Span};
 
 use super::Trace;
-use super::memory::as_int;
 use super::work::operations;
 use crate::passes::differentiate::Derived;
 use crate::passes::differentiate::code::{new_scalar, only_if, read, set, truth};
@@ -28,7 +27,7 @@ impl Trace<'_, '_> {
         bounds: [&Expr; 2],
         body: &Block,
     ) -> Derived {
-        let [Some(start), Some(end)] = bounds.map(|bound| as_int(&self.exact(bound))) else {
+        let [Some(start), Some(end)] = bounds.map(|bound| self.exact(bound).as_int()) else {
             return self.sum_loop(whole).map(drop);
         };
         let turns = (start..end).len();

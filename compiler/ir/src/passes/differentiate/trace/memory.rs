@@ -9,7 +9,7 @@ use simc_types::typed::Comparison;
 use super::Trace;
 use crate::passes::differentiate::Derived;
 use crate::passes::differentiate::graph::Node;
-use crate::tensor::{Assign, Constant, Expr, IndexId, Statement, VariableId};
+use crate::tensor::{Assign, Expr, IndexId, Statement, VariableId};
 
 /// The operations in the formula of a vector over a set.
 const LARGEST_FORMULA: usize = 1000;
@@ -60,10 +60,6 @@ impl Memory {
     }
 }
 
-pub fn as_int(expr: &Expr) -> Option<i32> {
-    if let Expr::Constant(Constant::Int(value)) = expr { Some(*value) } else { None }
-}
-
 impl Trace<'_, '_> {
     pub(super) fn depends(&self, variable: VariableId) -> bool {
         self.memory.0.get(&variable).is_some_and(|contents| {
@@ -94,22 +90,22 @@ impl Trace<'_, '_> {
     ) -> Vec<(Vec<i32>, Option<Node>)> {
         let axes = self.names().variable(variable).ty.axes();
         let is_outside = |(index, dim): (&Expr, Dim)| {
-            as_int(index).is_some_and(|index| matches!(dim, Dim::Range(extent) if index as usize >= extent))
+            index.as_int().is_some_and(|index| matches!(dim, Dim::Range(extent) if index as usize >= extent))
         };
         // A check has stopped the run by now.
         if indices.iter().zip(axes).any(is_outside) {
             return Vec::new();
         }
-        if let Some(at) = indices.iter().map(as_int).collect() {
+        if let Some(at) = indices.iter().map(Expr::as_int).collect() {
             return vec![(at, value)];
         }
         let mut cells = vec![(Vec::new(), Vec::new())];
         for (index, dim) in indices.iter().zip(self.names().variable(variable).ty.axes()) {
             let Dim::Range(extent) = dim else { unreachable!("a traced variable has no sets") };
-            let values = as_int(index).map_or(0..extent as i32, |known| known..known.saturating_add(1));
+            let values = index.as_int().map_or(0..extent as i32, |known| known..known.saturating_add(1));
             let extended = |(at, tests): &(Vec<i32>, Vec<Expr>), value| {
                 let test =
-                    as_int(index).is_none().then(|| Expr::compare(Comparison::Equal, index.clone(), Expr::int(value)));
+                    index.as_int().is_none().then(|| Expr::compare(Comparison::Equal, index.clone(), Expr::int(value)));
                 ([&at[..], &[value]].concat(), tests.iter().cloned().chain(test).collect())
             };
             cells = cells

@@ -4,7 +4,7 @@ use simc_engine::manifest::Role;
 use simc_model::{Boundary, Dim, Scalar, Values};
 use simc_types::typed::Comparison;
 
-use super::memory::{Origin, as_int};
+use super::memory::Origin;
 use super::values::folded;
 use super::{Input, Trace};
 use crate::passes::differentiate::code::{new_scalar, set, truth};
@@ -41,7 +41,7 @@ impl Trace<'_, '_> {
         match (self.known(&access), origin) {
             (Some(cell), _) => cell,
             (None, origin @ (Origin::Outer | Origin::Place)) => {
-                let at = access.indices.iter().map(as_int).collect::<Option<_>>();
+                let at = access.indices.iter().map(Expr::as_int).collect::<Option<_>>();
                 let value = if origin == Origin::Place { self.read_place(access) } else { self.input(access) };
                 at.into_iter().for_each(|at| self.memory.store(variable, at, Some(value)));
                 value
@@ -63,7 +63,7 @@ impl Trace<'_, '_> {
             }
             _ => return None,
         };
-        as_int(which).is_none().then(|| (which.clone(), count))
+        which.as_int().is_none().then(|| (which.clone(), count))
     }
 
     /// The place may be a part of its variable, and another name may lead to the same part.
@@ -112,7 +112,7 @@ impl Trace<'_, '_> {
     }
 
     fn known(&mut self, access: &Access) -> Option<Node> {
-        let at: Vec<i32> = access.indices.iter().map(as_int).collect::<Option<_>>()?;
+        let at: Vec<i32> = access.indices.iter().map(Expr::as_int).collect::<Option<_>>()?;
         let variable = self.names().variable(access.variable);
         let Role::Constant(values) = &variable.role else { return self.memory.cell(access.variable, &at) };
         let position = at.iter().zip(variable.ty.axes()).try_fold(0, |position, (&index, dim)| match dim {
@@ -131,7 +131,7 @@ impl Trace<'_, '_> {
     pub(super) fn constant(&mut self, access: Access) -> Node {
         self.known(&access).unwrap_or_else(|| {
             let value = self.loaded(&access);
-            let at = access.indices.iter().map(as_int).collect::<Option<_>>();
+            let at = access.indices.iter().map(Expr::as_int).collect::<Option<_>>();
             if let Some(at) = at.filter(|_| self.written.contains(&access.variable)) {
                 self.memory.store(access.variable, at, Some(value));
             }
@@ -150,7 +150,7 @@ impl Trace<'_, '_> {
     /// Whether it can be read whichever branches were taken.
     pub(super) fn is_safe(&self, access: &Access) -> bool {
         access.indices.iter().zip(self.names().variable(access.variable).ty.axes()).all(|(index, dim)| match dim {
-            Dim::Range(extent) => as_int(index).is_some_and(|index| (index as usize) < extent),
+            Dim::Range(extent) => index.as_int().is_some_and(|index| (index as usize) < extent),
             Dim::Set(_) => self.always_exists(index),
         })
     }
@@ -160,11 +160,11 @@ impl Trace<'_, '_> {
         let schema = &self.names().schema;
         let exists = match operator {
             Operator::Endpoint(edges) => {
-                as_int(&operands[1]).is_some_and(|which| (which as usize) < schema.set(*edges).endpoints().len())
+                operands[1].as_int().is_some_and(|which| (which as usize) < schema.set(*edges).endpoints().len())
             }
             Operator::Offset(lattice) => {
                 !schema.set(*lattice).boundaries().contains(&Boundary::Bounded)
-                    && operands[1..].iter().all(|offset| as_int(offset).is_some())
+                    && operands[1..].iter().all(|offset| offset.as_int().is_some())
             }
             Operator::Neighbour { .. } => true,
             _ => false,

@@ -4,7 +4,6 @@ use simc_model::{Dim, Scalar};
 use simc_types::typed::{Intrinsic, Logic};
 
 use super::Trace;
-use super::memory::as_int;
 use crate::loops::fold::{compare, int_arithmetic};
 use crate::passes::differentiate::code::{new_scalar, number, read, set, truth};
 use crate::passes::differentiate::graph::{Node, Op, ZERO};
@@ -42,7 +41,7 @@ impl Trace<'_, '_> {
             }
             Expr::Apply(Operator::Intrinsic(Intrinsic::IntToFloat), operands) => {
                 let value =
-                    as_int(&self.exact(&operands[0])).map_or_else(|| self.capture(expr), |it| number(it.into()));
+                    self.exact(&operands[0]).as_int().map_or_else(|| self.capture(expr), |it| number(it.into()));
                 return self.graph.leaf(value);
             }
             Expr::Apply(Operator::Intrinsic(Intrinsic::Floor | Intrinsic::Ceil | Intrinsic::Round), _) => {
