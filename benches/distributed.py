@@ -1,4 +1,4 @@
-"""Measures large `fem` on several ranks of this machine: time and memory under Open MPI, and a CG iteration's traffic."""
+"""Measures large `fem` on several ranks of one host: time and memory under Open MPI, and a CG iteration's traffic."""
 
 import argparse
 import json

@@ -19,7 +19,7 @@ pub const SKY: f32 = 0.5;
 pub const SUN: f32 = 0.52;
 pub const FILL: f32 = 0.2;
 pub const GLOSS: f32 = 0.09;
-/// The part of white that is mixed into the figure's colours before lighting, so that the darkest still show their form.
+/// The part of white that is mixed into the figure's colours before lighting, so the darkest still show their form.
 pub const SHEEN: f32 = 0.018;
 pub const SHININESS: i32 = 32;
 /// Towards the sun, along the camera's right, the world's up, and the level direction to the camera.

@@ -1,6 +1,6 @@
 //! Places the camera so that what is drawn fills the picture.
 //!
-//! Invariant: the direction of view comes from the look and the first frame. Motion changes only where the camera stands.
+//! Invariant: the direction of view comes from the look and the first frame. Motion only moves the camera.
 
 use glam::{DVec3, Vec3};
 

@@ -26,7 +26,7 @@ impl Directory {
         Self { run, owners, dispute }
     }
 
-    /// As `new`, for portions that a host gave. If their sizes add up, no element lacks an owner unless another has two.
+    /// As `new`, for a host's portions. If their sizes add up, no element lacks an owner unless another has two.
     pub fn checked(network: &dyn Network, name: &str, portion: &Portion) -> Result<Self, String> {
         let directory = Self::new(network, portion);
         network.agree(directory.dispute.map_or(Ok(directory), |[first, second, number]| {

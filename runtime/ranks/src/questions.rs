@@ -1,4 +1,4 @@
-//! Tells other ranks the numbers of elements, and asks them about those. Each number comes after the rank that it is for.
+//! Tells other ranks the numbers of elements, and asks them about those. Each number follows the rank that it is for.
 
 use crate::Network;
 

@@ -6,7 +6,7 @@ use simc_engine::manifest::{GraphRule, Rule, block_components};
 use simc_model::{Scalar, Span, TensorType, Values};
 use simc_types::typed::{self, Arithmetic, Comparison};
 
-use super::{Builder, Formula, tensor_type};
+use super::{Binding, Builder, Formula, tensor_type};
 use crate::tensor::support::{driver, find_factor, pattern_of, support};
 use crate::tensor::{Access, Constant, Expr, Guard, IndexId, Operator};
 
@@ -55,8 +55,8 @@ impl<'a> Builder<'a> {
         let is_sum = matches!(expr, Expr::Apply(Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract), _));
         let sets =
             self.ambient.iter().copied().filter(|&index| self.names.set_of(index).is_some() && expr.mentions(index));
-        is_sum
-            && matches!(sets.collect::<Vec<_>>()[..], [row, column] if support(expr, row, column, &self.names).is_some())
+        let [row, column] = sets.collect::<Vec<_>>()[..] else { return false };
+        is_sum && support(expr, row, column, &self.names).is_some()
     }
 
     /// Prepares an operand for use at every component of a tensor: a scalar that is costly or risky runs once.
@@ -191,7 +191,8 @@ impl<'a> Builder<'a> {
 
     /// Whether an index belongs to the statement, and not to a loop around it.
     fn is_loop_free(&self, index: IndexId) -> bool {
-        let is_bound = |binding: &super::Binding| matches!(binding, super::Binding::Element(element) if element.position.as_index() == Some(index));
+        let is_bound =
+            |binding: &Binding| matches!(binding, Binding::Element(it) if it.position.as_index() == Some(index));
         !self.frames.iter().any(|frame| frame.locals.values().any(is_bound))
     }
 

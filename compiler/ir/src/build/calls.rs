@@ -1,4 +1,4 @@
-//! Calls. All those in a statement run first, left to right and inner before outer, and the rest then reads their results.
+//! Calls. All those in a statement run first, left to right and inner before outer. The rest then reads their results.
 
 use std::collections::HashMap;
 

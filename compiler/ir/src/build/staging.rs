@@ -34,7 +34,9 @@ impl Builder<'_> {
         let (mut by_entries, mut is_local) = (true, true);
         for statement in &*body {
             statement.walk(&mut |inner| {
-                by_entries &= !matches!(&inner.kind, Kind::Assign(assign) if assign.target.variable == matrix.variable && assign.is_whole());
+                if let Kind::Assign(assign) = &inner.kind {
+                    by_entries &= !(assign.target.variable == matrix.variable && assign.is_whole());
+                }
                 inner.for_each_own_use(&mut |used| match used.place {
                     _ if used.variable != matrix.variable => {}
                     Place::At(indices) => is_local &= indices[owner_axis].as_index() == Some(matrix.element),

@@ -28,7 +28,10 @@ pub fn remove_unused(module: &mut Module) {
 
 fn unread_buffers(module: &Module) -> HashSet<BufferId> {
     // Strings stay, since the engine keeps a string only while a buffer holds it.
-    let is_scratch = |contents: &Contents| matches!(contents, Contents::Tensor { role: Role::Temporary, ty } if ty.scalar != Scalar::String);
+    let is_scratch = |contents: &Contents| match contents {
+        Contents::Tensor { role: Role::Temporary, ty } => ty.scalar != Scalar::String,
+        _ => false,
+    };
     let buffers = (0..).map(BufferId).zip(&module.manifest.buffers);
     let mut unread: HashSet<_> =
         buffers.filter_map(|(id, buffer)| is_scratch(&buffer.contents).then_some(id)).collect();

@@ -1,4 +1,4 @@
-//! Turns statements on system tensors into loops over sets, and every such loop whose order does not matter into a sweep.
+//! Turns statements on system tensors into loops over sets, and each loop whose order does not matter into a sweep.
 
 use simc_engine::manifest::{block_components, block_words};
 use simc_model::{Dim, Scalar, Span};

@@ -1,7 +1,7 @@
 //! Chooses how each buffer lies in the device's memory.
 //!
-//! A buffer is interleaved if threads only reach it at their own elements, or at offsets from them in a lattice, so that
-//! a warp reads neighbouring words.
+//! A buffer is interleaved if threads only reach it at their own elements, or at offsets from them in a lattice, so
+//! that a warp reads neighbouring words.
 //! What is gathered, or swept flat along memory, is better kept block by block.
 
 use simc_engine::gpu::abi::Layout;

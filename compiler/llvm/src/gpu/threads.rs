@@ -95,7 +95,7 @@ impl<'c> Code<'_, 'c> {
         total
     }
 
-    /// Combines the values of `count` lanes that are `stride` apart. Of these, the lane whose `rank` is 0 gets the result.
+    /// Combines the values of `count` lanes that are `stride` apart. Of these, the one of `rank` 0 gets the result.
     pub(super) fn fold_in_warp(
         &self,
         mut value: Value<'c>,

@@ -16,7 +16,8 @@ pub struct Calls {
     /// Call nothing first, as when going on from a saved state
     #[arg(long, conflicts_with = "init")]
     no_init: bool,
-    /// A function that each step calls; repeatable [default: the scene's, else `step`, else `main`, else the only export]
+    /// A function that each step calls; repeatable [default: the scene's, else `step`, else `main`, else the only
+    /// export]
     #[arg(long, value_name = "FUNC")]
     call: Vec<String>,
     /// How many steps to take [default: the scene's, else 1]

@@ -23,7 +23,8 @@ pub struct Inputs {
     /// A mesh file, or a generated `beam[:NXxNYxNZ]`, `sheet[:NxM]` or `sphere[:N]`; it replaces a scene's bodies
     #[arg(long, value_name = "MESH")]
     mesh: Option<PathBuf>,
-    /// What a set gets from the mesh: points, corners, lines, edges, triangles, boundary, tets, quads, hinges, hexahedra or none
+    /// What a set gets from the mesh: points, corners, lines, edges, triangles, boundary, tets, quads, hinges,
+    /// hexahedra or none
     #[arg(long, value_name = "SET=PART", value_parser = parse_fill, requires = "mesh")]
     fill: Vec<(String, Part)>,
     /// The state that `simc partition` has cut; it replaces a scene's bodies, data and parameters

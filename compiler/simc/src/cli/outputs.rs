@@ -17,7 +17,8 @@ use super::session::Outcome;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Outputs {
-    /// The final state as .json, .vtu, .pvtu, .obj, .ply or .png, or the whole run as .pvd, .csv, .gif or .html; repeatable
+    /// The final state as .json, .vtu, .pvtu, .obj, .ply or .png, or the whole run as .pvd, .csv, .gif or .html;
+    /// repeatable
     #[arg(long, value_name = "FILE", conflicts_with = "view")]
     out: Vec<PathBuf>,
     /// Write a frame every N steps; a .vtu, .pvtu, .obj, .ply or .png then becomes a numbered sequence

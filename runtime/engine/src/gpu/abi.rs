@@ -6,7 +6,7 @@
 //! | Parameter | Type | Meaning |
 //! |---|---|---|
 //! | `status` | `u64` | The address of the status block. |
-//! | `records` | `u64` | The address of one record for each block of the grid. What they hold at the start is unspecified. |
+//! | `records` | `u64` | The address of one record for each block of the grid. They may hold anything at first. |
 //! | `tile_starts` | `u64` | For a coloured kernel, the address of an array of `i32`. |
 //! | `more` | `u64` | The address of an array of `u64`: the addresses that did not fit among the parameters. |
 //! | `begin`, `end` | `i32` | The tiles of this launch. |

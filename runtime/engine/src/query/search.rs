@@ -63,7 +63,7 @@ impl<'a, N: Nearness> Search<'a, N> {
         (total.into_inner() <= most).then(|| in_order(&found, self.question.first.len(), pool))
     }
 
-    /// Takes the elements in the host's order and stores no pair, so a refusal costs little more than the limit's tests.
+    /// Takes the elements in the host's order and stores no pair, so a refusal costs little beyond the limit's tests.
     pub fn count(&self, pool: &mut Pool) -> Result<usize, TooMany> {
         let Question { first, second, most_pairs, .. } = *self.question;
         let wave = (TESTS_PER_WAVE / second.unwrap_or(first).len().max(1)).max(1);

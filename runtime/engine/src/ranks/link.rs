@@ -1,8 +1,8 @@
 //! A rank's side of the talk inside a call, and how a fault on one rank stops them all.
 //!
-//! A rank that meets a fault cannot leave, since the others would wait for it for ever. It goes on through the host code,
-//! which is the same everywhere, and runs no kernel. Its messages stop its neighbours too, and each sum over the ranks
-//! counts those that have stopped. The first such sum ends the call on all.
+//! A rank that meets a fault cannot leave, since the others would wait for it for ever. It goes on through the host
+//! code, which is the same everywhere, and runs no kernel. Its messages stop its neighbours too, and each sum over the
+//! ranks counts those that have stopped. The first such sum ends the call on all.
 
 use std::sync::Arc;
 

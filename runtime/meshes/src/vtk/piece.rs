@@ -1,6 +1,6 @@
 //! A dataset as both of VTK's formats give it.
 //!
-//! Invariants: each cell has a type, its nodes number existing points, and each array has a row for every point or cell.
+//! Invariants: each cell has a type, its nodes number existing points, and each array has a row for each point or cell.
 
 use indexmap::IndexMap;
 

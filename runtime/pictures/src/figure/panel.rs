@@ -1,4 +1,4 @@
-//! Lattices as rectangles of texels: a graph in one dimension, an image in two, and a box with a corner cut out in three.
+//! Lattices as rectangles of texels: a graph in one dimension, an image in two, a box with a corner cut out in three.
 
 use glam::{DVec3, Vec3};
 

@@ -1,6 +1,6 @@
 //! Draws a picture's marks a band of rows at a time, which bounds memory and keeps the samples in the cache.
 //!
-//! The nearest marks go first, so that most of those behind them, such as the inside of a body of particles, are skipped.
+//! The nearest marks go first, so most of those behind them, such as the inside of a body of particles, are skipped.
 
 use std::ops::Range;
 

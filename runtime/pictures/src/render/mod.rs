@@ -1,4 +1,4 @@
-//! Draws one frame: finds what each of a pixel's samples shows, shades each such thing once, and averages in linear light.
+//! Draws one frame: finds what each sample of a pixel shows, shades each thing once, and averages in linear light.
 //!
 //! Invariant: a picture depends on its shot and its framing alone.
 

@@ -1,6 +1,6 @@
 //! How much of the sun and the sky reaches a point.
 //!
-//! Invariant: the maps are laid out by the viewpoint, so the shadow of a thing at rest does not shimmer in an animation.
+//! Invariant: the viewpoint lays out the maps, so the shadow of a thing at rest does not shimmer in an animation.
 
 use std::f32::consts::PI;
 
@@ -61,7 +61,7 @@ impl Shadows {
         1.0 - sun.average::<4>(lifted, |height| (height / (2.0 * sun.texel)).min(1.0))
     }
 
-    /// Likewise, for the part of the sky that the normal faces, blurred over `N` texels. Distant things hide less of it.
+    /// Likewise for the part of the sky that the normal faces, blurred over `N` texels. Distant things hide less of it.
     pub fn skylight<const N: usize>(&self, point: Vec3, normal: Vec3) -> f32 {
         let texel = self.sky[0].texel;
         let (lifted, steepness, nearby) = (point + normal * 0.6 * N as f32 * texel, texel.recip(), 2.4 / self.radius);

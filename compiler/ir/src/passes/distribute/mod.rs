@@ -1,7 +1,7 @@
 //! Prepares a program to run on several ranks, or refuses it.
 //!
 //! Host code runs on every rank, and sees only values that all of them have. A loop over a set runs on each rank's own
-//! elements, and also on those near enough to write to one of its own. So no sum is ever sent back: a halo is only read.
+//! elements, and also on those near enough to write to one of its own. So no sum is sent back: a halo is only read.
 
 mod bounds;
 mod groups;

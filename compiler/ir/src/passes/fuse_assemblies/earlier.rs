@@ -44,7 +44,8 @@ impl Earlier {
             }
             let mut only_adds = matches!(statement.kind, Kind::Each { .. });
             statement.walk(&mut |inner| {
-                let is_entry = matches!(&inner.kind, Kind::Assign(assign) if assign.over.iter().all(|&index| names.set_of(index).is_none()));
+                let is_range = |&index: &_| names.set_of(index).is_none();
+                let is_entry = matches!(&inner.kind, Kind::Assign(assign) if assign.over.iter().all(is_range));
                 inner.for_each_own_use(&mut |used| {
                     let adds = is_entry && used.mode == Mode::Update(Reduction::Add);
                     only_adds &= used.variable != matrix || used.mode == Mode::Read || adds;

@@ -1,4 +1,4 @@
-//! Lattices and `var` sets in inputs and outputs. `tests/programs/lattices` and `tests/programs/queries` cover their meaning.
+//! Lattices and `var` sets in inputs and outputs. The programs in `lattices` and `queries` cover their meaning.
 
 use serde_json::json;
 

@@ -8,7 +8,7 @@ use super::on_both;
 use crate::expectation::read;
 use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
-/// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them within a few steps.
+/// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them in a few steps.
 const SCENES: &[(&str, &str, &str)] = &[
     ("barrier-contact/scene.toml", "1", "--steps 1 --set reach=0.1"),
     ("cloth/scene.toml", "[19, 17]", "--steps 6 --set stiffness=1000 --set dashpot=100"),

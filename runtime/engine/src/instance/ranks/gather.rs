@@ -1,4 +1,4 @@
-//! Has rank 0 alone answer what a program asks of its host, so that a line is printed once and all ranks get one result.
+//! Has rank 0 alone answer what a program asks of its host, so a line is printed once and all ranks get one result.
 
 use simc_model::{Pattern, Service, Span, Tensor, Values};
 
