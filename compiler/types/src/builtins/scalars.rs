@@ -136,10 +136,7 @@ impl Checker<'_> {
         let tensors = arguments.iter().filter_map(|argument| Some((argument, argument.ty.tensor()?)));
         let mut tensors = tensors.filter(|(_, ty)| ty.order() > 0 && BY_COMPONENT.contains(&call.name));
         let Some((first, shape)) = tensors.next() else { return Ok(None) };
-        if shape
-            .sparse_sets()
-            .is_some_and(|(rows, columns)| self.domains.set(rows).and(self.domains.set(columns)).is_some())
-        {
+        if self.domains.is_system_matrix(shape) {
             let message = format!("`{}` cannot take a system matrix", call.name);
             return self.fail(self.error_about(first.span, &first.ty, message));
         }

@@ -128,7 +128,7 @@ impl Checker<'_> {
     }
 
     /// Speaks of each name once in a function.
-    pub fn report_unknown(&mut self, name: &Name, noun: &str) -> Reported {
+    fn report_unknown(&mut self, name: &Name, noun: &str) -> Reported {
         let already_told = self.module().failed_import.or(self.frame.unknown.get(&name.text).copied());
         if let Some(reported) = already_told.or(self.frame.failure.filter(|_| self.has_given_up())) {
             return reported;

@@ -247,12 +247,9 @@ impl Checker<'_> {
     }
 
     fn can_reduce(&self, reduction: Reduction, ty: &TensorType) -> bool {
-        let is_sparse = ty
-            .sparse_sets()
-            .is_some_and(|(rows, columns)| self.domains.set(rows).and(self.domains.set(columns)).is_some());
         match reduction {
             Reduction::Add => shapes::is_numeric(ty),
-            _ if is_sparse => false,
+            _ if self.domains.is_system_matrix(ty) => false,
             Reduction::Multiply => shapes::is_numeric(ty),
             Reduction::Min | Reduction::Max => matches!(ty.scalar, Scalar::Int | Scalar::Float),
             Reduction::And | Reduction::Or => ty.scalar == Scalar::Bool,

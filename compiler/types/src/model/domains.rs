@@ -94,4 +94,9 @@ impl Domains {
     pub fn is_system(&self, ty: &TensorType) -> bool {
         ty.axes().any(|dim| matches!(dim, Dim::Set(id) if self.set(id).is_some()))
     }
+
+    /// Whether its rows and its columns are both known to be sets.
+    pub fn is_system_matrix(&self, ty: &TensorType) -> bool {
+        ty.sparse_sets().is_some_and(|(rows, columns)| self.set(rows).and(self.set(columns)).is_some())
+    }
 }
