@@ -1,5 +1,5 @@
-//! Orders the elements that one rank holds. Chunks cover only its own, and colours go on to those of the halo that write
-//! to its own.
+//! Orders the elements that one rank holds. Chunks cover only its own, and colours go on to those of the halo that
+//! write to its own.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,9 +26,10 @@ pub enum Runs {
 }
 
 impl Topology {
-    pub fn of_rank(schema: &Schema, states: Vec<SetState>, runs: &[&Runs], pool: &mut Pool) -> Self {
+    pub fn of_rank(schema: &Schema, mut states: Vec<SetState>, runs: &[&Runs], pool: &mut Pool) -> Self {
         let mut topology = Self { sets: Vec::new(), assembled_on_gpu: Vec::new() };
-        let inner: Vec<_> = schema.set_ids().map(|set| among_own(schema, set, &states[set.index()], runs)).collect();
+        let inner: Vec<_> =
+            schema.set_ids().map(|set| among_own(schema, set, &mut states[set.index()], runs)).collect();
         for (id, state) in schema.set_ids().zip(&states) {
             let set = match (runs[id.index()], &schema.set(id).kind) {
                 (Runs::All, _) => topology.arrange(schema, &inner, id, pool),
@@ -84,8 +85,11 @@ impl Topology {
 }
 
 /// The graph that orders the rank's own vertices: they, and the edges that join only them.
-fn among_own(schema: &Schema, set: SetId, state: &SetState, runs: &[&Runs]) -> SetState {
-    let Runs::Graph { own, .. } = *runs[set.index()] else { return state.clone() };
+/// A set that is no graph gives up its endpoints to it.
+fn among_own(schema: &Schema, set: SetId, state: &mut SetState, runs: &[&Runs]) -> SetState {
+    let Runs::Graph { own, .. } = *runs[set.index()] else {
+        return SetState { size: state.size, endpoints: std::mem::take(&mut state.endpoints), ..SetState::default() };
+    };
     let homes = schema.set(set).endpoints();
     let is_own =
         |(home, &end): (&SetId, &u32)| matches!(*runs[home.index()], Runs::Graph { own, .. } if (end as usize) < own);
