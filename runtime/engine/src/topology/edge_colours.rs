@@ -4,6 +4,7 @@
 
 use simc_model::SetId;
 
+use super::reach::Reach;
 use super::{Lists, Schedule, Topology};
 
 /// Each round offers the edges that are left 64 more colours.
@@ -11,19 +12,10 @@ const ROUNDS: u32 = 16;
 
 /// Reorders what `edge_order` or `pair_order` gave. Each colour is a group of one task.
 pub fn sort(topology: &Topology, sets: &[SetId], numbers: &[u32], endpoints: &[u32]) -> (Vec<u32>, Vec<u32>, Schedule) {
-    let (mut first_vertex, mut vertices) = (vec![None; topology.sets.len()], 0);
-    for set in topology.reached_sets(sets) {
-        first_vertex[set.index()].get_or_insert_with(|| {
-            vertices += topology.size(set);
-            vertices - topology.size(set)
-        });
-    }
+    let reach = Reach::new(topology, sets);
     let edge = |position: usize| &endpoints[position * sets.len()..][..sets.len()];
-    let ends = |position: usize| {
-        let reached = sets.iter().zip(edge(position)).flat_map(|(&set, &end)| topology.reached(set, end));
-        reached.map(|(set, end)| first_vertex[set.index()].unwrap_or_default() + end as usize)
-    };
-    let colours = colour(numbers.len(), vertices, ends);
+    let ends = |position: usize| reach.through(sets.iter().copied().zip(edge(position).iter().copied()));
+    let colours = colour(numbers.len(), reach.count, ends);
 
     let count = colours.iter().max().map_or(0, |&last| last as usize + 1);
     let Lists { starts, items } = Lists::group(count, || colours.iter().copied().zip(0..));

@@ -1,15 +1,21 @@
 //! Orders edges to follow their vertices, and splits them into groups that can be assembled in parallel.
 //!
-//! The edges inside one vertex chunk make a task, and so do those that lead from it to later chunks.
+//! The edges inside one vertex chunk make a task, and so do those that lead from it to later chunks. In a large mesh
+//! the latter make many short tasks instead: those have few neighbours, so each colour gets many.
 
 use simc_model::SetId;
 
-use super::{Lists, Schedule, Topology};
+use super::reach::Reach;
+use super::{ENOUGH_CHUNKS, Lists, Schedule, Topology};
 use crate::pool::Pool;
 
 /// Tasks that fit none of this many colours run one at a time.
 const COLOURS: usize = u64::BITS as usize;
 const EDGES_PER_PIECE: usize = 1 << 13;
+/// A mesh of tets needs about a dozen colours.
+const ENOUGH_CUT_TASKS: usize = 16 * ENOUGH_CHUNKS;
+/// A task with a multiple of this many edges has no vector that is partly empty.
+const WIDEST_VECTOR: usize = 16;
 
 /// The host's number for each position, the endpoints in the new order, and the colours.
 pub fn order(
@@ -20,9 +26,9 @@ pub fn order(
 ) -> (Vec<u32>, Vec<u32>, Schedule) {
     let positions = sets.iter().map(|&set| &*topology.set(set).positions).collect();
     let edges = Edges { topology, sets, positions, host_endpoints };
-    let tasks = edges.tasks(pool);
-    let (mut numbers, mut schedule) = (Vec::with_capacity(tasks.items.len()), Schedule::default());
-    for colour in edges.colours(&tasks, pool).iter().filter(|colour| !colour.is_empty()) {
+    let [inner, cut] = edges.inner_and_cut(pool);
+    let (mut numbers, mut schedule) = (Vec::with_capacity(inner.items.len() + cut.items.len()), Schedule::default());
+    for colour in edges.colours(&inner, &cut, pool).iter().filter(|colour| !colour.is_empty()) {
         schedule.groups.push(schedule.tasks.len()..schedule.tasks.len() + colour.len());
         for task in colour {
             schedule.tasks.push(numbers.len() as u32..(numbers.len() + task.len()) as u32);
@@ -69,50 +75,55 @@ impl Edges<'_> {
         self.sets.iter().copied().zip(self.positions(number))
     }
 
-    /// The edges of each task, by their lowest vertex in the largest endpoint set. Inner tasks come first.
-    fn tasks(&self, pool: &mut Pool) -> Lists {
+    /// For each chunk of the largest endpoint set, the edges inside it, and those that lead to later chunks. They follow
+    /// the last chunk that they reach, and then their lowest vertices.
+    fn inner_and_cut(&self, pool: &mut Pool) -> [Lists; 2] {
         let size = |set| self.topology.size(set);
         let guide = self.sets.iter().fold(self.sets[0], |best, &set| if size(set) > size(best) { set } else { best });
         let chunk_size = self.topology.set(guide).chunk_size as u32;
         let padded = size(guide).next_multiple_of(chunk_size as usize);
+        let extremes = |number| {
+            let ends = self.ends(number).filter(|&(set, _)| set == guide);
+            ends.fold((u32::MAX, 0), |(low, high), (_, end)| (low.min(end), high.max(end)))
+        };
         let mut keys = vec![0; self.host_endpoints.len() / self.sets.len()];
         pool.for_each_piece(&mut keys, EDGES_PER_PIECE, |start, piece| {
-            for (key, number) in piece.iter_mut().zip(start as u32..) {
-                let ends = self.ends(number).filter(|&(set, _)| set == guide);
-                let (low, high) = ends.fold((u32::MAX, 0), |(low, high), (_, end)| (low.min(end), high.max(end)));
+            for (key, (low, high)) in piece.iter_mut().zip((start as u32..).map(extremes)) {
                 *key = low + if high < low - low % chunk_size + chunk_size { 0 } else { padded as u32 };
             }
         });
-        let Lists { starts, items } = Lists::group(2 * padded, || keys.iter().copied().zip(0..));
-        Lists { starts: starts.into_iter().step_by(chunk_size as usize).collect(), items }
+        let Lists { starts, mut items } = Lists::group(2 * padded, || keys.iter().copied().zip(0..));
+        let mut cut = items.split_off(starts[padded] as usize);
+        let [inner_starts, cut_starts] = [&starts[..=padded], &starts[padded..]].map(|starts| {
+            starts.iter().step_by(chunk_size as usize).map(|start| start - starts[0]).collect::<Vec<_>>()
+        });
+        pool.map_parts(&mut cut, cut_starts.windows(2).map(|pair| (pair[1] - pair[0]) as usize), |_, leaving| {
+            leaving.sort_by_cached_key(|&number| extremes(number).1 / chunk_size);
+        });
+        [Lists { starts: inner_starts, items }, Lists { starts: cut_starts, items: cut }]
     }
 
-    fn colours<'t>(&self, tasks: &'t Lists, pool: &mut Pool) -> Vec<Vec<&'t [u32]>> {
-        // One numbering for all that an assembly can reach.
-        let (mut firsts, mut count) = (vec![None; self.topology.sets.len()], 0);
-        for set in self.topology.reached_sets(self.sets) {
-            firsts[set.index()].get_or_insert_with(|| {
-                count += self.topology.size(set);
-                count - self.topology.size(set)
-            });
-        }
-        let lists = |numbers: std::ops::Range<usize>| -> Vec<&[u32]> {
-            numbers.map(|task| tasks.list(task)).filter(|it| !it.is_empty()).collect()
-        };
+    fn colours<'t>(&self, inner: &'t Lists, cut: &'t Lists, pool: &mut Pool) -> Vec<Vec<&'t [u32]>> {
+        let by_chunk = |lists: &'t Lists| (0..lists.count()).map(|chunk| lists.list(chunk));
+        let (mut colours, mut tasks) = (vec![Vec::new(); COLOURS], Vec::new());
         // Inner tasks that reach nothing but their own chunks are the first colour, and need no look.
-        let is_plain = self.topology.reached_sets(self.sets).all(|set| set == self.sets[0]);
-        let inner = if is_plain { tasks.count() / 2 } else { 0 };
-        let mut colours = vec![Vec::new(); COLOURS];
-        colours[0] = lists(0..inner);
-        let (mut taken, tasks) = (vec![u64::from(is_plain); count], lists(inner..tasks.count()));
+        let is_plain = self.topology.reached_sets(self.sets).len() == 1;
+        if is_plain { &mut colours[0] } else { &mut tasks }.extend(by_chunk(inner));
+        if cut.count() > ENOUGH_CHUNKS / 2 {
+            let vectors = cut.items.len() / ENOUGH_CUT_TASKS.max(cut.count()) / WIDEST_VECTOR;
+            tasks.extend(cut.items.chunks(vectors.max(1) * WIDEST_VECTOR));
+        } else {
+            tasks.extend(by_chunk(cut));
+        }
+        tasks.retain(|task| !task.is_empty());
+
+        let reach = Reach::new(self.topology, self.sets);
         let reached = pool.map(tasks.clone(), |task| {
             let mut reached = Vec::with_capacity(task.len() * self.sets.len());
-            let ends = task.iter().flat_map(|&number| self.ends(number));
-            ends.flat_map(|(set, end)| self.topology.reached(set, end))
-                .for_each(|(set, end)| reached.push(firsts[set.index()].unwrap_or(0) + end as usize));
+            reach.through(task.iter().flat_map(|&number| self.ends(number))).for_each(|it| reached.push(it));
             few_repeats(reached)
         });
-
+        let mut taken = vec![u64::from(is_plain); reach.count];
         for (task, reached) in tasks.into_iter().zip(reached) {
             let colour = reached.iter().fold(0, |all, &vertex| all | taken[vertex]).trailing_ones() as usize;
             if colour < COLOURS {

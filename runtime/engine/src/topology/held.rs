@@ -65,21 +65,22 @@ impl Topology {
         pool: &mut Pool,
     ) -> (Vec<u32>, Vec<u32>, Schedule) {
         let ends = |edge: u32| &state.endpoints[edge as usize * sets.len()..][..sets.len()];
-        let (mut numbers, mut colours) = (Vec::with_capacity(state.size), Schedule::default());
+        let (mut numbers, mut endpoints, mut colours) = (Vec::new(), Vec::new(), Schedule::default());
         for layer in layers {
             let given: Vec<u32> = layer.iter().flat_map(|&edge| ends(edge)).copied().collect();
-            let (order, _, Schedule { tasks, groups }) = edge_order::order(self, sets, &given, pool);
+            let (order, ordered, Schedule { tasks, groups }) = edge_order::order(self, sets, &given, pool);
             let (first_edge, first_task) = (numbers.len() as u32, colours.tasks.len());
             colours.groups.extend(groups.into_iter().map(|group| first_task + group.start..first_task + group.end));
             colours.tasks.extend(tasks.into_iter().map(|task| first_edge + task.start..first_edge + task.end));
             numbers.extend(order.into_iter().map(|at| layer[at as usize]));
+            endpoints.extend(ordered);
         }
         let mut is_left = vec![true; state.size];
         numbers.iter().for_each(|&edge| is_left[edge as usize] = false);
-        numbers.extend((0..state.size as u32).filter(|&edge| is_left[edge as usize]));
-        let positions =
-            |&edge: &u32| sets.iter().zip(ends(edge)).map(|(&set, &end)| self.set(set).positions[end as usize]);
-        let endpoints = numbers.iter().flat_map(positions).collect();
+        for edge in (0..state.size as u32).filter(|&edge| is_left[edge as usize]) {
+            numbers.push(edge);
+            endpoints.extend(sets.iter().zip(ends(edge)).map(|(&set, &end)| self.set(set).positions[end as usize]));
+        }
         (numbers, endpoints, colours)
     }
 }

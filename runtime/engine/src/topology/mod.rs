@@ -12,6 +12,7 @@ mod held;
 mod lists;
 mod pair_order;
 mod ranking;
+mod reach;
 mod vertex_order;
 mod walks;
 
@@ -27,6 +28,9 @@ pub use self::ranking::Ranking;
 use crate::manifest::Corners;
 use crate::memory::Indices;
 use crate::pool::Pool;
+
+/// The cores that a large set should have work for.
+const ENOUGH_CHUNKS: usize = 64;
 
 pub struct Topology {
     /// A GPU keeps its copies of a set's tables while the set lives.
@@ -46,7 +50,8 @@ pub struct OrderedSet {
     pub chunk_size: usize,
     /// Consecutive ranges of `chunk_size` elements, all in one colour.
     pub chunks: Schedule,
-    /// Ranges of edges. Two of one colour share no endpoint, and no endpoint of an endpoint.
+    /// Ranges of edges. Two of one colour share no endpoint, and no endpoint of an endpoint. If the edges never change
+    /// and join only one set of vertices, the first colour of a CPU has those inside each of its chunks.
     pub colours: Schedule,
 }
 
@@ -116,19 +121,6 @@ impl Topology {
 
     pub fn shared(&self, id: SetId) -> &Arc<OrderedSet> {
         &self.sets[id.index()]
-    }
-
-    /// The set of each endpoint, and of each of its own endpoints.
-    fn reached_sets<'a>(&'a self, sets: &'a [SetId]) -> impl Iterator<Item = SetId> {
-        sets.iter().flat_map(|set| self.set(*set).endpoint_sets().iter().chain([set])).copied()
-    }
-
-    /// All that an assembly may add to through one endpoint: that element's own endpoints, and itself.
-    #[inline]
-    pub fn reached(&self, set: SetId, position: u32) -> impl Iterator<Item = (SetId, u32)> {
-        let homes = self.set(set).endpoint_sets();
-        let endpoints = &self.set(set).endpoints[position as usize * homes.len()..];
-        homes.iter().copied().zip(endpoints.iter().copied()).chain([(set, position)])
     }
 
     pub fn size(&self, id: SetId) -> usize {
@@ -226,11 +218,15 @@ impl Schedule {
 
 /// Larger chunks cut fewer edges and smaller ones feed more cores. The count is a power of two, which divides well.
 fn chunk_size(size: usize) -> usize {
-    const SMALLEST: usize = 768;
+    const SMALLEST: usize = 320;
+    const USUAL: usize = 768;
     const LARGEST: usize = 4096;
-    const ENOUGH_CHUNKS: usize = 64;
     const WIDEST_VECTOR: usize = 16;
-    let wanted = (size / SMALLEST).clamp(1, ENOUGH_CHUNKS).max(2 * size / LARGEST);
+    if (ENOUGH_CHUNKS * SMALLEST..ENOUGH_CHUNKS * USUAL).contains(&size) {
+        // Rounding such small chunks any further would lose some of them.
+        return size.div_ceil(ENOUGH_CHUNKS).next_multiple_of(WIDEST_VECTOR / 2);
+    }
+    let wanted = (size / USUAL).clamp(1, ENOUGH_CHUNKS).max(2 * size / LARGEST);
     size.div_ceil(1 << wanted.ilog2()).max(1).next_multiple_of(WIDEST_VECTOR)
 }
 
@@ -273,8 +269,30 @@ pub(crate) mod tests {
     }
 
     #[test]
+    fn the_first_colour_has_the_edges_inside_each_chunk() {
+        let (topology, _) = lattice(90);
+        let (chunks, edges) = (&topology.set(SetId(0)).chunks.tasks, topology.set(SetId(1)));
+        assert_eq!(edges.colours.groups[0], 0..chunks.len());
+        for (chunk, task) in chunks.iter().zip(&edges.colours.tasks) {
+            let ends = &edges.endpoints[2 * task.start as usize..2 * task.end as usize];
+            assert!(!ends.is_empty() && ends.iter().all(|end| chunk.contains(end)));
+        }
+    }
+
+    #[test]
+    fn a_large_mesh_has_work_for_many_cores() {
+        let (topology, _) = lattice(200);
+        let Schedule { tasks, groups } = &topology.set(SetId(1)).colours;
+        assert_eq!(topology.set(SetId(0)).chunks.tasks.len(), 64);
+        assert!(tasks.len() >= 48 * groups.len(), "{} tasks in {} colours", tasks.len(), groups.len());
+    }
+
+    #[test]
     fn tasks_of_one_colour_share_no_vertex() {
-        let (topology, _) = lattice(120);
+        [120, 200].into_iter().for_each(|side| assert_colours_apart(&lattice(side).0));
+    }
+
+    fn assert_colours_apart(topology: &Topology) {
         let edges = topology.set(SetId(1));
         assert!(edges.colours.tasks.iter().cloned().flatten().eq(0..topology.size(SetId(1)) as u32));
         assert!(edges.colours.groups[0].len() >= 16);

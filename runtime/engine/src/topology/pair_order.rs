@@ -32,7 +32,7 @@ pub fn order(topology: &Topology, sets: [SetId; 2], host: &[u32], pool: &mut Poo
     let tasks: Vec<_> =
         ranking.starts.windows(2).map(|pair| pair[0]..pair[1]).filter(|task| !task.is_empty()).collect();
 
-    let (mut endpoints, grains) = (Indices::zeros(pairs.len(), 2), Grains::new(topology, sets));
+    let (mut endpoints, grains) = (Indices::zeros(pairs.len(), 2), Grains(topology.reached_sets(&sets)));
     let lengths = tasks.iter().map(|task| task.len());
     let footprints = pool.map_parts(endpoints.as_chunks_mut().0, lengths, |start, task| {
         task.iter_mut().zip(&ranking.numbers[start..]).for_each(|(pair, &number)| *pair = ends(number as usize));
@@ -76,13 +76,6 @@ fn colour(footprints: &[Vec<u64>]) -> Vec<Vec<usize>> {
 struct Grains(Vec<SetId>);
 
 impl Grains {
-    fn new(topology: &Topology, sets: [SetId; 2]) -> Self {
-        let mut reached = Vec::from_iter(topology.reached_sets(&sets));
-        reached.sort_unstable();
-        reached.dedup();
-        Self(reached)
-    }
-
     fn footprint(&self, topology: &Topology, sets: [SetId; 2], pairs: &[[u32; 2]]) -> Vec<u64> {
         // Bytes, since each store of a bit would wait for the one before.
         let mut touched = vec![[false; GRAINS]; self.0.len()];
