@@ -149,6 +149,17 @@ impl<'m, 'c> Code<'m, 'c> {
         _ = built(self.builder.build_store(self.local(word.get_type(), 1), word)).set_volatile(true);
     }
 
+    /// Has a vector of floats computed by this point. LLVM would put that off until its first use.
+    pub fn settle(&self, value: Value<'c>) {
+        if width_of(value).is_some() && is_real(value) {
+            let is_arm = self.module.get_triple().as_str().to_bytes().starts_with(b"aarch64");
+            let (register, ty) =
+                (if is_arm { "w" } else { "v" }, self.context.void_type().fn_type(&[value.get_type().into()], false));
+            let nothing = self.context.create_inline_asm(ty, String::new(), register.into(), true, false, None, false);
+            built(self.builder.build_indirect_call(ty, nothing, &[value.into()], ""));
+        }
+    }
+
     /// The pointer `index` values of `ty` further on.
     #[allow(unsafe_code)]
     pub fn step(&self, pointer: Pointer<'c>, ty: BasicTypeEnum<'c>, index: Value<'c>) -> Pointer<'c> {

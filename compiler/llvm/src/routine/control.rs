@@ -32,7 +32,7 @@ impl<'c> Translator<'_, 'c> {
         self.forget_written();
     }
 
-    fn instruction(&mut self, instruction: &Instruction) {
+    pub(super) fn instruction(&mut self, instruction: &Instruction) {
         match instruction {
             Instruction::Define(value) => self.define(*value),
             Instruction::Store(store) => self.store(store),

@@ -15,10 +15,17 @@ use crate::code::{Pointer, Value, lane_type};
 /// An address whose element is read from a table, in the row of the lane's own element.
 #[derive(Clone, Copy)]
 pub(super) struct Listed {
-    buffer: BufferId,
+    pub buffer: BufferId,
     address: Address,
     table: BufferId,
     entry: Address,
+}
+
+impl Listed {
+    /// Whether nothing that the stage computes goes into the address.
+    pub(super) fn is_fixed(&self) -> bool {
+        self.address.offset.is_none() && self.entry.offset.is_none()
+    }
 }
 
 /// Whether all that a load from a table can give is a block of the buffer.

@@ -35,10 +35,9 @@ impl<'c> Translator<'_, 'c> {
         if let Some(shift) = address.shift {
             return self.load_near(buffer, address, shift);
         }
-        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width / self.vectors);
-        let first = address.displacement / count * count;
-        let count = count.min((address.stride.max(first + 1) - first).next_power_of_two());
-        let words = if let Some(listed) = self.listed(address.base().displaced(first)) {
+        let (start, count) = self.loaded_together(address);
+        let first = start.displacement;
+        let words = if let Some(listed) = self.listed(start) {
             code.gather_at(scalar, self.width, &|lane| self.listed_place(listed, self.first, code.long(lane)), count)
         } else {
             let blocks = self.blocks_to_load(buffer, address.base());
@@ -46,6 +45,13 @@ impl<'c> Translator<'_, 'c> {
         };
         self.gathered.extend((first..).map(|word| address.base().displaced(word)).zip(words));
         self.gathered[&address]
+    }
+
+    /// The first of the words that come with this one, and their count.
+    pub(super) fn loaded_together(&self, address: Address) -> (Address, usize) {
+        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width / self.vectors);
+        let first = address.displacement / count * count;
+        (address.base().displaced(first), count.min((address.stride.max(first + 1) - first).next_power_of_two()))
     }
 
     /// One word for each lane, with nothing kept for later loads.
@@ -127,9 +133,12 @@ impl<'c> Translator<'_, 'c> {
         update: Option<Combine>,
     ) {
         let (code, scalar) = (self.code, lane_type(values[0]));
-        for (start, count) in pieces(values.len(), STORED_TOGETHER.min(self.width / self.vectors)) {
-            for (lane, words) in code.by_lane(&values[start..start + count]).into_iter().enumerate() {
-                self.write(code.step(block(lane), scalar, code.long(start)), words, update);
+        let piece = |(start, count): (usize, usize)| (start, code.by_lane(&values[start..start + count]));
+        let pieces: Vec<_> = pieces(values.len(), STORED_TOGETHER.min(self.width / self.vectors)).map(piece).collect();
+        for lane in 0..self.width {
+            let block = block(lane);
+            for (start, words) in &pieces {
+                self.write(code.step(block, scalar, code.long(*start)), words[lane], update);
             }
         }
     }

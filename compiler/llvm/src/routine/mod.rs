@@ -14,6 +14,7 @@ mod prefetch;
 mod rows;
 mod runs;
 mod search;
+mod skew;
 mod tiles;
 mod totals;
 mod windows;
@@ -33,11 +34,6 @@ use crate::functions::Frame;
 const LARGEST_BODY_WRITTEN_TWICE: usize = 60;
 /// Elementary functions are inlined in a stage that has no more calls of them than this.
 const MOST_INLINED_CALLS: usize = 6;
-/// In instructions.
-const BODIES_ON_TWO_VECTORS: std::ops::Range<usize> = 80..400;
-/// In words. The blocks of a matrix would not leave registers for a second vector.
-const LARGEST_STORE_ON_TWO_VECTORS: usize = 4;
-const LARGEST_ARRAY_ON_TWO_VECTORS: usize = 144;
 
 pub fn host(frame: &Frame, routine: &Routine) {
     Translator::new(frame, routine, 1).block(&routine.body);
@@ -63,13 +59,12 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, b
     let width = if small.is_some() { bytes } else { bytes / code.bytes_of(Type::Real) };
     let inlines_math = math_calls(routine) <= MOST_INLINED_CALLS;
     let mut translator = Translator { small, inlines_math, ..Translator::new(frame, routine, width) };
-    if translator.gains_from_two_vectors() {
-        (translator.vectors, translator.width) = (2, 2 * width);
-    }
     translator.counts = translator.find_counts();
     translator.start_totals();
     let range = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
-    if routine.extents.is_empty() {
+    if let Some(skew) = translator.plan_skew() {
+        translator.skewed(&skew, range)
+    } else if routine.extents.is_empty() {
         translator.straight_through(range)
     } else {
         translator.row_by_row(range)
@@ -199,23 +194,6 @@ impl<'a, 'c> Translator<'a, 'c> {
             lines_ahead: Vec::new(),
             on_failure: None,
         }
-    }
-
-    /// The work on an edge is one long chain from its endpoints and back, too long for the processor to start on the
-    /// next vector meanwhile. A second vector fills the gaps, unless the body is so large that it has none.
-    fn gains_from_two_vectors(&self) -> bool {
-        let (routine, mut is_plain) = (self.routine, self.small.is_none());
-        routine.walk(&mut |instruction| match instruction {
-            Instruction::Loop(_) | Instruction::For { .. } => is_plain = false,
-            Instruction::Store(store) => is_plain &= store.values.len() <= LARGEST_STORE_ON_TWO_VECTORS,
-            _ => {}
-        });
-        let addresses = addresses(routine);
-        is_plain
-            && BODIES_ON_TWO_VECTORS.contains(&instruction_count(routine))
-            && routine.privates.iter().all(|private| private.words <= LARGEST_ARRAY_ON_TWO_VECTORS)
-            && addresses.iter().all(|address| address.shift.is_none() && !matches!(address.memory, Memory::Tile(_)))
-            && addresses.iter().any(|&address| self.listed(address).is_some())
     }
 
     fn straight_through(&mut self, [mut begin, end]: [Value<'c>; 2]) {

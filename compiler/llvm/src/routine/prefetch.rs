@@ -17,12 +17,22 @@ const LINE_BYTES: usize = 64;
 /// Of a larger block, the stage may want only a part.
 const LARGEST_BLOCK_WORDS: usize = 32;
 
+pub(super) fn reaches_lattice(addresses: &[Address]) -> bool {
+    addresses.iter().any(|it| it.shift.is_some() || matches!(it.memory, Memory::Tile(_)))
+}
+
 impl Translator<'_, '_> {
-    /// Asking for an address past the end of a buffer does nothing.
     pub(super) fn prefetch(&mut self) {
+        self.list_lines_ahead();
+        if !reaches_lattice(&addresses(self.routine)) {
+            self.ask_for_lines(usize::MAX);
+        }
+    }
+
+    /// Asking for an address past the end of a buffer does nothing.
+    pub(super) fn list_lines_ahead(&mut self) {
         let (code, addresses) = (self.code, addresses(self.routine));
-        let reaches_lattice = addresses.iter().any(|it| it.shift.is_some() || matches!(it.memory, Memory::Tile(_)));
-        let ahead = if reaches_lattice {
+        let ahead = if reaches_lattice(&addresses) {
             VECTORS_AHEAD_OF_PARTICLES * self.width
         } else if addresses.iter().any(|&address| self.listed(address).is_some()) {
             ELEMENTS_AHEAD_OF_EDGES
@@ -34,14 +44,11 @@ impl Translator<'_, '_> {
             let first = code.multiply(code.add(self.first, code.long(ahead)), code.long(block_bytes));
             for byte in (0..self.width * block_bytes).step_by(LINE_BYTES) {
                 let line = code.add(first, code.long(byte));
-                let line = code.step(self.frame.buffer(buffer), code.context.i8_type().into(), line);
+                let line = code.step(self.frame.buffer(buffer), code.byte_type(), line);
                 self.lines_ahead.push(line);
             }
         }
         self.lines_ahead.reverse();
-        if !reaches_lattice {
-            self.ask_for_lines(usize::MAX);
-        }
     }
 
     pub(super) fn ask_for_lines(&mut self, count: usize) {
