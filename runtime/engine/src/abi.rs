@@ -5,7 +5,7 @@ use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::manifest::{KernelId, Manifest, RequestId};
+use crate::manifest::{BufferId, KernelId, Manifest, RequestId};
 use crate::memory::{Indices, Memory};
 
 /// Generated code may read, and ignore, this many blocks past the end of any buffer, and before the start of one that
@@ -132,6 +132,14 @@ impl Executable {
             product(addresses.as_ptr(), plan.address() as *const u32, sums.address() as *mut u8) == 0
         })
     }
+}
+
+/// Zeroes some bytes of a buffer, beside kernels that run meanwhile.
+pub(crate) fn clear(addresses: &[usize], buffer: BufferId, bytes: std::ops::Range<usize>) {
+    let start = std::ptr::with_exposed_provenance_mut::<u8>(addresses[buffer.index()] + bytes.start);
+    // SAFETY: they are the rows of one chunk, by the matrix's present pattern, and the compiler has shown that only
+    // that chunk's task writes to them.
+    unsafe { start.write_bytes(0, bytes.len()) }
 }
 
 /// A panic cannot unwind through generated code, so it waits here until that code has returned.

@@ -79,6 +79,16 @@ impl Profiler {
         cost
     }
 
+    /// As `lap`, for work that was interleaved. Each row is charged in proportion to its weight.
+    pub fn share_lap(&mut self, rows: impl Iterator<Item = (Work, RequestId, u64)> + Clone) {
+        let (now, all) = (Instant::now(), rows.clone().map(|(_, _, weight)| weight + 1).sum::<u64>());
+        let time = now - std::mem::replace(&mut self.last_lap, now);
+        for (work, request, weight) in rows {
+            self.profile.entry((work, Some(request))).or_default().time +=
+                time.mul_f64((weight + 1) as f64 / all as f64);
+        }
+    }
+
     pub fn lap_host_code(&mut self) -> &mut Cost {
         self.lap(if self.serial.is_some() { Work::Serial } else { Work::Scalar }, self.serial)
     }

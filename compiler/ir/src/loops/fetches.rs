@@ -96,7 +96,13 @@ impl Fetches<'_> {
             return None;
         }
         let action = Action::Fetch { reads: reads.into_iter().collect(), writes: writes.into_iter().collect() };
-        self.requests.push(Request { span: Span::default(), within: None, action, origins: Vec::new() });
+        self.requests.push(Request {
+            span: Span::default(),
+            within: None,
+            action,
+            origins: Vec::new(),
+            is_chained: false,
+        });
         let details = [routine.add_value(Op::Int(0), Type::Int); 3];
         Some(Instruction::Request { request: RequestId::new(self.requests.len() - 1), details })
     }

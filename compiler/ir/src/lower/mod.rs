@@ -3,6 +3,7 @@
 mod addresses;
 mod assignments;
 mod buffers;
+mod chains;
 mod halves;
 mod kernels;
 mod lattices;

@@ -10,7 +10,7 @@ use crate::tensor::{Access, Block, Exchange, Expr, IndexId, Kind, Statement, Swe
 
 impl Lowering<'_, '_> {
     pub(super) fn block(&mut self, block: &Block) {
-        let mut statements = block.iter().peekable();
+        let (mut statements, mut chain) = (block.iter().peekable(), Vec::new());
         while let Some(statement) = statements.next() {
             // Scalar code after a sweep needs no launch of its own.
             if let (Kind::Sweep(sweep), Some(next @ Statement { kind: Kind::Once(once), .. })) =
@@ -25,6 +25,9 @@ impl Lowering<'_, '_> {
                 self.ask(statement, Action::Serial { begins: false }, &[]);
             } else {
                 self.statement(statement);
+            }
+            if !self.shared.gpu {
+                self.extend_chain(&mut chain, statement);
             }
         }
     }
@@ -247,7 +250,7 @@ impl Lowering<'_, '_> {
         let within = self.within.map(|element| self.set_of(element));
         let origins = self.names.origins.of_statement(statement);
         let requests = &mut self.shared.buffers.manifest.requests;
-        requests.push(Request { span: statement.span.plain(), within, action, origins });
+        requests.push(Request { span: statement.span.plain(), within, action, origins, is_chained: false });
         let (request, details) = (RequestId::new(requests.len() - 1), self.with_element(details));
         self.code.emit(Instruction::Request { request, details });
     }

@@ -1,5 +1,6 @@
 //! The passes and the verifiers, on the programs under `tests/ir`. Each program's IR is the snapshot beside it.
 
+mod chains;
 mod derivatives;
 mod gpu;
 mod reciprocals;

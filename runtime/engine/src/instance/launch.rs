@@ -70,11 +70,7 @@ impl Instance {
             return Ok(());
         }
         self.catch_up(executable);
-        for &buffer in &kernel.reads {
-            if let Contents::Table(table) = &manifest.buffers[buffer.index()].contents {
-                self.refresh_table(buffer, table);
-            }
-        }
+        self.refresh_tables(manifest, kernel);
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
@@ -88,6 +84,24 @@ impl Instance {
             self.work += kernel.set.map_or(0, |set| self.topology.size(set));
             if kernel.tilings.is_empty() { self.run_all(executable, id) } else { self.run_scattering(executable, id)? }
         };
+        self.finish_launch(manifest, id, first_failed)
+    }
+
+    pub(super) fn refresh_tables(&mut self, manifest: &Manifest, kernel: &Kernel) {
+        for &buffer in &kernel.reads {
+            if let Contents::Table(table) = &manifest.buffers[buffer.index()].contents {
+                self.refresh_table(buffer, table);
+            }
+        }
+    }
+
+    pub(super) fn finish_launch(
+        &mut self,
+        manifest: &Manifest,
+        id: KernelId,
+        first_failed: Option<usize>,
+    ) -> Result<(), Fault> {
+        let kernel = &manifest.kernels[id.index()];
         if let Some(task) = first_failed {
             self.forget_occupied(kernel);
             let records = self.kernels[id.index()].records.words::<FailedCheck>();
@@ -104,14 +118,19 @@ impl Instance {
     /// Gives the first task that failed.
     pub(super) fn run_all(&mut self, executable: &Executable, id: KernelId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
-        if let Some(matrix) = kernel.halved {
-            return self.run_halved(executable, id, matrix);
+        match kernel.halved {
+            Some(matrix) => self.run_halved(executable, id, matrix),
+            None => self.run_groups(executable, id, 0),
         }
+    }
+
+    pub(super) fn run_groups(&mut self, executable: &Executable, id: KernelId, first_group: usize) -> Option<usize> {
+        let kernel = &executable.manifest().kernels[id.index()];
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
         state.backwards = !state.backwards && !kernel.coloured;
-        groups.iter().find_map(|group| {
+        groups.iter().skip(first_group).find_map(|group| {
             state.run_group(
                 (executable, id),
                 (&mut self.pool, &self.addresses),

@@ -3,6 +3,7 @@
 mod access;
 mod backlog;
 mod buffers;
+mod chain;
 mod coarsening;
 mod device;
 mod embedding;
@@ -52,6 +53,7 @@ pub struct Instance {
     scatterers: HashMap<KernelId, Scatterer>,
     visits: Visits,
     backlog: Backlog,
+    chain: Vec<chain::Link>,
     work: usize,
     patterns: Patterns,
     tables: Tables,
@@ -112,6 +114,7 @@ impl Instance {
             scatterers: HashMap::new(),
             visits: Visits::default(),
             backlog: Backlog::new(manifest),
+            chain: Vec::new(),
             work: 0,
             patterns: Patterns::default(),
             tables: Tables::default(),
@@ -142,6 +145,8 @@ impl Instance {
         self.profiler.iter_mut().for_each(|profiler| profiler.start_call());
         let outcome = executable.call(entry, self);
         self.catch_up(&executable);
+        // A fault in host code may have cut a chain short.
+        self.run_chain(&executable)?;
         self.undo_open_swaps();
         let flushed = self.host.flush();
         let outcome = outcome.map_err(|failed| self.fault.take().unwrap_or_else(|| self.explain(failed)));

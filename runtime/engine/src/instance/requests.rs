@@ -24,13 +24,16 @@ impl Engine for Instance {
 }
 
 impl Instance {
-    fn answer(&mut self, request: RequestId, [first, second]: [i32; 2], element: i32) -> Result<(), Fault> {
+    fn answer(&mut self, id: RequestId, [first, second]: [i32; 2], element: i32) -> Result<(), Fault> {
         let executable = Arc::clone(&self.executable);
-        let request = &executable.manifest().requests[request.index()];
+        let request = &executable.manifest().requests[id.index()];
         if !matches!(request.action, Action::Launch(_) | Action::Swap { .. } | Action::Serial { .. }) {
             self.catch_up(&executable);
         }
         let outcome = match &request.action {
+            Action::Launch(kernel) if request.is_chained || !self.chain.is_empty() => {
+                return self.launch_in_chain(&executable, id, *kernel);
+            }
             Action::Launch(kernel) => return self.launch(&executable, *kernel),
             Action::Fetch { reads, writes } => {
                 self.fetch(reads, Need::Read)?;
@@ -42,6 +45,9 @@ impl Instance {
             }
             Action::Serial { .. } | Action::Part { .. } | Action::Meet { .. } => Ok(()),
             Action::Resume(halted) => return self.resume(*halted),
+            Action::Shape { matrix, rule, .. } if request.is_chained => {
+                self.shape(*matrix, rule, false).map(|()| self.clear_in_chain(id, *matrix))
+            }
             Action::Shape { matrix, rule, zeroed } => self.shape(*matrix, rule, *zeroed),
             Action::Insert(matrix) => {
                 self.fetch(&[*matrix], Need::Write)?;

@@ -15,6 +15,9 @@ pub struct Request {
     pub action: Action,
     /// The statements whose work it does.
     pub origins: Vec<Origin>,
+    /// Its launch or its zeroing waits for the next launch that is not chained. Each chunk of one vertex set then goes
+    /// through all of them, with the edges inside it.
+    pub is_chained: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
