@@ -2,6 +2,7 @@
 //!
 //! Tiles cut up a lattice that has been extended by a halo's width before its first point. Each also holds a halo
 //! after its own points, so neighbours overlap. The edge rule is applied only when tiles are added to the vectors.
+//! Tiles are large, so that little is halo, and each ends with marks that bound the part in use.
 
 use serde::{Deserialize, Serialize};
 use simc_model::{SetId, id};
@@ -17,6 +18,12 @@ pub const MOST_AXES: usize = 4;
 
 /// A directory starts with this many tiles for inactive lanes. The others follow with the first axis fastest.
 pub const SCRAP_TILES: usize = 1;
+
+/// A tile's marks are a `u64`, with this many bits for each axis. An update sets those for its cluster's corner.
+pub const MARKS_PER_AXIS: usize = 16;
+
+/// A tile of points with more words than this has sides half as long.
+const MOST_WORDS_IN_LARGE_TILES: usize = 8;
 
 /// The vectors over one lattice that a kernel updates alike.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,12 +51,23 @@ pub enum Link {
 impl Tiling {
     /// The points of a tile along each axis, without the halo: powers of two.
     pub fn sides(&self) -> [usize; MOST_AXES] {
-        match self.extents.len() {
-            1 => [128, 1, 1, 1],
-            2 => [16, 8, 1, 1],
-            3 => [8, 4, 4, 1],
-            _ => [4, 4, 2, 2],
-        }
+        let sides: [usize; MOST_AXES] = match self.extents.len() {
+            1 => [256, 1, 1, 1],
+            2 => [32, 32, 1, 1],
+            3 => [16, 16, 16, 1],
+            _ => [8, 8, 4, 4],
+        };
+        sides.map(|side| if self.used_words() > MOST_WORDS_IN_LARGE_TILES { side.div_ceil(2) } else { side })
+    }
+
+    /// The points along each axis that have one mark.
+    pub fn points_per_mark(&self) -> [usize; MOST_AXES] {
+        self.sides().map(|side| side.div_ceil(MARKS_PER_AXIS))
+    }
+
+    /// Where a tile's marks lie, counted in `u64`s.
+    pub fn marks_position(&self, word_bytes: usize) -> usize {
+        (self.tile_words() * word_bytes).div_ceil(size_of::<u64>())
     }
 
     pub fn sides_with_halo(&self) -> [usize; MOST_AXES] {

@@ -4,7 +4,7 @@ use inkwell::types::BasicTypeEnum;
 use simc_engine::manifest::BufferId;
 use simc_ir::loops::{Address, ValueId};
 
-use super::Translator;
+use super::{Translator, addresses};
 use crate::code::{Pointer, Value, built, size_of_scalar};
 
 const LOADED_TOGETHER: usize = 4;
@@ -23,7 +23,10 @@ impl<'c> Translator<'_, 'c> {
         let ty = self.frame.stored_type(buffer);
         let blocks = self.anchor(buffer, Address { shift: None, ..address.base() }, ty);
         self.ask_for_lines(1);
-        let count = LOADED_TOGETHER.min(self.width);
+        let row = addresses(self.routine).into_iter().filter(|it| it.base() == address.base());
+        let (words, long) = (row.map(|it| it.displacement + 1).max().unwrap_or(0), 2 * LOADED_TOGETHER);
+        let is_long = address.displacement < words / long * long;
+        let count = self.width.min(if is_long { long } else { LOADED_TOGETHER });
         let first = address.displacement / count * count;
         let start = code.add(code.to_long(self.value(shift)), code.long(first));
         let place = |lane| {

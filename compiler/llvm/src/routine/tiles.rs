@@ -1,12 +1,13 @@
 //! Updates of a task's tiles. Lanes take turns, so those that share a point add up correctly.
 
-use simc_engine::tiling::{Link, SCRAP_TILES, TilingId};
+use inkwell::values::InstructionOpcode;
+use simc_engine::tiling::{Link, MARKS_PER_AXIS, SCRAP_TILES, Tiling, TilingId};
 use simc_ir::loops::{Address, Store, Type};
-use simc_types::typed::Comparison;
+use simc_types::typed::{Comparison, Logic};
 
 use super::Translator;
 use super::operations::binary;
-use crate::code::{Pointer, Value, built};
+use crate::code::{Code, Pointer, Value, built, lane_type};
 use crate::shuffles::pieces;
 
 /// An update never spans points: where two of them overlap in part, the second waits long for the first.
@@ -67,8 +68,12 @@ impl<'c> Translator<'_, 'c> {
         let [directory, claim, owner] = [Link::Directory, Link::Claim, Link::Owner].map(link);
         let [tiles, words] = [(element, SCRAP_TILES as i32), (offset, 0)].map(|(value, first)| {
             let value = code.add(self.value(value.expect("tiles are placed")), code.int(first));
-            let spill = code.local(int, self.width);
-            code.store(spill, code.splat(self.or_else(value, code.int(0)), self.width));
+            code.splat(self.or_else(value, code.int(0)), self.width)
+        });
+        let (tiling, long) = (&self.frame.manifest.tilings[id.index()], code.long(0).get_type());
+        let [tiles, words, marks] = [tiles, words, marks_of(code, tiling, words)].map(|lanes| {
+            let spill = code.local(lane_type(lanes), self.width);
+            code.store(spill, lanes);
             spill
         });
         let places = code.local(pointer, self.width);
@@ -83,9 +88,27 @@ impl<'c> Translator<'_, 'c> {
                 let arguments = [owner.into(), tile.into()];
                 built(code.builder.build_indirect_call(signature, claim.into_pointer_value(), &arguments, ""));
             });
-            let corner = code.step(start(), code.scalar_type(ty), code.to_long(word));
+            let start = start();
+            let corner = code.step(start, code.scalar_type(ty), code.to_long(word));
             code.store(code.step(places, pointer, lane), corner.into());
+            let marked = code.step(start, long, code.long(tiling.marks_position(code.bytes_of(ty))));
+            code.store(
+                marked,
+                code.logic(Logic::Or, code.load(long, marked), code.load(long, code.step(marks, long, lane))),
+            );
         });
         Corners { places, mask: self.mask }
     }
+}
+
+/// Those of the points at these words of a tile.
+fn marks_of<'c>(code: &Code<'_, 'c>, tiling: &Tiling, words: Value<'c>) -> Value<'c> {
+    let [mut rest, _] = code.group_and_rank(words, tiling.point_words());
+    (0..tiling.extents.len()).fold(code.long(0), |marks, axis| {
+        let [slower, step] = code.group_and_rank(rest, tiling.sides_with_halo()[axis]);
+        let [mark, _] = code.group_and_rank(step, tiling.points_per_mark()[axis]);
+        rest = slower;
+        let bit = code.to_long(code.add(mark, code.int((axis * MARKS_PER_AXIS) as i32)));
+        code.logic(Logic::Or, marks, code.binary(InstructionOpcode::Shl, code.long(1), bit))
+    })
 }

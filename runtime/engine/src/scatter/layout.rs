@@ -44,26 +44,32 @@ impl Layout {
         (planes * last.strides[0]).max(1)
     }
 
-    /// Visits the points of the tile at a position in the directory. Each visit is to points that follow each other
-    /// both in the lattice and in the tile, and is given their numbers and the first one's place in the tile.
-    pub fn for_each_strip(&self, position: usize, mut visit: impl FnMut(Range<usize>, usize)) {
+    /// Visits the `used` points of the tile at a position in the directory. Each visit is to points that follow each
+    /// other both in the lattice and in the tile, and is given their numbers and the first one's place in the tile.
+    pub fn for_each_strip(&self, position: usize, used: &[Range<usize>], mut visit: impl FnMut(Range<usize>, usize)) {
         let (mut place, mut rest) = ([0; MOST_AXES], position - SCRAP_TILES);
         for (number, axis) in place.iter_mut().zip(&self.axes) {
             (*number, rest) = (rest % axis.count, rest / axis.count);
         }
-        self.descend(&place[..self.axes.len()], [0, 0], &mut visit);
+        self.descend(&place[..self.axes.len()], used, [0, 0], &mut visit);
     }
 
-    fn descend(&self, place: &[usize], [point, inside]: [usize; 2], visit: &mut impl FnMut(Range<usize>, usize)) {
+    fn descend(
+        &self,
+        place: &[usize],
+        used: &[Range<usize>],
+        [point, inside]: [usize; 2],
+        visit: &mut impl FnMut(Range<usize>, usize),
+    ) {
         let Some((&number, faster)) = place.split_last() else { return visit(point..point + 1, inside) };
-        let axis = &self.axes[faster.len()];
-        let (start, end) = (number * axis.side, (number + 1) * axis.side);
-        if faster.is_empty() && start >= axis.halo && end <= axis.extent {
-            return visit(point + start - axis.halo..point + end, inside);
+        let (axis, steps) = (&self.axes[faster.len()], &used[faster.len()]);
+        let (start, end) = (number * axis.side + steps.start, number * axis.side + steps.end);
+        if faster.is_empty() && start >= axis.halo && end <= axis.extent + axis.halo {
+            return visit(point + start - axis.halo..point + end - axis.halo, inside + steps.start);
         }
-        for step in 0..axis.side + axis.halo {
+        for step in steps.clone() {
             if let Some(further) = axis.point(number, step) {
-                self.descend(faster, [point + further, inside + step * axis.strides[1]], visit);
+                self.descend(faster, used, [point + further, inside + step * axis.strides[1]], visit);
             }
         }
     }

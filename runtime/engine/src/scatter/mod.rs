@@ -7,6 +7,7 @@
 mod layout;
 mod pile;
 mod sum;
+mod tile;
 
 use self::pile::Pile;
 pub use self::sum::Sum;

@@ -1,12 +1,12 @@
 //! The tiles that one task has touched. Their memory is kept for the next task, so a steady step allocates nothing.
 #![allow(unsafe_code)]
 
+use super::tile::{Shape, Tile};
 use crate::memory::Memory;
 use crate::tiling::{Link, SCRAP_TILES};
 
 pub struct Pile {
-    /// What a tile holds at first.
-    blank: Vec<u8>,
+    shape: Shape,
     /// For generated code: see [`Link::Directory`].
     directory: Memory,
     /// For each position in the directory, one more than that in `tiles`, or zero.
@@ -19,23 +19,16 @@ pub struct Pile {
     failure: Option<String>,
 }
 
-pub struct Tile {
-    /// Its position in the directory.
-    pub position: usize,
-    pub memory: Memory,
-}
-
 impl Pile {
-    /// `blank` holds the bytes of a tile that changes nothing.
-    pub fn new(count: usize, blank: &[u8]) -> Result<Self, String> {
+    pub fn new(count: usize, shape: &Shape) -> Result<Self, String> {
         let positions = SCRAP_TILES + count;
         let mut pile = Self {
-            blank: blank.to_vec(),
+            shape: shape.clone(),
             directory: Memory::scarcely_used(positions * size_of::<usize>(), 0)?,
             ranks: Memory::scarcely_used(positions * size_of::<u32>(), 0)?,
             tiles: Vec::new(),
             touched: 0,
-            scrap: Memory::zeroed(blank.len(), 0)?,
+            scrap: Memory::zeroed(shape.bytes(), 0)?,
             failure: None,
         };
         pile.directory.words_mut()[..SCRAP_TILES].fill(pile.scrap.address());
@@ -79,7 +72,7 @@ impl Pile {
     /// Takes a tile for a position that has none. It holds whatever it held last.
     pub fn take(&mut self, position: usize) -> Result<usize, String> {
         if self.touched == self.tiles.len() {
-            self.tiles.push(Tile { position, memory: Memory::zeroed(self.blank.len(), 0)? });
+            self.tiles.push(self.shape.new_tile()?);
         }
         self.tiles[self.touched].position = position;
         self.touched += 1;
@@ -92,12 +85,14 @@ unsafe extern "C" fn claim(pile: *mut Pile, position: u32) {
     // SAFETY: this is the pointer from `links`, and only the task that calls has the pile.
     let pile = unsafe { &mut *pile };
     let memory = match pile.take(position as usize) {
-        Ok(rank) => &mut pile.tiles[rank].memory,
+        Ok(rank) => {
+            pile.shape.wipe(&mut pile.tiles[rank]);
+            &mut pile.tiles[rank].memory
+        }
         Err(failure) => {
             pile.failure = Some(failure);
             &mut pile.scrap
         }
     };
-    memory.words_mut::<u8>()[..pile.blank.len()].copy_from_slice(&pile.blank);
     pile.directory.words_mut()[position as usize] = memory.address();
 }

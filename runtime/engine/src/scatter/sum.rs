@@ -8,7 +8,8 @@ use bytemuck::Pod;
 use simc_model::Precision;
 
 use super::layout::Layout;
-use super::pile::{Pile, Tile};
+use super::pile::Pile;
+use super::tile::{Shape, Tile};
 use crate::manifest::{Combine, Manifest};
 use crate::occupied::Occupied;
 use crate::pool::Pool;
@@ -16,12 +17,15 @@ use crate::tiling::Tiling;
 
 const BYTES_PER_JOB: usize = 32 << 10;
 const SLABS: usize = 64;
+const WORDS_FOR_ONE_SLAB: usize = 8 << 10;
 
 pub struct Sum {
     tiling: Tiling,
     layout: Layout,
-    blank: Vec<u8>,
+    shape: Shape,
     total: Pile,
+    /// Those of the total that are in use, once it is finished.
+    points: usize,
     /// The strips of the total that lie in each slab of the lattice.
     slabs: Vec<Vec<Strip>>,
     arithmetic: Box<dyn Arithmetic>,
@@ -54,13 +58,13 @@ impl Sum {
             (true, Precision::F32) => arithmetic!(f32, real as f32, std::ops::Add::add, std::ops::Mul::mul),
             (true, Precision::F64) => arithmetic!(f64, real, std::ops::Add::add, std::ops::Mul::mul),
         };
-        let blank = arithmetic.identity().repeat(tiling.tile_words());
-        let (total, slabs) = (Pile::new(layout.tiles, &blank)?, (0..SLABS).map(|_| Vec::new()).collect());
-        Ok(Self { tiling: tiling.clone(), layout, blank, total, slabs, arithmetic })
+        let shape = Shape::new(tiling, arithmetic.identity());
+        let (total, slabs) = (Pile::new(layout.tiles, &shape)?, (0..SLABS).map(|_| Vec::new()).collect());
+        Ok(Self { tiling: tiling.clone(), layout, shape, total, points: 0, slabs, arithmetic })
     }
 
     pub fn new_pile(&self) -> Result<Pile, String> {
-        Pile::new(self.layout.tiles, &self.blank)
+        Pile::new(self.layout.tiles, &self.shape)
     }
 
     pub fn clear(&mut self) {
@@ -68,7 +72,7 @@ impl Sum {
     }
 
     pub fn bytes_of(&self, pile: &Pile) -> usize {
-        pile.tiles().len() * self.blank.len()
+        pile.tiles().len() * self.shape.bytes()
     }
 
     pub fn bytes(&self) -> usize {
@@ -76,7 +80,7 @@ impl Sum {
     }
 
     pub fn points(&self) -> usize {
-        self.total.tiles().len() * self.tiling.tile_words() / self.tiling.point_words()
+        self.points
     }
 
     /// Adds the shares of the next tasks.
@@ -85,7 +89,7 @@ impl Sum {
         piles: impl Iterator<Item = &'a Pile> + Clone + Sync,
         pool: &mut Pool,
     ) -> Result<(), String> {
-        let (known, bytes) = (self.total.tiles().len(), self.blank.len());
+        let (known, shape) = (self.total.tiles().len(), &self.shape);
         for pile in piles.clone() {
             pile.failure().cloned().map_or(Ok(()), Err)?;
             for tile in pile.tiles() {
@@ -94,14 +98,15 @@ impl Sum {
                 }
             }
         }
-        pool.for_each_piece(self.total.tiles_mut(), BYTES_PER_JOB.div_ceil(bytes), |first, tiles| {
-            for (rank, Tile { position, memory }) in (first..).zip(tiles) {
-                let mut shares = piles.clone().filter_map(|pile| Some(&pile.get(*position)?.memory.words()[..bytes]));
-                let total = &mut memory.words_mut()[..bytes];
+        pool.for_each_piece(self.total.tiles_mut(), BYTES_PER_JOB.div_ceil(shape.bytes()), |first, tiles| {
+            for (rank, total) in (first..).zip(tiles) {
                 if rank >= known {
-                    total.copy_from_slice(shares.next().expect("some task has touched a new tile"));
+                    shape.wipe(total);
                 }
-                shares.for_each(|share| self.arithmetic.combine(total, share));
+                let position = total.position;
+                for share in piles.clone().filter_map(|pile| pile.get(position)) {
+                    shape.merge(total, share, |total, share| self.arithmetic.combine(total, share));
+                }
             }
         });
         Ok(())
@@ -111,9 +116,11 @@ impl Sum {
     pub fn finish(&mut self) {
         self.total.tiles_mut().sort_unstable_by_key(|tile| tile.position);
         self.slabs.iter_mut().for_each(Vec::clear);
+        let used = self.total.tiles().iter().map(|tile| self.shape.used(tile));
+        self.points = used.clone().map(|steps| steps.iter().map(Range::len).product::<usize>()).sum();
         let slab_points = self.slab_points() as u32;
-        for (tile, &Tile { position, .. }) in (0..).zip(self.total.tiles()) {
-            self.layout.for_each_strip(position, |points, first_in_tile| {
+        for ((tile, &Tile { position, .. }), used) in (0..).zip(self.total.tiles()).zip(used) {
+            self.layout.for_each_strip(position, &used, |points, first_in_tile| {
                 let (slab, start) = (points.start as u32 / slab_points, points.start as u32 % slab_points);
                 let points = start..start + points.len() as u32;
                 self.slabs[slab as usize].push(Strip { points, tile, first_in_tile: first_in_tile as u32 });
@@ -159,7 +166,7 @@ impl Sum {
     }
 
     fn slab_points(&self) -> usize {
-        self.layout.slab_points(if self.bytes() > BYTES_PER_JOB { SLABS } else { 1 })
+        self.layout.slab_points(if self.points * self.tiling.point_words() > WORDS_FOR_ONE_SLAB { SLABS } else { 1 })
     }
 }
 

@@ -39,7 +39,7 @@ fn transfers_agree_with_the_interpreter_under_each_edge_rule() {
     let worlds = [
         world(5, [&[0], &[3, 0], &[0, 2, 2], &[1, 0, 1, 1]]),
         world(37, [&[2], &[1, 3], &[3, 1, 2], &[1, 2, 1, 3]]),
-        world(4301, [&[301], &[37, 18], &[17, 8, 11], &[5, 4, 3, 6]]),
+        world(4301, [&[301], &[37, 33], &[17, 19, 18], &[9, 10, 3, 6]]),
     ];
     for rule in ["bounded", "periodic", "clamped"] {
         let folder = Folder::with(&[("p.sim", &TRANSFERS.replace("(bounded)", &format!("({rule})")))]);
