@@ -153,8 +153,8 @@ pub struct InRow {
     pub column: ValueId,
     pub extent: ValueId,
     pub edge: Boundary,
-    /// How far it can be from the stage's own point along the last axis of their lattice, if that is known.
-    pub reach: Option<u16>,
+    /// From the stage's own point along each axis of their lattice, before the edge rule, where that is a literal.
+    pub steps: [Option<i16>; MOST_AXES],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -23,7 +23,9 @@ fn reach_of(routine: &Routine, manifest: &Manifest) -> Option<usize> {
             Instruction::Define(value) => match routine.value(*value).op {
                 Op::Load(address @ Address { memory: Memory::Buffer(buffer), .. }) => match element(address) {
                     Some(Op::Lane) if manifest.has_margins(buffer) => Some(0),
-                    Some(Op::InRow(point)) if manifest.has_margins(buffer) => point.reach.map(usize::from),
+                    Some(Op::InRow(point)) if manifest.has_margins(buffer) => {
+                        point.steps[routine.extents.len() - 1].map(|step| step.unsigned_abs().into())
+                    }
                     _ if manifest.has_margins(buffer) => None,
                     _ => (!manifest.is_matrix(buffer)).then_some(0),
                 },

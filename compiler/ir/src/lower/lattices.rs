@@ -3,6 +3,7 @@
 //! On the CPU, a stage over a lattice is given its coordinates, and a point whose column follows its own stays whole.
 
 use simc_engine::manifest::{BufferId, Table};
+use simc_engine::tiling::MOST_AXES;
 use simc_model::{Boundary, SetId};
 use simc_types::typed::{Arithmetic, Comparison};
 
@@ -85,19 +86,28 @@ impl Lowering<'_, '_> {
         let column = self.word(unconfined(&coordinates[0]));
         if self.code.routine().follows_column(column) {
             let slower: Vec<_> = coordinates[1..].iter().map(|coordinate| self.word(coordinate)).collect();
-            let (last, lane) = (self.word(unconfined(&coordinates[slower.len()])), self.code.lane());
-            let (base, step) = self.code.routine().split_literal(last);
-            let is_own =
-                self.is_own(lattice, lane) && self.code.routine().value(base).op == Op::Coordinate(slower.len());
-            return self.in_row(lattice, column, &slower, is_own.then_some(step));
+            let given: Vec<_> = coordinates.iter().map(|coordinate| self.word(unconfined(coordinate))).collect();
+            let lane = self.code.lane();
+            let steps = std::array::from_fn(|axis| {
+                let (base, step) = self.code.routine().split_literal(*given.get(axis)?);
+                (self.is_own(lattice, lane) && self.code.routine().value(base).op == Op::Coordinate(axis))
+                    .then_some(step)
+            });
+            return self.in_row(lattice, column, &slower, steps);
         }
         let mut confined = vec![self.confine(lattice, 0, column)];
         confined.extend(coordinates[1..].iter().map(|coordinate| self.word(coordinate)));
         self.point(lattice, &confined)
     }
 
-    /// `last_step` leads from the stage's own point along the last axis.
-    fn in_row(&mut self, lattice: SetId, column: ValueId, slower: &[ValueId], last_step: Option<i32>) -> ValueId {
+    /// `steps` lead from the stage's own point.
+    fn in_row(
+        &mut self,
+        lattice: SetId,
+        column: ValueId,
+        slower: &[ValueId],
+        steps: [Option<i32>; MOST_AXES],
+    ) -> ValueId {
         let mut start = vec![self.code.int(0)];
         for (axis, &coordinate) in (1..).zip(slower) {
             // This changes no coordinate that passes its check, and lets a load run ahead of the test for that.
@@ -105,8 +115,8 @@ impl Lowering<'_, '_> {
             start.push(if is_bounded { self.clamp(lattice, axis, coordinate) } else { coordinate });
         }
         let (row, extent) = (self.point(lattice, &start), self.extent(lattice, 0));
-        let reach = last_step.and_then(|step| step.unsigned_abs().try_into().ok());
-        self.code.compute(Op::InRow(InRow { row, column, extent, edge: self.boundary(lattice, 0), reach }))
+        let steps = steps.map(|step| step?.try_into().ok());
+        self.code.compute(Op::InRow(InRow { row, column, extent, edge: self.boundary(lattice, 0), steps }))
     }
 
     fn point(&mut self, lattice: SetId, coordinates: &[ValueId]) -> ValueId {
@@ -144,7 +154,7 @@ impl Lowering<'_, '_> {
         let own = self.code.compute(Op::Coordinate(0));
         let column = self.code.arithmetic(Arithmetic::Add, own, offsets[0]);
         let slower: Vec<_> = (1..offsets.len()).map(|axis| self.moved(lattice, axis, offsets[axis])).collect();
-        self.in_row(lattice, column, &slower, self.code.as_int(offsets[slower.len()]))
+        self.in_row(lattice, column, &slower, std::array::from_fn(|axis| self.code.as_int(*offsets.get(axis)?)))
     }
 
     /// The stage's own coordinate plus an offset, under the edge rule.

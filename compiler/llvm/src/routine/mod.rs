@@ -6,17 +6,24 @@
 
 mod bytes;
 mod control;
+mod forms;
 mod listed;
 mod memory;
 mod near;
+mod neighbours;
 mod operations;
+mod pairs;
 mod prefetch;
+mod rings;
 mod rows;
 mod runs;
 mod search;
 mod skew;
+mod terms;
 mod tiles;
 mod totals;
+mod twins;
+mod unpacked;
 mod windows;
 
 use std::collections::HashMap;

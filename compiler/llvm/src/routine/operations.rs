@@ -52,7 +52,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn compute(&mut self, id: ValueId) -> Value<'c> {
-        if let Some(value) = self.count_by_columns(id).or_else(|| self.in_bytes(id)) {
+        if let Some(value) = self.load_term(id).or_else(|| self.count_by_columns(id)).or_else(|| self.in_bytes(id)) {
             return value;
         }
         match self.routine.value(id).op {
@@ -89,7 +89,7 @@ impl<'c> Translator<'_, 'c> {
     }
 }
 
-fn unary<'c>(code: &Code<'_, 'c>, operation: Unary, operand: Value<'c>) -> Value<'c> {
+pub fn unary<'c>(code: &Code<'_, 'c>, operation: Unary, operand: Value<'c>) -> Value<'c> {
     match (operation, operand) {
         (Unary::Not, _) => code.not(operand),
         (Unary::Usually, _) => operand,

@@ -13,7 +13,7 @@ use crate::code::size_of_scalar;
 
 const VECTORS_AHEAD_OF_PARTICLES: usize = 2;
 const ELEMENTS_AHEAD_OF_EDGES: usize = 128;
-const LINE_BYTES: usize = 64;
+pub const LINE_BYTES: usize = 64;
 /// Of a larger block, the stage may want only a part.
 const LARGEST_BLOCK_WORDS: usize = 32;
 

@@ -7,6 +7,8 @@ use simc_ir::loops::{Address, Binary, InRow, Memory, Op, Type, Unary};
 use simc_model::Boundary;
 use simc_types::typed::{Arithmetic, Comparison, Logic};
 
+use super::pairs::Pair;
+use super::rings::Rings;
 use super::{Change, Translator, binary, instruction_count};
 use crate::code::{Code, Pointer, Value};
 
@@ -16,8 +18,8 @@ const LARGEST_BODY_WRITTEN_TWICE: usize = 1200;
 pub struct Row<'c> {
     /// Runs once for each row. It is left open, for what changes only with the row.
     pub head: BasicBlock<'c>,
-    /// An int, loaded in the prologue.
-    pub length: Value<'c>,
+    /// Ints, loaded in the prologue.
+    pub extents: Vec<Value<'c>>,
     /// The first lane's, as a long.
     pub column: Value<'c>,
     pub is_between_margins: bool,
@@ -25,7 +27,10 @@ pub struct Row<'c> {
     /// since LLVM would leave a bool in memory.
     is_usual: Pointer<'c>,
     /// Those after the first.
-    coordinates: Vec<Value<'c>>,
+    pub coordinates: Vec<Value<'c>>,
+    /// A stage has at most one of these two.
+    pub pair: Option<Pair<'c>>,
+    pub rings: Option<Rings<'c>>,
 }
 
 impl<'c> Translator<'_, 'c> {
@@ -34,38 +39,100 @@ impl<'c> Translator<'_, 'c> {
         let (code, int) = (self.code, self.code.scalar_type(Type::Int));
         let extent = |&buffer| code.in_prologue(|| code.load(int, self.frame.buffer(buffer)));
         let extents: Vec<_> = self.routine.extents.iter().map(extent).collect();
+        let (neighbours, length) = (self.neighbours(), code.to_long(extents[0]));
+        let Some(mut rings) = self.plan_rings(&neighbours) else {
+            return self.take_rows([begin, end], [code.long(0), length], extents, self.plan_pair(&neighbours), None);
+        };
+        // A range within one row meets only some of the strips.
+        let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
+        let from = code.to_long(binary(code, Binary::Remainder, code.to_int(begin), extents[0]));
+        let (to, strip) = (code.add(from, less(end, begin)), code.long(rings.strip));
+        let first = less(from, code.logic(Logic::And, from, code.long(rings.strip - 1)));
+        let first = code.select(code.compare(Comparison::Greater, to, length), code.long(0), first);
+        code.count([first, binary(code, Binary::Min, to, length)], strip, |column| {
+            self.start_strip(&mut rings, column);
+            let columns = [column, binary(code, Binary::Min, code.add(column, strip), length)];
+            self.take_rows([begin, end], columns, extents, None, Some(rings));
+        });
+    }
+
+    /// Takes the points of the range that lie in these columns.
+    fn take_rows(
+        &mut self,
+        [begin, end]: [Value<'c>; 2],
+        [left, right]: [Value<'c>; 2],
+        extents: Vec<Value<'c>>,
+        pair: Option<Pair<'c>>,
+        rings: Option<Rings<'c>>,
+    ) {
+        let (code, int, length) = (self.code, extents[0].get_type(), self.code.to_long(extents[0]));
+        let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
         let mut rest = code.to_int(begin);
         let split = |&extent: &Value<'c>| {
             let (counter, quotient) = (code.local(int, 1), code.arithmetic(Arithmetic::Divide, rest, extent));
-            code.store(counter, code.arithmetic(Arithmetic::Subtract, rest, code.multiply(quotient, extent)));
+            code.store(counter, less(rest, code.multiply(quotient, extent)));
             rest = quotient;
             counter
         };
         let counters: Vec<_> = extents.iter().map(split).collect();
-        let first_row = code.arithmetic(Arithmetic::Subtract, begin, code.to_long(code.load(int, counters[0])));
-        let (length, head, body) = (extents[0], code.block("row"), code.block("columns"));
-        let is_usual = code.local(int, 1);
+        let (next, is_usual) = (code.local(length.get_type(), 1), code.local(int, 1));
+        code.store(next, less(begin, code.to_long(code.load(int, counters[0]))));
         code.in_prologue(|| code.store(is_usual, code.int(1)));
-        code.count([first_row, end], code.to_long(length), |start| {
-            let coordinates = counters[1..].iter().map(|&counter| code.load(int, counter)).collect();
-            self.row =
-                Some(Row { head, length, column: code.long(0), is_between_margins: false, is_usual, coordinates });
-            code.jump(head);
-            code.builder.position_at_end(body);
-            let [from, to] = [begin, end].map(|bound| code.arithmetic(Arithmetic::Subtract, bound, start));
-            let columns =
-                [binary(code, Binary::Max, from, code.long(0)), binary(code, Binary::Min, to, code.to_long(length))];
-            self.along_row(start, &extents, columns);
-            advance(code, &counters[1..], &extents[1..]);
-        });
+        let [again, head, body, exit] = ["rows", "row", "columns", "done"].map(|name| code.block(name));
+        code.continue_in(again);
+        let start = code.load(length.get_type(), next);
+        code.only_if(code.compare(Comparison::Less, start, end), exit);
+        let coordinates = counters[1..].iter().map(|&counter| code.load(int, counter)).collect();
+        let (column, is_between_margins) = (code.long(0), false);
+        self.row = Some(Row { head, extents, column, is_between_margins, is_usual, coordinates, pair, rings: None });
+        code.jump(head);
+        code.builder.position_at_end(body);
+        let columns =
+            [binary(code, Binary::Max, less(begin, start), left), binary(code, Binary::Min, less(end, start), right)];
+        let rows = self.rows_to_take(start, [begin, end]);
+        // The body finds the rings only once they are filled.
+        rings.iter().for_each(|rings| self.fill_rings(rings, start, columns));
+        self.row.as_mut().into_iter().zip([rings]).for_each(|(row, rings)| row.rings = rings);
+        self.along_row(start, columns);
+        advance(code, &counters[1..], &self.row().extents[1..], rows);
+        code.store(next, code.add(start, code.multiply(code.to_long(rows), length)));
+        code.jump(again);
         code.at_end_of(head, || code.jump(body));
+        code.builder.position_at_end(exit);
     }
 
-    fn along_row(&mut self, start: Value<'c>, extents: &[Value<'c>], [from, to]: [Value<'c>; 2]) {
-        let (code, width, length) = (self.code, self.width, self.code.to_long(extents[0]));
+    /// Two if the stage takes pairs, and this row and the next are whole and lie between the margins of one plane.
+    fn rows_to_take(&mut self, start: Value<'c>, [begin, end]: [Value<'c>; 2]) -> Value<'c> {
+        let (code, row) = (self.code, self.row());
+        if row.pair.is_none() {
+            return code.int(1);
+        }
+        let after = code.add(start, code.multiply(code.to_long(row.extents[0]), code.long(2)));
+        let last_first = code.add(row.extents[1], code.int(-2 - self.routine.margins()[1][1]));
+        let in_order = [[begin, start], [after, end], [self.coordinate(1), last_first]];
+        let has_second = in_order.into_iter().fold(code.not(self.is_in_margin()), |all, [low, high]| {
+            code.logic(Logic::And, all, code.compare(Comparison::LessOrEqual, low, high))
+        });
+        self.row.iter_mut().flat_map(|row| &mut row.pair).for_each(|pair| pair.has_second = has_second);
+        code.select(has_second, code.int(2), code.int(1))
+    }
+
+    /// Whether the whole row is.
+    fn is_in_margin(&self) -> Value<'c> {
+        let code = self.code;
+        let margins = self.routine.margins().into_iter().enumerate().skip(1).filter(|(_, margins)| *margins != [0, 0]);
+        margins.fold(code.bool(false), |any, (axis, [before, after])| {
+            let first_late = code.add(self.row().extents[axis], code.int(-after));
+            let is_early = code.compare(Comparison::Less, self.coordinate(axis), code.int(before));
+            let is_late = code.compare(Comparison::GreaterOrEqual, self.coordinate(axis), first_late);
+            code.logic(Logic::Or, any, code.logic(Logic::Or, is_early, is_late))
+        })
+    }
+
+    fn along_row(&mut self, start: Value<'c>, [from, to]: [Value<'c>; 2]) {
+        let (code, width, length) = (self.code, self.width, self.code.to_long(self.row().extents[0]));
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
-        let margins = self.routine.margins();
-        let [mut left, mut right] = margins[0].map(|margin| code.long(margin as usize));
+        let [mut left, mut right] = self.routine.margins()[0].map(|margin| code.long(margin as usize));
         if self.counts.wrap {
             // Vectors that fill the row exactly need no margins.
             let rest = code.logic(Logic::And, less(length, from), code.long(width - 1));
@@ -73,12 +140,7 @@ impl<'c> Translator<'_, 'c> {
                 |value, margin| code.select(code.compare(Comparison::Equal, value, code.long(0)), value, margin);
             [left, right] = [unless_zero(from, left), unless_zero(rest, right)];
         }
-        for (axis, &[before, after]) in margins.iter().enumerate().skip(1).filter(|(_, margins)| **margins != [0, 0]) {
-            let is_early = code.compare(Comparison::Less, self.coordinate(axis), code.int(before));
-            let is_late =
-                code.compare(Comparison::GreaterOrEqual, self.coordinate(axis), less(extents[axis], code.int(after)));
-            left = code.select(code.logic(Logic::Or, is_early, is_late), length, left);
-        }
+        let left = code.select(self.is_in_margin(), length, left);
         let last_inner = less(binary(code, Binary::Min, to, less(length, right)), code.long(width - 1));
         let (next, again, exit) = (code.local(from.get_type(), 1), code.block("vectors"), code.block("done"));
         code.store(next, from);
@@ -102,7 +164,9 @@ impl<'c> Translator<'_, 'c> {
 
     fn vector_at(&mut self, start: Value<'c>, column: Value<'c>, mask: Option<Value<'c>>) {
         self.row.iter_mut().for_each(|row| (row.column, row.is_between_margins) = (column, mask.is_none()));
-        self.vector(self.code.add(start, column), mask);
+        self.prefetch_packed();
+        self.work_out_own();
+        self.vectors_of_pair(self.code.add(start, column), mask);
     }
 
     pub(super) fn row(&self) -> &Row<'c> {
@@ -170,9 +234,9 @@ pub fn confine<'c>(code: &Code<'_, 'c>, edge: Boundary, coordinate: Value<'c>, e
     }
 }
 
-/// Moves the coordinates on to the next row.
-fn advance<'c>(code: &Code<'_, 'c>, counters: &[Pointer<'c>], extents: &[Value<'c>]) {
-    let mut carry = code.int(1);
+/// Moves the coordinates on by some rows, of which all but the last lie in one plane.
+fn advance<'c>(code: &Code<'_, 'c>, counters: &[Pointer<'c>], extents: &[Value<'c>], rows: Value<'c>) {
+    let mut carry = rows;
     for (&counter, &extent) in counters.iter().zip(extents) {
         let next = code.add(code.load(extent.get_type(), counter), carry);
         let wraps = code.compare(Comparison::Equal, next, extent);

@@ -17,6 +17,10 @@ const LARGEST_BLOCK_STORED_WHOLE: usize = 4;
 
 impl<'c> Translator<'_, 'c> {
     pub(super) fn load_run(&self, buffer: BufferId, address: Address) -> Option<Value<'c>> {
+        let known = self.neighbour(address).and_then(|it| self.load_shared(it).or_else(|| self.load_unpacked(it)));
+        if known.is_some() {
+            return known;
+        }
         if self.is_consecutive(address) {
             return (address.stride <= LARGEST_BLOCK_LOADED_WHOLE).then(|| self.run_from(buffer, address, self.first));
         }
@@ -26,24 +30,33 @@ impl<'c> Translator<'_, 'c> {
             return None;
         }
         match self.routine.short_step(point) {
-            Some(step) => Some(self.load_at_step(buffer, address, point, step)),
+            Some(step) => {
+                Some(self.load_at_step(buffer, address, self.code.to_long(self.value(point.row)), point.edge, step))
+            }
             None => Some(self.load_from_column(buffer, address, point, self.first_column(point.column)?)),
         }
     }
 
     /// Lanes that are past an edge take their words from a second load.
-    fn load_at_step(&self, buffer: BufferId, address: Address, point: InRow, step: i32) -> Value<'c> {
+    pub(super) fn load_at_step(
+        &self,
+        buffer: BufferId,
+        address: Address,
+        start: Value<'c>,
+        edge: Boundary,
+        step: i32,
+    ) -> Value<'c> {
         let (code, row, width) = (self.code, self.row(), self.width);
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
-        let (start, length) = (code.to_long(self.value(point.row)), code.to_long(row.length));
+        let length = code.to_long(row.extents[0]);
         let run = |column| self.run_from(buffer, address, code.add(start, column));
         let before_edge = |moved| code.lanes_below(less(if step < 0 { code.long(0) } else { length }, moved), width);
         let moved = code.add(row.column, code.to_long(code.int(step)));
-        match point.edge {
+        match edge {
             _ if self.stays_in_row() || step == 0 => run(moved),
             Boundary::Bounded => run(moved),
             Boundary::Periodic => {
-                let step_within_row = || code.to_long(binary(code, Binary::Remainder, code.int(step), row.length));
+                let step_within_row = || code.to_long(binary(code, Binary::Remainder, code.int(step), row.extents[0]));
                 let moved = code.add(row.column, code.in_prologue(step_within_row));
                 let [low, high] = if step < 0 {
                     [code.add(binary(code, Binary::Min, moved, code.long(0)), length), moved]
@@ -105,7 +118,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     /// The address's word of each block from `element` on. LLVM shares the loads among the words.
-    fn run_from(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Value<'c> {
+    pub(super) fn run_from(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Value<'c> {
         let (code, width) = (self.code, self.width / self.vectors);
         let start = |vector: usize| code.add(element, code.long(vector * width));
         code.join((0..self.vectors).map(|vector| self.short_run(buffer, address, start(vector), width)).collect())
@@ -128,7 +141,7 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
-    fn block_at(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Pointer<'c> {
+    pub(super) fn block_at(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Pointer<'c> {
         let (code, words) = (self.code, self.code.multiply(element, self.code.long(address.stride)));
         let words = address.offset.map_or(words, |offset| code.add(words, code.to_long(self.value(offset))));
         code.step(self.frame.buffer(buffer), self.frame.stored_type(buffer), words)

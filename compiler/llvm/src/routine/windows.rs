@@ -173,7 +173,7 @@ impl<'c> Translator<'_, 'c> {
                 column
             }
         };
-        let ends = || (code.long(0), code.to_long(self.row().length));
+        let ends = || (code.long(0), code.to_long(self.row().extents[0]));
         code.at_end_of(windows.before_loop, || {
             let ((start, end), first) = (ends(), windows.first_column);
             code.store(kept[0], sum_at(code.arithmetic(Arithmetic::Subtract, wrapped(first, start, end), width)));

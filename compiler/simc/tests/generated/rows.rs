@@ -26,6 +26,21 @@ const SHAPES: [[usize; 2]; 13] = [
 
 #[test]
 fn compiled_rows_agree_with_the_interpreter() {
+    let grids = (0..)
+        .zip(SHAPES)
+        .map(|(seed, [x, y])| vec![vec![x, y], vec![[x + 1, 5, 40][seed % 3], y + 1], vec![x, 2, 3, 2]]);
+    agree_under_each_rule(include_str!("rows.sim"), &grids.collect::<Vec<_>>());
+}
+
+/// The last shape is wider than a strip, and tasks cut its rows.
+#[test]
+fn compiled_points_agree_with_the_interpreter_where_they_share_work() {
+    let shapes = [[1, 1, 1], [3, 2, 2], [16, 5, 1], [35, 7, 2], [5, 60, 1], [530, 3, 1]];
+    agree_under_each_rule(include_str!("neighbours.sim"), &shapes.map(|shape| vec![shape.to_vec()]));
+}
+
+/// Each of `worlds` has the shapes of the program's lattices.
+fn agree_under_each_rule(template: &str, worlds: &[Vec<Vec<usize>>]) {
     use Boundary::{Bounded, Clamped, Periodic};
     let trials = [
         ([Periodic, Clamped], Precision::F32, None),
@@ -36,23 +51,22 @@ fn compiled_rows_agree_with_the_interpreter() {
     for (rules, precision, cpu) in trials {
         let [first, second] = rules.map(|rule| format!("{rule:?}").to_lowercase());
         let [across, up] = rules.map(|rule| if rule == Bounded { "0" } else { "1" });
-        let text = include_str!("rows.sim").replace("FIRST", &first).replace("SECOND", &second);
+        let text = template.replace("FIRST", &first).replace("SECOND", &second);
         let program = check(text.replace("OPEN_0", across).replace("OPEN_1", up)).unwrap();
         let options = Options { precision, cpu: cpu.map(str::to_owned), verify: true, ..Options::default() };
         let code = &pipeline::compile(&program, &program.exports, &options).unwrap();
-        for (seed, [x, y]) in (0..).zip(SHAPES) {
-            let faces = vec![[x + 1, 5, 40][seed as usize % 3], y + 1];
-            let sets = [vec![x, y], faces, vec![x, 2, 3, 2]].map(|grid| SetState {
+        for (seed, grids) in (0..).zip(worlds) {
+            let sets = grids.iter().map(|grid| SetState {
                 size: grid.iter().product(),
-                grid,
+                grid: grid.clone(),
                 ..SetState::default()
             });
-            let state = random_state(&program.schema, sets.to_vec(), Data::Whole, &mut Rng::with_seed(seed));
+            let state = random_state(&program.schema, sets.collect(), Data::Whole, &mut Rng::with_seed(seed));
             let [wanted, found] = [Engine::Interpreter(precision), Engine::Compiled { code, threads: 3 }]
                 .map(|engine| run(&program, state.clone(), engine, precision));
             assert!(wanted.fault.is_none(), "{:?}", wanted.fault);
             if let Err(difference) = same_numbers(&program.schema, &wanted, &found) {
-                panic!("{rules:?} on {x} by {y} points at {precision:?}: {difference}");
+                panic!("{rules:?} on {grids:?} at {precision:?}: {difference}");
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Puts off the launches of stencils until their results are wanted, and then takes them across their lattice together.
 //!
-//! Invariant: the backlog is empty whenever anything but a stencil uses its buffers, and between calls. Tasks take whole
-//! planes, and their sizes depend on the program and the shape alone.
+//! Invariant: the backlog is empty whenever anything but a stencil uses its buffers, and between calls. Tasks take
+//! whole planes, and their sizes depend on the program and the shape alone.
 
 use simc_model::SetId;
 
@@ -15,6 +15,8 @@ const MOST_LAUNCHES: usize = 16;
 const FEWEST_POINTS: usize = 1 << 14;
 /// What a sweep reads and writes before the next takes its turn.
 const STRIDE_BYTES: usize = 64 << 10;
+/// A stencil starts by working on the planes around its own.
+const FEWEST_REACHES_PER_STRIDE: usize = 4;
 
 #[derive(Default)]
 pub struct Backlog {
@@ -72,7 +74,9 @@ impl Instance {
         else {
             return false;
         };
-        let stride = STRIDE_BYTES.div_ceil(size / planes * self.point_bytes(manifest, kernel));
+        let stride = STRIDE_BYTES
+            .div_ceil(size / planes * self.point_bytes(manifest, kernel))
+            .max(FEWEST_REACHES_PER_STRIDE * reach);
         let plan = |longest_reach, lag| {
             Some((
                 Plan {

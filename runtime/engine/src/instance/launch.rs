@@ -14,6 +14,9 @@ use crate::topology::{Schedule, Topology};
 
 const FEWEST_TASKS: usize = 16;
 const ENOUGH_TASKS: usize = 128;
+/// A stencil's task starts by working on the planes around its own, so it should have many.
+const REACHES_PER_TASK: usize = 8;
+const FEWEST_STENCIL_TASKS: usize = 8;
 /// Of the vectors that a task over a lattice reads and writes.
 const SHORTEST_TASK_BYTES: usize = 32 << 10;
 const LONGEST_TASK_BYTES: usize = 512 << 10;
@@ -161,7 +164,9 @@ impl Instance {
         }
         let (size, points) = (self.topology.size(lattice), |bytes: usize| bytes / self.point_bytes(manifest, kernel));
         let wanted = (size / ENOUGH_TASKS).clamp(points(SHORTEST_TASK_BYTES), points(LONGEST_TASK_BYTES));
-        (wanted.min(size / FEWEST_TASKS) / self.topology.set(lattice).chunk_size).max(1)
+        let plane: usize = self.topology.set(lattice).grid.iter().rev().skip(1).product();
+        let tall = (REACHES_PER_TASK * kernel.reach.unwrap_or(0) * plane).min(size / FEWEST_STENCIL_TASKS);
+        (wanted.min(size / FEWEST_TASKS).max(tall) / self.topology.set(lattice).chunk_size).max(1)
     }
 
     /// What a kernel reads and writes for each point of its lattice: at least one.
