@@ -13,8 +13,19 @@ const LARGEST_BLOCK_ALWAYS_RUN: usize = 24;
 
 impl<'c> Translator<'_, 'c> {
     pub(super) fn block(&mut self, block: &Block) {
-        let (mask, gathered, lane_pointers) = (self.mask, self.gathered.clone(), self.lane_pointers.clone());
-        let (mut end, anchors) = (None, self.anchors.clone());
+        self.scoped(|translator| translator.instructions(block));
+    }
+
+    /// What `write` loads is not at hand after it, since it may not have run.
+    pub(super) fn scoped(&mut self, write: impl FnOnce(&mut Self)) {
+        let outer = (self.mask, self.gathered.clone(), self.lane_pointers.clone(), self.anchors.clone());
+        write(self);
+        (self.mask, self.gathered, self.lane_pointers, self.anchors) = outer;
+        self.forget_written();
+    }
+
+    fn instructions(&mut self, block: &Block) {
+        let mut end = None;
         for (position, instruction) in block.iter().enumerate() {
             self.instruction(instruction);
             if let Some(OpenLoop { live: Some(live), .. }) = self.loops.last().copied()
@@ -27,9 +38,6 @@ impl<'c> Translator<'_, 'c> {
             }
         }
         end.into_iter().for_each(|end| self.code.continue_in(end));
-        (self.mask, self.gathered, self.lane_pointers) = (mask, gathered, lane_pointers);
-        self.anchors = anchors;
-        self.forget_written();
     }
 
     pub(super) fn instruction(&mut self, instruction: &Instruction) {
@@ -110,7 +118,7 @@ impl<'c> Translator<'_, 'c> {
         self.with_mask(mask, !always_runs, |translator| translator.block(block));
     }
 
-    fn with_mask(&mut self, mask: Value<'c>, skip_if_empty: bool, write: impl FnOnce(&mut Self)) {
+    pub(super) fn with_mask(&mut self, mask: Value<'c>, skip_if_empty: bool, write: impl FnOnce(&mut Self)) {
         let skip = skip_if_empty.then(|| self.code.block("skip"));
         skip.into_iter().for_each(|skip| self.code.only_if(self.code.any(mask), skip));
         let outer = (self.mask.replace(mask), std::mem::replace(&mut self.has_diverged, true));

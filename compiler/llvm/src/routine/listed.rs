@@ -14,7 +14,7 @@ use crate::code::{Pointer, Value, lane_type};
 
 /// An address whose element is read from a table, in the row of the lane's own element.
 #[derive(Clone, Copy)]
-pub(super) struct Listed {
+pub struct Listed {
     pub buffer: BufferId,
     address: Address,
     table: BufferId,
@@ -75,13 +75,17 @@ impl<'c> Translator<'_, 'c> {
         )
     }
 
-    /// A lane that a branch has made inactive updates its block with the identity. Lanes past the end of the range
-    /// must not, since their blocks are another task's. That is rare, so it gets a short and slow loop.
+    /// A lane that a branch has made inactive updates its block with the identity.
+    pub(super) fn or_idle(&self, value: Value<'c>, listed: Listed, combine: Combine) -> Value<'c> {
+        let idle = neutral(self.code, combine, self.frame.word_type(listed.buffer));
+        if self.has_diverged { self.or_else(value, idle) } else { value }
+    }
+
+    /// Lanes past the end of the range must leave their blocks alone, which are another task's. That is rare, so it
+    /// gets a short and slow loop.
     pub(super) fn update_listed(&self, listed: Listed, values: &[Value<'c>], combine: Combine) {
         let (code, update) = (self.code, Some(combine));
-        let idle = neutral(code, combine, self.frame.word_type(listed.buffer));
-        let masked = |&value| if self.has_diverged { self.or_else(value, idle) } else { value };
-        let values = &values.iter().map(masked).collect::<Vec<_>>();
+        let values = &values.iter().map(|&value| self.or_idle(value, listed, combine)).collect::<Vec<_>>();
         let whole = || self.write_lanes(&|lane| self.listed_place(listed, self.first, code.long(lane)), values, update);
         let Some(remaining) = self.remaining else { return whole() };
         let part = || {
