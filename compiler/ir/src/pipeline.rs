@@ -4,11 +4,11 @@ use simc_model::{Fault, Precision};
 use simc_types::typed::{FunctionId, Program};
 
 use crate::passes::{
-    assemble_with_diagonals, differentiate, distribute, drop_unit_blocks, find_accumulations, find_extremes,
-    fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables, halve_symmetric_matrices,
-    hoist_invariants, insert_diagonals_first, offload_scalars, outline, pad_assembled_vectors, parallelise,
-    propagate_copies, remove_dead_code, resolve_patterns, reuse_values, simplify_diagonal_products,
-    store_diagonals_as_vectors, sum_edge_matrices, swap_copies,
+    assemble_fields_apart, assemble_with_diagonals, differentiate, distribute, drop_unit_blocks, find_accumulations,
+    find_extremes, fuse_assemblies, fuse_few_products, fuse_sweeps, fuse_vectors, give_sums_fresh_variables,
+    halve_symmetric_matrices, hoist_invariants, insert_diagonals_first, offload_scalars, outline,
+    pad_assembled_vectors, parallelise, propagate_copies, remove_dead_code, resolve_patterns, reuse_values,
+    simplify_diagonal_products, store_diagonals_as_vectors, sum_edge_matrices, swap_copies,
 };
 use crate::{build, loops, lower, tensor};
 
@@ -69,6 +69,7 @@ pub fn tensor_ir(program: &Program, entries: &[FunctionId], settings: Settings) 
     if !settings.gpu {
         // The host runs ahead of a GPU, and could not tell which swaps to undo after a fault there.
         run.optimisation("swaps", swap_copies)?;
+        run.optimisation("padded fields", assemble_fields_apart)?;
         run.optimisation("padding", pad_assembled_vectors)?;
     }
     // Statements keep their order where the first to make a NaN must be named.

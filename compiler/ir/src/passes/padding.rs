@@ -81,13 +81,17 @@ impl Survey<'_> {
 }
 
 fn can_pad(variable: VariableId, names: &Names) -> bool {
+    gains_from_padding(variable, names) && names.is_temporary(variable)
+}
+
+pub(super) fn gains_from_padding(variable: VariableId, names: &Names) -> bool {
     let ty = &names.variable(variable).ty;
     let has_shape = matches!(&ty.levels[..], [outer, block]
         if matches!((&outer[..], &block[..]), ([Dim::Set(_)], [Dim::Range(WIDTH)])));
-    has_shape && ty.scalar == Scalar::Float && names.is_temporary(variable) && names.lattice_of(variable).is_none()
+    has_shape && ty.scalar == Scalar::Float && names.lattice_of(variable).is_none()
 }
 
-fn is_clearing(body: &Block) -> bool {
+pub(super) fn is_clearing(body: &Block) -> bool {
     matches!(&body[..], [Statement { kind: Kind::Assign(Assign { update: None, value, .. }), .. }] if value.is_zero())
 }
 

@@ -84,7 +84,7 @@ impl Statement {
         }
     }
 
-    /// Replaces variables throughout. There are no sweeps yet when passes do this.
+    /// Replaces variables throughout, except in the product of a sweep.
     pub fn rename_variables(&mut self, rename: &impl Fn(VariableId) -> VariableId) {
         let replace = |variable: &mut VariableId| *variable = rename(*variable);
         self.walk_mut(&mut |statement| {

@@ -3,6 +3,7 @@
 mod chains;
 mod derivatives;
 mod gpu;
+mod padding;
 mod reciprocals;
 mod styles;
 mod verifiers;
