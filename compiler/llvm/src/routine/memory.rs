@@ -49,7 +49,7 @@ impl<'c> Translator<'_, 'c> {
 
     /// The first of the words that come with this one, and their count.
     pub(super) fn loaded_together(&self, address: Address) -> (Address, usize) {
-        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width / self.vectors);
+        let count = address.stride.next_power_of_two().min(LOADED_TOGETHER).min(self.width);
         let first = address.displacement / count * count;
         (address.base().displaced(first), count.min((address.stride.max(first + 1) - first).next_power_of_two()))
     }
@@ -134,7 +134,7 @@ impl<'c> Translator<'_, 'c> {
     ) {
         let (code, scalar) = (self.code, lane_type(values[0]));
         let piece = |(start, count): (usize, usize)| (start, code.by_lane(&values[start..start + count]));
-        let pieces: Vec<_> = pieces(values.len(), STORED_TOGETHER.min(self.width / self.vectors)).map(piece).collect();
+        let pieces: Vec<_> = pieces(values.len(), STORED_TOGETHER.min(self.width)).map(piece).collect();
         for lane in 0..self.width {
             let block = block(lane);
             for (start, words) in &pieces {

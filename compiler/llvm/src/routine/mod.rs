@@ -116,8 +116,6 @@ struct Translator<'a, 'c> {
     routine: &'a Routine,
     /// 1 in host code and on a GPU, which have no vectors at all.
     width: usize,
-    /// How many of the processor's vectors hold the lanes.
-    vectors: usize,
     inlines_math: bool,
     values: Vec<Option<Value<'c>>>,
     changes: Vec<Change>,
@@ -180,7 +178,6 @@ impl<'a, 'c> Translator<'a, 'c> {
             code: frame.code,
             routine,
             width,
-            vectors: 1,
             inlines_math: false,
             values: vec![None; routine.values.len()],
             changes: routine.values.iter().map(|value| change(value.op)).collect(),

@@ -119,13 +119,7 @@ impl<'c> Translator<'_, 'c> {
 
     /// The address's word of each block from `element` on. LLVM shares the loads among the words.
     pub(super) fn run_from(&self, buffer: BufferId, address: Address, element: Value<'c>) -> Value<'c> {
-        let (code, width) = (self.code, self.width / self.vectors);
-        let start = |vector: usize| code.add(element, code.long(vector * width));
-        code.join((0..self.vectors).map(|vector| self.short_run(buffer, address, start(vector), width)).collect())
-    }
-
-    fn short_run(&self, buffer: BufferId, address: Address, element: Value<'c>, width: usize) -> Value<'c> {
-        let (code, scalar) = (self.code, self.frame.stored_type(buffer));
+        let (code, width, scalar) = (self.code, self.width, self.frame.stored_type(buffer));
         let word = |position| code.step(self.block_at(buffer, address, element), scalar, code.long(position));
         let positions: Vec<_> = (0..width).map(|lane| address.displacement + lane * address.stride).collect();
         if address.stride > width {
@@ -164,16 +158,14 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn store_run(&self, start: Pointer<'c>, words: &[Value<'c>]) {
-        let (code, width, scalar) = (self.code, self.width / self.vectors, lane_type(words[0]));
+        let (code, width, scalar) = (self.code, self.width, lane_type(words[0]));
         let lanes =
             |part: usize| (part * width..(part + 1) * width).map(|word| (word / words.len(), word % words.len()));
         let part = |part: usize| {
-            let sources: Vec<_> =
-                words.iter().map(|&word| code.slice(word, part / words.len() * width, width)).collect();
-            let positions: Vec<_> = lanes(part).map(|(lane, word)| word * width + lane % width).collect();
-            (code.step(start, scalar, code.long(part * width)), code.pick(&sources, &positions))
+            let positions: Vec<_> = lanes(part).map(|(lane, word)| word * width + lane).collect();
+            (code.step(start, scalar, code.long(part * width)), code.pick(words, &positions))
         };
-        let parts: Vec<_> = (0..words.len() * self.vectors).map(part).collect();
+        let parts: Vec<_> = (0..words.len()).map(part).collect();
         let whole = || parts.iter().for_each(|&(place, vector)| code.store(place, vector));
         let Some(mask) = self.mask else { return whole() };
         let masked = || {
