@@ -25,13 +25,15 @@ from targets import Target, print_targets
 
 CORES = len(os.sched_getaffinity(0))
 USUAL, ALONE, CROWDED, BUSY, SHUFFLED = "usual", "1 thread", f"{4 * CORES} threads", "a busy process", "shuffled"
+AT_A_TIME = "tasks at a time"
 TINY_MESH, TINY_STEPS = "beam:4x2x2", 200  # 96 tets
 # What the clock's noise may add where two times should be equal.
 TINY_MARGIN = 1.05
 KERNEL = re.compile(
     r"^ *\S+ +(?P<share>\S+)%(?: +\S+){2} +(?P<tasks>\S+) +(?P<colours>\S+) +kernel +(?P<place>\S+)", re.MULTILINE
 )
-LEAST_PERCENT = 5
+LEAST_PERCENT = 3
+CORES_TO_FEED = 64
 Rounds = dict[str, list[Result]]
 
 
@@ -66,6 +68,10 @@ def main() -> int:
     if kernels := {name: row for case in cases if case.size == "large" for name, row in tasks(case, options)}:
         print_table(f"The work for threads, in kernels that take at least {LEAST_PERCENT}% of a step", kernels)
     targets = [target for name, results in rounds.items() for target in targets_of(name, results)]
+    targets += [
+        Target(f"{name}: {AT_A_TIME}", [float(row[AT_A_TIME])], CORES_TO_FEED, is_floor=True)
+        for name, row in kernels.items()
+    ]
     for case in cases:
         if case.name == "fem-large":
             targets += [*growth(case, options), tiny(case, options)]
@@ -148,7 +154,7 @@ def targets_of(case: str, results: Rounds) -> Iterator[Target]:
 
 
 def tasks(case: Case, options: argparse.Namespace) -> Iterator[tuple[str, Row]]:
-    """A task is a chunk, or some of its edges. The colours of an assembly run one after another."""
+    """A task is a chunk, or some edges. The colours of an assembly run one after another."""
     profile = measure_simc(options.simc, [*arguments_for(case, steps=5), "--profile"], case.cache, cached=True)[
         "messages"
     ]
@@ -158,7 +164,7 @@ def tasks(case: Case, options: argparse.Namespace) -> Iterator[tuple[str, Row]]:
     for kernel in (kernel for kernel in kernels if float(kernel["share"]) >= LEAST_PERCENT):
         count, colours = int(kernel["tasks"]), 1 if kernel["colours"] == "-" else int(kernel["colours"])
         row = {"share, %": kernel["share"], "tasks": str(count), "colours": kernel["colours"]}
-        yield f"{case.name}, {kernel['place']}", row | {"tasks at a time": str(round(count / colours))}
+        yield f"{case.name}, {kernel['place']}", row | {AT_A_TIME: str(count // colours)}
 
 
 def growth(case: Case, options: argparse.Namespace) -> list[Target]:
