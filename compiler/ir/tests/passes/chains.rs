@@ -47,6 +47,6 @@ fn assemblies_follow_the_work_on_their_vertices() {
 fn nothing_waits_that_can_fault_or_whose_whole_result_is_wanted() {
     assert_eq!(requests("apply guard to points;  points.y = map pull to edges reduce +;"), "pe");
     assert_eq!(requests("total = dot(points.x, points.x);  points.y = map scale to edges reduce +;"), "pe");
-    let in_turn = "points.y = map pull to edges reduce +;  points.x = map relay to faces reduce +;";
-    assert_eq!(requests(in_turn), "Pef");
+    let in_turn = "points.y = map pull to edges reduce +;  g = map relay to faces reduce +;  points.x = points.x + g;";
+    assert_eq!(requests(in_turn), "Pefp");
 }
