@@ -3,21 +3,24 @@
 mod profile;
 mod report;
 mod stepping;
+mod underway;
 
 use std::path::PathBuf;
 use std::thread;
 
 use simc_files::checkpoint::{Checkpoint, Progress, code_checksum, outline};
+use simc_model::State;
 use simc_ranks::Portion;
 use simc_syntax::Sources;
 use simc_types::typed::{FunctionId, Program};
 
 pub use self::stepping::call_each;
 use self::stepping::{Stepper, timed};
+use self::underway::Underway;
 use super::appearance::Appearance;
 use super::backend::{Backend, Prepared};
-use super::checkpoints::{Checkpoints, Expected};
-use super::entries::Calls;
+use super::checkpoints::{Checkpoints, Expected, Saving};
+use super::entries::{Calls, Schedule};
 use super::inputs::{Inputs, Source, Start};
 use super::outputs::{Claims, Destinations, Outputs, Stats};
 use super::ranks::{Ranks, Spread};
@@ -50,6 +53,15 @@ pub struct Run {
     backend: Backend,
 }
 
+/// A checked program, with what to call and where to write.
+struct Job {
+    source: Source,
+    file: u32,
+    program: Program,
+    schedule: Schedule,
+    destinations: Destinations,
+}
+
 /// This rank's part of the checkpoint to resume, or else of the inputs as one of step 0.
 struct Beginning {
     checkpoint: Checkpoint,
@@ -63,18 +75,28 @@ impl Run {
         self.backend.check_usage();
     }
 
-    /// Whatever can be refused quickly comes before whatever takes time.
     pub fn execute(mut self, session: &mut Session, ranks: &Ranks) -> Outcome {
         ranks.expect_same("arguments", std::env::args_os().skip(1).collect::<Vec<_>>())?;
         self.backend.settle_ranks(ranks)?;
-        if self.view.is_asked() {
-            if ranks.are_several() {
-                return Err(Failure::of_several_ranks("--view"));
-            }
-            return self.view.serve(&self.source, &self.inputs, &self.calls, &self.appearance, &self.backend, session);
+        if !self.view.is_asked() {
+            let mut stats = Stats::default();
+            let (destinations, saving) = (self.outputs.check(ranks)?, self.checkpoints.check(ranks)?);
+            let job = self.load(destinations, session, ranks, &mut stats)?;
+            self.simulate(&job, saving, session, ranks, stats)
+        } else if ranks.are_several() {
+            Err(Failure::of_several_ranks("--view"))
+        } else {
+            self.view.serve(&self.source, &self.inputs, &self.calls, &self.appearance, &self.backend, session)
         }
-        let mut stats = Stats::default();
-        let (destinations, saving) = (self.outputs.check(ranks)?, self.checkpoints.check(ranks)?);
+    }
+
+    fn load(
+        &self,
+        destinations: Destinations,
+        session: &mut Session,
+        ranks: &Ranks,
+        stats: &mut Stats,
+    ) -> Outcome<Job> {
         let mut source = Source::open(&self.source)?;
         self.appearance.apply(&mut source.look);
         let file = session.load_single(&source.program)?;
@@ -82,12 +104,60 @@ impl Run {
         self.refuse_clashes(&source, session, &destinations)?;
         let schedule = self.calls.schedule(&source, &program)?;
         expect_same_sources(&source, session, ranks)?;
+        Ok(Job { source, file, program, schedule, destinations })
+    }
 
+    /// Whatever can be refused quickly comes before whatever takes time.
+    fn simulate(
+        &self,
+        job: &Job,
+        saving: Option<Saving>,
+        session: &mut Session,
+        ranks: &Ranks,
+        mut stats: Stats,
+    ) -> Outcome {
+        let Job { source, file, program, schedule, destinations } = job;
         let Beginning { checkpoint, portions, is_resumed } =
-            self.begin(&source, &program, session, schedule.steps, ranks)?;
-        let Checkpoint { progress, precision, parts, state } = checkpoint;
+            self.begin(source, program, session, schedule.steps, ranks)?;
         let spread = &Spread { ranks, schema: &program.schema, portions };
-        let mut stepper = Stepper::new(&schedule, progress.step, destinations.stats.is_some())?;
+        let stepper = Stepper::new(schedule, checkpoint.progress.step, destinations.stats.is_some())?;
+        let (plan, state) = self.plan(job, spread, saving, checkpoint);
+        ranks.meet()?;
+        plan.check(&state)?;
+        // A resumed run compiles the first calls too, so that its code is that of the run before.
+        let (entries, origin) = (schedule.entries(), (&session.sources, *file));
+        let prepared = timed(&mut stats.compile_ms, || self.prepare(program, &entries, origin, ranks))?;
+
+        let mut simulation =
+            timed(&mut stats.setup_ms, || prepared.start_own(spread, state, stepper.program_output()))?;
+        let building_ms = stats.setup_ms;
+        if self.profile {
+            simulation.start_profile();
+        }
+        // A step may be a whole simulation, so a run with nothing to save does not wait for its end.
+        if !destinations.outputs.is_empty() || destinations.stats.is_some() || plan.saving.is_some() || self.profile {
+            interrupt::watch(!ranks.are_several())?;
+        }
+        ranks.meet()?;
+        let first_calls = if is_resumed { &[][..] } else { &schedule.first };
+        timed(&mut stats.setup_ms, || call_each(&mut simulation, first_calls))?;
+        let (profiled, threads) = (prepared.manifest().filter(|_| self.profile), self.backend.threads());
+        let underway = Underway { job, spread, first_calls, profiled, building_ms, threads, stats };
+        thread::scope(|scope| {
+            underway.complete(Recorder::start(scope, plan, &simulation)?, simulation, stepper, session)
+        })
+    }
+
+    /// What is to be recorded, and the state to start from.
+    fn plan<'a>(
+        &self,
+        job: &'a Job,
+        spread: &'a Spread,
+        saving: Option<Saving>,
+        checkpoint: Checkpoint,
+    ) -> (Plan<'a>, State) {
+        let (Job { source, schedule, destinations, .. }, Checkpoint { progress, precision, parts, state }) =
+            (job, checkpoint);
         let plan = Plan {
             spread,
             outputs: &destinations.outputs,
@@ -103,60 +173,7 @@ impl Run {
             progress,
             earlier_log: self.checkpoints.log_to_resume(),
         };
-        ranks.meet()?;
-        plan.check(&state)?;
-        // A resumed run compiles the first calls too, so that its code is that of the run before.
-        let (entries, origin) = (schedule.entries(), (&session.sources, file));
-        let prepared = timed(&mut stats.compile_ms, || self.prepare(&program, &entries, origin, ranks))?;
-
-        let mut simulation =
-            timed(&mut stats.setup_ms, || prepared.start_own(spread, state, stepper.program_output()))?;
-        let building_ms = stats.setup_ms;
-        if self.profile {
-            simulation.start_profile();
-        }
-        // A step may be a whole simulation, so a run with nothing to save does not wait for its end.
-        if !destinations.outputs.is_empty() || destinations.stats.is_some() || plan.saving.is_some() || self.profile {
-            interrupt::watch(!ranks.are_several())?;
-        }
-        ranks.meet()?;
-        let first_calls = if is_resumed { &[][..] } else { &schedule.first };
-        timed(&mut stats.setup_ms, || call_each(&mut simulation, first_calls))?;
-        let (first_profile, first_traffic) = (simulation.take_profile(), simulation.traffic());
-        thread::scope(|scope| {
-            let mut recorder = Recorder::start(scope, plan, &simulation)?;
-            if let Err(fault) = stepper.run(&mut simulation, &mut recorder, ranks) {
-                session.report::<()>(Err(fault));
-                return recorder.finish(None);
-            }
-            if ranks.any(recorder.has_failed()) {
-                return recorder.finish(None);
-            }
-            if let Some(manifest) = prepared.manifest().filter(|_| self.profile) {
-                let steps = (stepper.step - stepper.first_step, &simulation.take_profile());
-                if ranks.are_several() {
-                    console::note("this is the profile of rank 0, and includes its waiting for the others");
-                }
-                profile::Report { manifest, sources: &session.sources }.print(building_ms, &first_profile, steps);
-            }
-            let traffic = [first_traffic, simulation.traffic()];
-            let Some(state) = session.report(ranks.network().agree(simulation.into_state()).map_err(Failure::from))
-            else {
-                return recorder.finish(None);
-            };
-            report::note_non_finite(spread, &state);
-            if destinations.outputs.is_empty() {
-                console::say(report::summary(&program, first_calls, &stepper, (spread, &state), stats.setup_ms));
-            }
-            let written = recorder.finish(Some((stepper.step, state)));
-            session.report(written);
-            note_interruption(session, ranks, [stepper.step, schedule.steps]);
-            stats.step_ms = stepper.into_times();
-            if ranks.are_several() {
-                report::add_ranks(&mut stats, ranks, self.backend.threads(), traffic);
-            }
-            if ranks.is_first() { destinations.write_stats(&stats) } else { Ok(()) }
-        })
+        (plan, state)
     }
 
     /// One rank of each machine compiles first, so that the others find the code in the cache.
@@ -214,12 +231,4 @@ fn expect_same_sources(source: &Source, session: &Session, ranks: &Ranks) -> Out
     let texts: Vec<_> = session.user_files().map(|(_, text)| text).collect();
     let scene = source.path.is_file().then(|| std::fs::read(&source.path).ok());
     ranks.expect_same("simc, program and scene", (env!("SIMC_FINGERPRINT"), texts, scene))
-}
-
-/// A signal to any rank gives all of them its status.
-fn note_interruption(session: &mut Session, ranks: &Ranks, [step, steps]: [usize; 2]) {
-    if let [signal @ 1..=u8::MAX] = ranks.largest([interrupt::received()]) {
-        console::say(format_args!("interrupted after step {step} of {steps}"));
-        session.end_with(interrupt::exit_status(signal));
-    }
 }
