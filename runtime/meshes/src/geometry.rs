@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use simc_model::{Dim, Field, Scalar, Schema, SetId, SetKind, State, Values};
 
-use crate::topology::{HEXAHEDRON_FACES, TET_FACES, earlier_equals, select, sorted};
+use crate::topology::{HEXAHEDRON_FACES, TET_FACES, select, shared, sorted};
 use crate::{Part, Shape};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -145,13 +145,8 @@ impl CellSet {
 
     fn boundary<const N: usize>(&self, sides: &[[usize; N]], shape: Shape) -> (Self, Vec<u32>) {
         let faces: Vec<[u32; N]> = select(self.each(), sides).collect();
-        let mut is_outer = vec![true; faces.len()];
-        for (face, earlier) in earlier_equals(&faces, |&face| sorted(face)).into_iter().enumerate() {
-            if let Some(earlier) = earlier {
-                (is_outer[face], is_outer[earlier as usize]) = (false, false);
-            }
-        }
-        let outer = (0..faces.len()).filter(|&face| is_outer[face]);
+        let is_shared = shared(faces.iter().copied());
+        let outer = (0..faces.len()).filter(|&face| !is_shared[face]);
         let corners = outer.clone().flat_map(|face| faces[face]).collect();
         (Self { set: self.set, shape, corners }, outer.map(|face| (face / sides.len()) as u32).collect())
     }
@@ -167,11 +162,11 @@ fn is_position(field: &Field) -> bool {
 fn shape_of_four(corners: &[u32], position: impl Fn(u32) -> [f64; 3]) -> Option<Shape> {
     const SAMPLE: usize = 20_000;
     let cells: Vec<&[u32]> = corners.chunks_exact(4).take(SAMPLE).collect();
-    let [left, right, third, fourth] = shared(&cells, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]);
+    let [left, right, third, fourth] = count_shared(&cells, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]);
     let (wings, others) = (left + right, third + fourth);
-    let [spines] = shared(&cells, [[0, 1]]);
+    let [spines] = count_shared(&cells, [[0, 1]]);
     let [sides @ .., first_diagonal, second_diagonal] =
-        shared(&cells, [[0, 1], [1, 2], [2, 3], [3, 0], [0, 2], [1, 3]]);
+        count_shared(&cells, [[0, 1], [1, 2], [2, 3], [3, 0], [0, 2], [1, 3]]);
 
     let forms: Vec<_> = cells.iter().map(|cell| form([0, 1, 2, 3].map(|corner| position(cell[corner])))).collect();
     let most_are = |form: Option<Shape>| 2 * forms.iter().filter(|&&other| other == form).count() > forms.len();
@@ -186,7 +181,7 @@ fn shape_of_four(corners: &[u32], position: impl Fn(u32) -> [f64; 3]) -> Option<
 }
 
 /// For each choice of corners, the number of cells in which those points are also some choice of another cell.
-fn shared<const N: usize, const K: usize>(cells: &[&[u32]], choices: [[usize; N]; K]) -> [usize; K] {
+fn count_shared<const N: usize, const K: usize>(cells: &[&[u32]], choices: [[usize; N]; K]) -> [usize; K] {
     let key = |cell: &[u32], choice: [usize; N]| sorted(choice.map(|corner| cell[corner]));
     let mut uses: HashMap<[u32; N], u32> = HashMap::new();
     for key in cells.iter().flat_map(|cell| choices.map(|choice| key(cell, choice))) {

@@ -64,7 +64,7 @@ pub enum Shape {
 }
 
 impl Mesh {
-    /// Reads a file, or makes a `beam` or a `sheet` with the cells that the sets of `schema` call for.
+    /// Reads a file, or makes a mesh such as `beam` with the cells that the sets of `schema` call for.
     pub fn open(source: &Path, schema: &Schema) -> Result<Self> {
         let Some(recipe) = Recipe::named(source, schema, MAX_CELLS) else { return Self::read(source) };
         let mesh = recipe?.mesh();

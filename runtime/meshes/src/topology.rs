@@ -123,7 +123,7 @@ fn repeated(keys: impl Iterator<Item = [u32; 2]> + Clone) -> Vec<bool> {
 }
 
 /// Whether each face has the corners of another.
-fn shared<const N: usize>(faces: impl Iterator<Item = [u32; N]> + Clone) -> Vec<bool> {
+pub(super) fn shared<const N: usize>(faces: impl Iterator<Item = [u32; N]> + Clone) -> Vec<bool> {
     let mut is_shared = vec![false; faces.clone().count()];
     for_each_repeat(faces.map(sorted), |earlier, later| {
         (is_shared[earlier as usize], is_shared[later as usize]) = (true, true);
@@ -147,7 +147,7 @@ fn unmarked<T>(items: impl Iterator<Item = T>, is_marked: Vec<bool>) -> Vec<T> {
 }
 
 /// For each item, the position of the last one before it with the same key.
-pub(super) fn earlier_equals<T, const N: usize>(items: &[T], key: impl Fn(&T) -> [u32; N]) -> Vec<Option<u32>> {
+fn earlier_equals<T, const N: usize>(items: &[T], key: impl Fn(&T) -> [u32; N]) -> Vec<Option<u32>> {
     let mut earlier = vec![None; items.len()];
     for_each_repeat(items.iter().map(&key), |before, later| earlier[later as usize] = Some(before));
     earlier

@@ -78,7 +78,7 @@ impl Exhibit {
         self.choice = self.choice.or_else(|| figure.decide(frame));
         Packet::new(|arrays| {
             let colouring = self.choice.unwrap_or(figure.quantity_at_rest()).map(|quantity| {
-                let values = figure.exact_values(frame, quantity);
+                let values = figure.values(frame, quantity);
                 let scale = figure.scale(quantity, self.range.include(quantity, &values));
                 let fractions: Vec<f32> = values.into_iter().map(|value| scale.fraction(value)).collect();
                 let (legend, fractions) = (describe::legend(&scale), arrays.floats(&fractions));

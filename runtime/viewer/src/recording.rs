@@ -105,7 +105,7 @@ impl Recording {
     }
 
     fn store_values(&mut self, quantity: usize, frame: &State) -> (usize, f64, f64) {
-        let values = self.figure.exact_values(frame, quantity);
+        let values = self.figure.values(frame, quantity);
         self.extremes[quantity] = self.extremes[quantity].with(values.iter().copied());
         let scale = self.figure.scale(quantity, Extremes::NONE.with(values.iter().copied()));
         let level = |value: f64| match value.is_finite() {

@@ -85,7 +85,7 @@ fn note_code_page(mut listing: Listing, bytes: &[u8]) -> Listing {
 
 fn choices() -> String {
     let extensions: Vec<_> = FORMATS.iter().map(|format| format.extensions[0]).collect();
-    format!("a mesh is a .{} or TetGen .node file, `beam` or `sheet`", extensions.join(", ."))
+    format!("a mesh is a .{} or TetGen .node file, `beam`, `sheet` or `sphere`", extensions.join(", ."))
 }
 
 fn has_extension(path: &Path, known: &[&str]) -> bool {

@@ -5,6 +5,7 @@ mod gmsh;
 mod medit;
 mod saving;
 mod surfaces;
+mod vtk;
 
 use std::fs;
 use std::path::{Path, PathBuf};

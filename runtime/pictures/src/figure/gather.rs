@@ -157,16 +157,9 @@ impl Numbering {
 
 /// The cells between the points of a lattice that has positions, such as a cloth. They do not wrap around.
 fn lattice_cells(points: &PointSet) -> Option<CellSet> {
-    const STEPS: [[usize; 3]; 8] =
-        [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
     let lengths: Vec<usize> = points.lattice.iter().copied().filter(|&length| length > 1).collect();
-    let shape = *[Shape::Line, Shape::Quad, Shape::Hexahedron].get(lengths.len().checked_sub(1)?)?;
-    let strides: Vec<usize> = (0..lengths.len()).map(|axis| lengths[..axis].iter().product()).collect();
-    let offset = |step: &[usize; 3]| step.iter().zip(&strides).map(|(step, stride)| step * stride).sum::<usize>();
-    let has_cell =
-        |point: &usize| lengths.iter().zip(&strides).all(|(length, stride)| point / stride % length + 1 < *length);
-    let cell = |point| STEPS[..shape.corners()].iter().map(move |step| (point + offset(step)) as u32);
-    Some(CellSet { set: points.set, shape, corners: (0..points.size).filter(has_cell).flat_map(cell).collect() })
+    let cells = if lengths.len() > 3 { None } else { simc_meshes::Lattice::new(&lengths).cells() }?;
+    Some(CellSet { set: points.set, shape: cells.shape, corners: cells.corners })
 }
 
 fn nothing_to_draw(geometry: &Geometry) -> String {

@@ -60,11 +60,7 @@ pub(super) struct Request<'a> {
 
 impl Figure {
     /// One value for each of the quantity's sites. Where it is not finite, draw the plain colour.
-    pub fn values(&self, frame: &State, quantity: usize) -> Vec<f32> {
-        self.exact_values(frame, quantity).into_iter().map(|value| value as f32).collect()
-    }
-
-    pub fn exact_values(&self, frame: &State, quantity: usize) -> Vec<f64> {
+    pub fn values(&self, frame: &State, quantity: usize) -> Vec<f64> {
         let quantity = &self.quantities[quantity];
         if quantity.reads.is_empty() {
             let moves =
@@ -85,7 +81,7 @@ impl Figure {
     /// The quantity that colours this frame; `None` while that depends on what will change.
     pub fn decide(&self, frame: &State) -> Option<Option<usize>> {
         let Choice { watched, at_rest } = &self.choice;
-        let changed = watched.iter().find(|&&(quantity, first)| digest(&self.exact_values(frame, quantity)) != first);
+        let changed = watched.iter().find(|&&(quantity, first)| digest(&self.values(frame, quantity)) != first);
         changed.map(|&(quantity, _)| Some(quantity)).or(watched.is_empty().then_some(*at_rest))
     }
 
@@ -181,7 +177,7 @@ impl Figure {
         let mut ranked: Vec<(Interest, usize)> = ranked.collect();
         ranked.sort_unstable();
         for &(interest, quantity) in &ranked {
-            let values = self.exact_values(first, quantity);
+            let values = self.values(first, quantity);
             let mut finite = values.iter().filter(|value| value.is_finite());
             let varies = finite.next().is_some_and(|one| finite.any(|other| other != one));
             let is_telling = interest <= Interest::Scalar || interest == Interest::Label || self.sources.is_empty();

@@ -42,7 +42,7 @@ pub struct Framing {
 
 impl Shot {
     pub fn of(figure: &Figure, frame: &State, quantity: Option<usize>) -> Self {
-        let values = quantity.map_or_else(Vec::new, |quantity| figure.exact_values(frame, quantity));
+        let values = quantity.map_or_else(Vec::new, |quantity| figure.values(frame, quantity));
         Self { positions: figure.positions(frame), values }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
 
-use simc_meshes::{DataArray, Mesh, Shape};
+use simc_meshes::{Mesh, Shape};
+
+use crate::{cell_values, corners, sample, sample_path, sample_text, values};
 
 const TETS: [&str; 9] = [
     "tets-4.2-binary.vtk",
@@ -36,7 +37,7 @@ fn every_encoding_gives_the_same_mesh() {
 #[test]
 fn a_file_that_is_cut_short_is_refused_or_loses_only_whole_sections() {
     for name in TETS {
-        let (bytes, whole) = (fs::read(path_of(name)).unwrap(), sample(name));
+        let (bytes, whole) = (fs::read(sample_path(name)).unwrap(), sample(name));
         for length in (40..bytes.len()).step_by(3) {
             match read(name, &bytes[..length]) {
                 Err(message) => {
@@ -157,16 +158,8 @@ fn compressed_data_cannot_outgrow_its_file() {
     assert!(refusal(1 << 22, 3 << 22).starts_with(":2: this array should hold 12582912 numbers, more than a file of"));
 }
 
-fn path_of(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
-}
-
-fn sample(name: &str) -> Mesh {
-    Mesh::read(&path_of(name)).unwrap()
-}
-
 fn edited(name: &str, from: &str, to: &str) -> Result<Mesh, String> {
-    let text = fs::read_to_string(path_of(name)).unwrap();
+    let text = sample_text(name);
     assert!(text.contains(from), "{name} has no {from}");
     read(name, text.replace(from, to).as_bytes())
 }
@@ -184,16 +177,4 @@ fn contents(mesh: &Mesh) -> String {
 
 fn listed(mesh: &Mesh) -> String {
     Vec::from_iter(mesh.listed.iter().map(|(name, count)| format!("{count} {name}"))).join(", ")
-}
-
-fn corners(mesh: &Mesh, shape: Shape) -> &[u32] {
-    &mesh.cells_of(shape).unwrap().corners
-}
-
-fn values<'a>(arrays: &'a [DataArray], name: &str) -> &'a [f64] {
-    &arrays.iter().find(|array| array.name == name).unwrap().values
-}
-
-fn cell_values<'a>(mesh: &'a Mesh, shape: Shape, name: &str) -> &'a [f64] {
-    values(&mesh.cells_of(shape).unwrap().arrays, name)
 }
