@@ -24,6 +24,7 @@ pub fn size(vectors: &[Vector]) -> f64 {
 }
 
 pub fn combine(left: &[Vector], factor: f64, right: &[Vector]) -> Vec<Vector> {
+    assert_eq!(left.len(), right.len());
     left.iter().zip(right).map(|(&left, &right)| add(left, factor, right)).collect()
 }
 

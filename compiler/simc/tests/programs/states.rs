@@ -69,3 +69,8 @@ fn finds_differences() {
     assert!(verdict(r#""a": [1.0, 2.0]"#, r#""a": [1.0]"#).is_err());
     assert!(verdict("", r#""a": [1.0]"#).is_err());
 }
+
+/// The items of an array, however deeply it is nested.
+pub fn leaves(value: &Value) -> Vec<&Value> {
+    value.as_array().map_or_else(|| vec![value], |items| items.iter().flat_map(leaves).collect())
+}

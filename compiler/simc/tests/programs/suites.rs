@@ -1,9 +1,7 @@
 //! Every program under `tests/` and `stdlib/`, interpreted and compiled.
 
-use std::path::PathBuf;
-
 use crate::expectation::{self, Mode};
-use crate::support::{check_each, files_under, has_extension};
+use crate::support::{check_each, programs_under};
 
 const INTERPRETED: &[Mode] = &[Mode::with(&["--interpret"])];
 const COMPILED: &[Mode] = &[Mode::with(&["--threads", "1"]), Mode::with(&["--threads", "3"])];
@@ -47,8 +45,4 @@ fn test_library(modes: &[Mode]) {
     modules.retain(|path| expectation::read(path).contains("%!"));
     modules.extend(programs_under("tests/stdlib"));
     check_each(&modules, |path| expectation::check(path, modes));
-}
-
-pub fn programs_under(folder: &str) -> Vec<PathBuf> {
-    files_under(folder).into_iter().filter(|path| has_extension(path, "sim")).collect()
 }

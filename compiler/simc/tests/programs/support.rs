@@ -25,6 +25,10 @@ pub fn files_under(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     entries.into_iter().flat_map(|path| if path.is_dir() { files_under(path) } else { vec![path] }).collect()
 }
 
+pub fn programs_under(folder: &str) -> Vec<PathBuf> {
+    files_under(folder).into_iter().filter(|path| has_extension(path, "sim")).collect()
+}
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension() == Some(OsStr::new(extension))
 }

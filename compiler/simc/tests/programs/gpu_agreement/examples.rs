@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::on_both;
 use crate::expectation::read;
+use crate::states::leaves;
 use crate::support::{Folder, Verdict, check_each, files_under, has_extension};
 
 /// Each scene's cells or lattice, and its options. Some throw their body at its obstacles, to meet them in a few steps.
@@ -90,8 +91,4 @@ fn compare(found: &Value, expected: &Value, tolerance: f64) -> Verdict {
         Some(at) => Err(format!(" has {} at {at}, not {}; its largest is {scale}", found[at], expected[at])),
         None => Ok(()),
     }
-}
-
-pub fn leaves(value: &Value) -> Vec<&Value> {
-    value.as_array().map_or_else(|| vec![value], |items| items.iter().flat_map(leaves).collect())
 }

@@ -10,8 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use cuda_stand_in::{Event, Gpu, leaks};
 
 use crate::expectation::{self, Mode};
-use crate::suites::programs_under;
-use crate::support::{Finished, Folder, Verdict, check_each};
+use crate::support::{Finished, Folder, Verdict, check_each, programs_under};
 use crate::{agreement, states};
 
 const CUDA: &[&str] = &["--target=cuda", "--threads=1"];

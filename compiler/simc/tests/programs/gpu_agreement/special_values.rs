@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::examples::leaves;
 use super::on_both;
+use crate::states::leaves;
 use crate::support::Folder;
 
 const FUNCTIONS: &str = "sin(a) cos(a) tan(a) asin(a) acos(a) atan(a) sinh(a) cosh(a) tanh(a) exp(a) log(a) sqrt(a) \

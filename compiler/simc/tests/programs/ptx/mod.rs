@@ -7,7 +7,7 @@ mod limits;
 use std::path::{Path, PathBuf};
 
 use self::assembler::{Usage, assemble, emit};
-use crate::support::{Verdict, check_each, files_under, has_extension, root};
+use crate::support::{Verdict, check_each, programs_under, root};
 
 const ARCHITECTURES: [&str; 3] = ["sm_70", "sm_80", "sm_90"];
 
@@ -103,8 +103,4 @@ fn assembles_for_all(program: &Path) -> Verdict {
 
 fn example(name: &str) -> PathBuf {
     root().join(format!("lang-examples/{name}/{name}.sim"))
-}
-
-fn programs_under(folder: &str) -> Vec<PathBuf> {
-    files_under(folder).into_iter().filter(|path| has_extension(path, "sim")).collect()
 }

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use crate::states::leaves;
+
 /// Each array of numbers agrees to 1e-8 of its largest, and all else is equal.
 #[track_caller]
 pub fn assert_close(found: &Value, expected: &Value, place: &str) {
@@ -16,8 +18,4 @@ pub fn assert_close(found: &Value, expected: &Value, place: &str) {
         let is_close = found.as_f64().zip(expected.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-8 * scale);
         assert!(found == expected || is_close, "{place}, number {at}: {found} is not {expected}");
     }
-}
-
-fn leaves(value: &Value) -> Vec<&Value> {
-    value.as_array().map_or_else(|| vec![value], |items| items.iter().flat_map(leaves).collect())
 }
