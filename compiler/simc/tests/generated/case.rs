@@ -14,7 +14,7 @@ use simc_syntax::Sources;
 use simc_types::typed::Program;
 
 use crate::program::{self, PREAMBLE};
-use crate::world::World;
+use crate::world::{Vast, World};
 
 /// The second step meets whatever the first left in the engine's buffers.
 pub const STEPS: usize = 2;
@@ -51,10 +51,18 @@ pub struct Outcome {
 
 impl Case {
     pub fn new(seed: u64) -> Self {
+        Self::generate(seed, None)
+    }
+
+    pub fn vast(seed: u64) -> Self {
+        Self::generate(seed, Some(if seed % 3 == 2 { Vast::Mesh } else { Vast::Lattice }))
+    }
+
+    fn generate(seed: u64, vast: Option<Vast>) -> Self {
         let mut random = Rng::with_seed(seed).fork();
         let precision = if random.u8(..3) == 0 { Precision::F32 } else { Precision::F64 };
         let may_fault = random.u8(..10) == 0;
-        let world = World::new(&mut random);
+        let world = World::new(&mut random, vast);
         let text = program::generate(random, &world, precision, may_fault);
         Self { seed, precision, may_fault, text, world: Arc::new(world) }
     }

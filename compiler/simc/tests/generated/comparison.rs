@@ -24,7 +24,8 @@ pub enum FailureKind {
     NotCompiled,
     Panicked,
     DiffersFromInterpreter,
-    /// Or on the order of a GPU's blocks.
+    DiffersFromUnoptimised,
+    /// Or on the order of a GPU's blocks, or on what earlier steps left in the engine.
     DependsOnThreads(Data),
     MisusesGpu(Data),
 }
@@ -54,18 +55,23 @@ impl Case {
         let code = pipeline::compile(&program, &program.exports, &options);
         Ok((program, code.map_err(|fault| FailureKind::NotCompiled.with(fault.message))?))
     }
+
+    pub fn allows_fault_of(&self, reference: &Outcome) -> Result<(), Failure> {
+        match &reference.fault {
+            Some(fault) if !self.may_fault => Err(FailureKind::Unsound.with(fault.message.clone())),
+            _ => Ok(()),
+        }
+    }
 }
 
 pub fn compare_engines(case: &Case) -> Result<(), Failure> {
     let (program, code) = &case.compile(None)?;
-    features::note(code.executable().manifest());
+    features::note(&features::OF_USUAL_PROGRAMS, code.executable().manifest());
     for data in [Data::Whole, Data::Rough] {
         let [serial, threaded] = [1, 3].map(|threads| case.run(program, Engine::Compiled { code, threads }, data));
         if data == Data::Whole {
             let reference = case.run(program, Engine::Interpreter(case.precision), data);
-            if let Some(fault) = reference.fault.as_ref().filter(|_| !case.may_fault) {
-                return Err(FailureKind::Unsound.with(fault.message.clone()));
-            }
+            case.allows_fault_of(&reference)?;
             same_numbers(&program.schema, &reference, &serial)
                 .map_err(|detail| FailureKind::DiffersFromInterpreter.with(detail))?;
         }

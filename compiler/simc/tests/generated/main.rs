@@ -12,6 +12,7 @@ mod quotients;
 mod ranks;
 mod rows;
 mod shrink;
+mod vast;
 mod world;
 
 use std::io::Write;
@@ -32,11 +33,15 @@ const MOST_FAILURES: usize = 3;
 #[test]
 fn compiled_programs_agree_with_the_interpreter() {
     try_seeds(seeds(), compare_engines, cores());
-    let missed = features::missed();
+    let missed = features::missed(&features::OF_USUAL_PROGRAMS);
     assert!(seeds().count() < DEFAULT_PROGRAMS as usize || missed.is_empty(), "no program had {missed:?}");
 }
 
 fn try_seeds(seeds: Range<u64>, comparison: Comparison, threads: usize) {
+    try_cases(seeds, Case::new, comparison, threads);
+}
+
+fn try_cases(seeds: Range<u64>, generate: fn(u64) -> Case, comparison: Comparison, threads: usize) {
     let folder = tempfile::Builder::new().prefix("simc-generated-").tempdir().unwrap();
     // Past the test harness's capture, which a crash would lose.
     _ = writeln!(io::stderr(), "generated programs are in {} while they run", folder.path().display());
@@ -45,8 +50,8 @@ fn try_seeds(seeds: Range<u64>, comparison: Comparison, threads: usize) {
     thread::scope(|scope| {
         for _ in 0..threads {
             scope.spawn(|| {
-                for report in std::iter::from_fn(next_seed).filter_map(|seed| try_seed(seed, comparison, folder.path()))
-                {
+                let cases = std::iter::from_fn(next_seed).map(generate);
+                for report in cases.filter_map(|case| try_case(case, comparison, folder.path())) {
                     reports.lock().unwrap().push(report);
                 }
             });
@@ -89,9 +94,9 @@ fn seeds_or(usual_count: u64) -> Range<u64> {
     first..first + setting("SIMC_PROGRAMS", usual_count)
 }
 
-/// Gives a report if the seed fails.
-fn try_seed(seed: u64, comparison: Comparison, folder: &Path) -> Option<String> {
-    let (case, folder) = (Case::new(seed), folder.join(seed.to_string()));
+/// Gives a report if the case fails.
+fn try_case(case: Case, comparison: Comparison, folder: &Path) -> Option<String> {
+    let (seed, folder) = (case.seed, folder.join(case.seed.to_string()));
     case.save_source(&folder).unwrap();
     let Err(failure) = case.compared(comparison) else {
         fs::remove_dir_all(folder).unwrap();

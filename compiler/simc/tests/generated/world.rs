@@ -81,26 +81,36 @@ impl fmt::Display for Set {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Vast {
+    Lattice,
+    Mesh,
+}
+
 pub struct World {
     /// Without fields.
     sets: Vec<SetState>,
     /// Whether the sets are large enough for the runtime to cut into several chunks.
     pub is_large: bool,
+    /// With this, only the lattice or only the mesh is large, and too large for the interpreter.
+    pub vast: Option<Vast>,
     /// The edge rule of each axis of the lattice.
     pub boundaries: Vec<Boundary>,
 }
 
 impl World {
-    pub fn new(random: &mut Rng) -> Self {
-        let mut world = Self { sets: Vec::new(), is_large: random.u8(..8) == 0, boundaries: Vec::new() };
+    pub fn new(random: &mut Rng, vast: Option<Vast>) -> Self {
+        let is_large = random.u8(..8) == 0 || vast.is_some();
+        let mut world = Self { sets: Vec::new(), is_large, vast, boundaries: Vec::new() };
         let grid = world.random_grid(random);
         let cells: usize = grid.iter().product();
         for set in Set::declared() {
             let state = match set {
-                Set::Nodes => SetState { size: world.random_size(random), ..SetState::default() },
+                Set::Nodes => SetState { size: world.random_size(set, random), ..SetState::default() },
                 Set::Cells => SetState { size: cells, ..SetState::default() },
                 Set::Links => SetState { size: cells * grid.len(), grid: grid.clone(), ..SetState::default() },
                 Set::Pairs | Set::Touches => SetState::default(),
+                Set::Sites if vast == Some(Vast::Lattice) => world.vast_lattice(random),
                 Set::Sites => world.random_lattice(random),
                 _ => world.random_edges(set, random),
             };
@@ -111,10 +121,9 @@ impl World {
 
     /// Sides are near the widths of vectors and tiles, or too short for any stencil.
     fn random_lattice(&mut self, random: &mut Rng) -> SetState {
-        let (axes, usual) = (random.usize(1..=3), *random.choice(&Boundary::ALL).unwrap());
-        self.boundaries =
-            (0..axes).map(|_| if random.u8(..4) > 0 { usual } else { Boundary::ALL[random.usize(..3)] }).collect();
-        let mut room = if self.is_large { 4000 } else { 80 };
+        let axes = random.usize(1..=3);
+        self.boundaries = random_boundaries(axes, random);
+        let mut room = if self.is_all_large() { 4000 } else { 80 };
         let mut side = |axis| {
             let side = match random.u8(..40) {
                 _ if self.is_large && axis + 1 == axes => room,
@@ -133,9 +142,24 @@ impl World {
         SetState { size: grid.iter().product(), grid, ..SetState::default() }
     }
 
-    fn random_size(&self, random: &mut Rng) -> usize {
+    /// It has enough points, and enough planes, for the engine to put off its stencils.
+    fn vast_lattice(&mut self, random: &mut Rng) -> SetState {
+        let planes = [&[3][..], &[16], &[33], &[67], &[130], &[2, 5], &[9, 4], &[17, 3], &[32, 4]];
+        let mut grid = random.choice(planes).unwrap().to_vec();
+        grid.push(random.usize(16_400..17_000).div_ceil(grid.iter().product()));
+        self.boundaries = random_boundaries(grid.len(), random);
+        SetState { size: grid.iter().product(), grid, ..SetState::default() }
+    }
+
+    fn is_all_large(&self) -> bool {
+        self.is_large && self.vast.is_none()
+    }
+
+    fn random_size(&self, set: Set, random: &mut Rng) -> usize {
+        let is_vast = self.vast == Some(Vast::Mesh) && matches!(set, Set::Nodes | Set::Springs);
         match random.u8(..16) {
-            _ if self.is_large => random.usize(1500..=4000),
+            _ if is_vast => random.usize(20_500..22_000),
+            _ if self.is_all_large() => random.usize(1500..=4000),
             0 => 0,
             1..=4 => random.usize(1..=6),
             _ => random.usize(7..=40),
@@ -144,14 +168,14 @@ impl World {
 
     fn random_grid(&self, random: &mut Rng) -> Vec<usize> {
         let axes = random.usize(1..=3);
-        let sides = if self.is_large { [1500..=4000, 39..=55, 12..=14] } else { [0..=24, 1..=6, 1..=3] };
+        let sides = if self.is_all_large() { [1500..=4000, 39..=55, 12..=14] } else { [0..=24, 1..=6, 1..=3] };
         (0..axes).map(|_| random.usize(sides[axes - 1].clone())).collect()
     }
 
     /// An edge joins elements that are near each other in a hidden order. It may list one twice, or leave one out.
     fn random_edges(&self, set: Set, random: &mut Rng) -> SetState {
         let sizes: Vec<usize> = set.endpoints().iter().map(|&home| self.size(home)).collect();
-        let size = sizes.iter().fold(self.random_size(random), |size, home| size.min(4 * home));
+        let size = sizes.iter().fold(self.random_size(set, random), |size, home| size.min(4 * home));
         // The interpreter tries every pair of a query.
         let size = if set == Set::Beams { size.min(300) } else { size };
         let (reach, is_distinct) = (random.usize(2..40), random.bool());
@@ -224,6 +248,11 @@ impl World {
     pub fn state(&self, schema: &Schema, data: Data, random: &mut Rng) -> State {
         random_state(schema, self.sets.clone(), data, random)
     }
+}
+
+fn random_boundaries(axes: usize, random: &mut Rng) -> Vec<Boundary> {
+    let usual = *random.choice(&Boundary::ALL).unwrap();
+    (0..axes).map(|_| if random.u8(..4) > 0 { usual } else { Boundary::ALL[random.usize(..3)] }).collect()
 }
 
 /// Every field and dense extern gets random values. The inputs come first, so shrinking does not change them.

@@ -25,7 +25,7 @@ use std::fmt;
 use fastrand::Rng;
 use simc_model::Precision;
 
-use crate::world::{Set, World};
+use crate::world::{Set, Vast, World};
 use kinds::{Kind, Local};
 use maps::Domain;
 use scope::Scope;
@@ -40,7 +40,11 @@ const HOMES: [Set; 8] = {
 };
 
 pub fn generate(mut random: Rng, world: &World, precision: Precision, may_fault: bool) -> String {
-    let home = *random.choice(&HOMES).unwrap();
+    let home = match world.vast {
+        Some(Vast::Lattice) => Set::Sites,
+        Some(Vast::Mesh) => Set::Nodes,
+        None => *random.choice(&HOMES).unwrap(),
+    };
     let favourite = *random.choice(&[Local::Float, Local::Float, Local::Vector(3), Local::Vector(2)]).unwrap();
     let (definitions, scope) = (Vec::new(), Scope::main());
     let mut generator = Generator {

@@ -15,7 +15,7 @@ pub fn worlds() -> impl Iterator<Item = Case> {
         world.axes() == 2 && world.boundaries.len() == 2 && Set::ALL.iter().all(|&set| world.size(set) > 5)
     };
     (0..).filter_map(move |seed| {
-        let world = Some(World::new(&mut Rng::with_seed(seed))).filter(fits)?;
+        let world = Some(World::new(&mut Rng::with_seed(seed), None)).filter(fits)?;
         Some(Case { seed, precision: Precision::F64, may_fault: false, text: String::new(), world: world.into() })
     })
 }
