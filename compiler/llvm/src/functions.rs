@@ -52,9 +52,7 @@ pub fn define_all<'c>(
     for (number, (kernel, stages)) in kernels.enumerate() {
         let (halved, stages) = stages.split_at(kernel.halved.is_some().into());
         if let [Stage::Product(product @ Product { half: Some(half), .. })] = halved {
-            define(product_symbol(number), &[pointer], Some(kernel), &|frame| {
-                product::by_halves(frame, product, *half)
-            });
+            define(product_symbol(number), &[], Some(kernel), &|frame| product::by_halves(frame, product, *half));
         }
         define(kernel_symbol(number), &[int.into(); 2], Some(kernel), &|frame| define_kernel(frame, stages, target));
     }

@@ -6,7 +6,7 @@ use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::manifest::{BufferId, KernelId, Manifest, RequestId};
-use crate::memory::{Indices, Memory};
+use crate::memory::Indices;
 
 /// Generated code may read, and ignore, this many blocks past the end of any buffer, and before the start of one that
 /// has margins. Where a buffer holds bytes it is four times as many.
@@ -22,8 +22,8 @@ pub type FailedCheck = [i32; 4];
 type Perform = unsafe extern "C" fn(*mut c_void, u32, i32, i32, i32) -> i32;
 type EntryCode = unsafe extern "C" fn(*const usize, *mut FailedCheck, Perform, *mut c_void) -> i32;
 type KernelCode = unsafe extern "C" fn(*const usize, *mut u8, i32, i32) -> i32;
-/// `(addresses, plan, sums)`. `sparsity/plan.rs` describes a plan. A row's sum has a power of two of floats.
-type ProductCode = unsafe extern "C" fn(*const usize, *const u32, *mut u8) -> i32;
+/// `(addresses, plan)`. `sparsity/plan.rs` describes a plan.
+type ProductCode = unsafe extern "C" fn(*const usize, *const u32) -> i32;
 
 /// A manifest with its loaded code.
 pub struct Executable {
@@ -126,11 +126,10 @@ impl Executable {
     }
 
     /// Runs the product that a kernel starts with, on one task. Tells whether all the factors that it met were finite.
-    pub(crate) fn multiply(&self, kernel: KernelId, addresses: &[usize], plan: &Indices, sums: &mut Memory) -> bool {
-        // SAFETY: as in `run`. The plan is made from the matrix's present pattern, and `sums` has room for its rows.
-        self.products[kernel.index()].is_none_or(|product| unsafe {
-            product(addresses.as_ptr(), plan.address() as *const u32, sums.address() as *mut u8) == 0
-        })
+    pub(crate) fn multiply(&self, kernel: KernelId, addresses: &[usize], plan: &Indices) -> bool {
+        // SAFETY: as in `run`. The plan is made from the matrix's present pattern.
+        self.products[kernel.index()]
+            .is_none_or(|product| unsafe { product(addresses.as_ptr(), plan.address() as *const u32) == 0 })
     }
 }
 

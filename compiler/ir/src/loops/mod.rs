@@ -56,6 +56,7 @@ pub struct Module {
 #[derive(Clone, Debug)]
 pub enum Stage {
     /// Runs `per_element` times for each element. Any number of these runs may proceed side by side.
+    /// If that is several times, the lane numbers the components of a vector, and passes over any padding.
     Lanes {
         per_element: usize,
         routine: Routine,

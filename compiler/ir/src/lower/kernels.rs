@@ -75,6 +75,8 @@ impl Lowering<'_, '_> {
             Role::Symmetric(packing) => Some(Half { packing, is_watched: false }),
             _ => None,
         };
+        // The result of a product by halves is padded.
+        let height = if half.is_some() { width } else { height };
         let [row_starts, columns] = self.shared.buffers.pattern_of(matrix);
         let [result, matrix, vector] = [result, matrix, vector].map(|variable| self.shared.buffers.of(variable));
         loops::Stage::Product(Product { result, matrix, row_starts, columns, vector, height, width, half })

@@ -1,7 +1,7 @@
 //! Checks the rules of the tensor IR:
 //!
 //! 1. An index is used only where a loop, an assignment or a sum binds it.
-//! 2. An access has one index for each axis, of that axis's dimension. A block of three may be padded to four.
+//! 2. An access has one index for each axis, of that axis's dimension. A block may be padded to a power of two.
 //! 3. Operands, values and conditions have the scalar types that they need.
 //! 4. An assignment reads its own variable only at the component that it writes.
 //! 5. Only a whole system matrix takes a pattern, and constants are never written.
@@ -37,7 +37,7 @@ impl Assign {
 }
 
 fn suits(index: Dim, axis: Dim) -> bool {
-    index == axis || (index, axis) == (Dim::Range(3), Dim::Range(4))
+    index == axis || matches!(index, Dim::Range(count) if axis == Dim::Range(count.next_power_of_two()))
 }
 
 fn require(holds: bool, rule: &str) -> Verdict {

@@ -1,13 +1,13 @@
 //! One task of a product whose symmetric matrix is stored by halves. The engine's `sparsity/plan.rs` describes a task.
 //!
-//! The rows' sums are padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image adds to is
+//! The result's blocks are padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image adds to is
 //! already there. Every term is added in the same order and the same way wherever the task starts and ends.
 //!
 //! Skipping zeros would lose the NaN of zero times infinity. So the task reports any factor that is not finite, and the
 //! engine then gives it a plan that skips nothing.
 
 use simc_ir::loops::{Half, Product, Type};
-use simc_types::typed::{Arithmetic, Comparison};
+use simc_types::typed::Comparison;
 
 use super::Rows;
 use crate::code::{Pointer, Value};
@@ -25,9 +25,7 @@ pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
     let after = |at, ints| code.add(at, code.long(ints));
     let list = |length| [after(length, 1), code.add(after(length, 1), item(length))];
     let [begin, end] = [0, 1].map(|at| item(code.long(at)));
-    let before = code.arithmetic(Arithmetic::Subtract, code.long(0), begin);
-    let totals = code.step(code.parameter(2).into_pointer_value(), rows.wide, before);
-    let task = Task { rows, half, begin, totals, doubt: code.local(rows.wide, 1) };
+    let task = Task { rows, half, begin, doubt: code.local(rows.wide, 1) };
     code.store(task.doubt, rows.wide.const_zero());
 
     let (stretches, next_row) = (list(code.long(2)), code.local(begin.get_type(), 1));
@@ -37,7 +35,10 @@ pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
         code.store(next_row, range[1]);
         code.either(
             code.compare(Comparison::NotEqual, ahead, code.long(0)),
-            || _ = code.count(range, one, |row| task.live_row(row, ahead)),
+            || {
+                let prefetches = code.compare(Comparison::Greater, ahead, one);
+                code.either(prefetches, || task.live_rows(range, Some(ahead)), || task.live_rows(range, None))
+            },
             || _ = code.count(range, one, |row| task.skipped_row(row)),
         );
     });
@@ -51,10 +52,9 @@ pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
 
     let doubt = code.load(rows.wide, task.doubt);
     let has_doubt = code.any(code.compare(Comparison::NotEqual, doubt, doubt));
-    code.when(has_doubt, || _ = code.count([begin, end], one, |row| task.clear_if_empty(row)));
-    task.store_results([begin, end]);
     let done = code.block("done");
     code.only_if(has_doubt, done);
+    code.count([begin, end], one, |row| task.clear_if_empty(row));
     code.finish_with(1);
     code.builder.position_at_end(done);
 }
@@ -63,33 +63,60 @@ struct Task<'a, 'c> {
     rows: &'a Rows<'a, 'c>,
     half: Half,
     begin: Value<'c>,
-    /// Where the sum of the set's first row would be.
-    totals: Pointer<'c>,
     /// Turns NaN when a factor that some row may have skipped is not finite.
     doubt: Pointer<'c>,
 }
 
+/// The locals that hold the next entry below the diagonal, and the address of its block.
+#[derive(Clone, Copy)]
+struct Cursor<'c> {
+    entry: Pointer<'c>,
+    block: Pointer<'c>,
+}
+
 impl<'c> Task<'_, 'c> {
-    fn live_row(&self, row: Value<'c>, words_ahead: Value<'c>) {
+    fn live_rows(&self, range: [Value<'c>; 2], words_ahead: Option<Value<'c>>) {
         let (rows, code) = (self.rows, self.rows.code);
-        self.start_with_diagonal(row);
-        let ([start, end], factors) = (rows.bounds(row), self.spread(row));
-        let ahead = |entry| code.step(self.block(entry), code.scalar_type(Type::Real), words_ahead);
-        let prefetch = |entry| rows.prefetch(ahead(entry), self.words()[1]);
+        let first = rows.index(rows.product.row_starts, range[0]);
+        let next = Cursor { entry: code.local(first.get_type(), 1), block: code.local(code.pointer_type(), 1) };
+        code.store(next.entry, first);
+        code.store(next.block, self.block(first).into());
+        code.count(range, code.long(1), |row| self.live_row(row, next, words_ahead));
+    }
+
+    fn live_row(&self, row: Value<'c>, next: Cursor<'c>, words_ahead: Option<Value<'c>>) {
+        let (rows, code, words) = (self.rows, self.rows.code, self.words()[1]);
+        self.start_with_diagonal(row, words_ahead.is_some());
+        let ([_, end], factors) = (rows.bounds(row), self.spread(row));
+        let ahead = |block| words_ahead.map(|words| code.step(block, code.scalar_type(Type::Real), words));
         // Blocks that are a little longer than a cache line would otherwise miss some.
-        if self.words()[1] * code.bytes_of(Type::Real) > LINE_BYTES {
-            rows.fetch(code.step(ahead(start), code.byte_type(), code.long(LINE_BYTES / 2)));
+        if words * code.bytes_of(Type::Real) > LINE_BYTES
+            && let Some(ahead) = ahead(code.load(code.pointer_type(), next.block).into_pointer_value())
+        {
+            rows.fetch(code.step(ahead, code.byte_type(), code.long(LINE_BYTES / 2)));
         }
-        let inside = self.for_each_before_task([start, end], |entry, column| {
-            prefetch(entry);
-            rows.add(&self.lines(entry), rows.factor(column));
-        });
-        code.count([inside, end], code.long(1), |entry| {
-            let (column, lines) = (rows.index(rows.product.columns, entry), self.lines(entry));
-            prefetch(entry);
+        // The images of a row's first entries may belong to other tasks.
+        for is_inside in [false, true] {
+            let (head, exit) = (code.block("loop"), code.block("done"));
+            code.continue_in(head);
+            let entry = code.load(end.get_type(), next.entry);
+            let column = rows.index(rows.product.columns, entry);
+            if !is_inside {
+                code.only_if(code.compare(Comparison::Less, column, self.begin), exit);
+            }
+            code.only_if(code.compare(Comparison::Less, entry, end), exit);
+            let block = code.load(code.pointer_type(), next.block).into_pointer_value();
+            let lines = self.lines_of(block, self.half.packing.below);
+            ahead(block).into_iter().for_each(|ahead| rows.prefetch(ahead, words));
             rows.add(&lines, rows.factor(column));
-            self.add_image(&lines, &factors, column);
-        });
+            if is_inside {
+                self.add_image(&lines, &factors, column);
+            }
+            code.store(next.entry, code.add(entry, code.long(1)));
+            code.store(next.block, rows.word(block, words).into());
+            code.jump(head);
+            code.builder.position_at_end(exit);
+        }
         code.store(self.total(row), rows.totals()[0]);
     }
 
@@ -97,7 +124,7 @@ impl<'c> Task<'_, 'c> {
     fn skipped_row(&self, row: Value<'c>) {
         let (rows, code, zeros) = (self.rows, self.rows.code, self.rows.wide.const_zero());
         let multiply = || {
-            self.start_with_diagonal(row);
+            self.start_with_diagonal(row, true);
             code.store(self.total(row), rows.totals()[0]);
         };
         if !self.half.is_watched {
@@ -107,47 +134,17 @@ impl<'c> Task<'_, 'c> {
         code.either(has_factor, multiply, || code.store(self.total(row), zeros));
     }
 
-    fn start_with_diagonal(&self, row: Value<'c>) {
+    fn start_with_diagonal(&self, row: Value<'c>, prefetches: bool) {
         let (rows, own) = (self.rows, self.rows.factor(row));
         self.suspect(own);
         // A sum that starts at +0 is never -0, so it does not show whether zeros were added to it.
         rows.clear_sums();
         let [words, _] = self.words();
         let block = rows.block(rows.product.matrix, row, words);
-        rows.prefetch(rows.word(block, DIAGONAL_BYTES_AHEAD / rows.code.bytes_of(Type::Real)), words);
+        if prefetches {
+            rows.prefetch(rows.word(block, DIAGONAL_BYTES_AHEAD / rows.code.bytes_of(Type::Real)), words);
+        }
         rows.add(&self.lines_of(block, self.half.packing.diagonal), own);
-    }
-
-    /// Each row overwrites the padding of the one before.
-    fn store_results(&self, [begin, end]: [Value<'c>; 2]) {
-        let (rows, code) = (self.rows, self.rows.code);
-        let (last, total) =
-            (code.arithmetic(Arithmetic::Subtract, end, code.long(1)), |row| code.load(rows.wide, self.total(row)));
-        code.count([begin, last], code.long(1), |row| {
-            code.store(rows.block(rows.product.result, row, rows.product.height), total(row));
-        });
-        rows.store_result(last, &[total(last)]);
-    }
-
-    /// Visits a row's first entries, whose images belong to other tasks, and gives the entry after them.
-    fn for_each_before_task(
-        &self,
-        [start, end]: [Value<'c>; 2],
-        visit: impl FnOnce(Value<'c>, Value<'c>),
-    ) -> Value<'c> {
-        let (rows, code) = (self.rows, self.rows.code);
-        let (next, head, exit) = (code.local(start.get_type(), 1), code.block("loop"), code.block("done"));
-        code.store(next, start);
-        code.continue_in(head);
-        let entry = code.load(start.get_type(), next);
-        let column = rows.index(rows.product.columns, entry);
-        code.only_if(code.compare(Comparison::Less, column, self.begin), exit);
-        code.only_if(code.compare(Comparison::Less, entry, end), exit);
-        visit(entry, column);
-        code.store(next, code.add(entry, code.long(1)));
-        code.jump(head);
-        code.builder.position_at_end(exit);
-        entry
     }
 
     fn fetch_block(&self, entry: Value<'c>) {
@@ -210,6 +207,6 @@ impl<'c> Task<'_, 'c> {
     }
 
     fn total(&self, row: Value<'c>) -> Pointer<'c> {
-        self.rows.code.step(self.totals, self.rows.wide, row)
+        self.rows.block(self.rows.product.result, row, self.rows.lanes)
     }
 }

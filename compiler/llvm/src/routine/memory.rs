@@ -26,7 +26,7 @@ impl<'c> Translator<'_, 'c> {
         if !self.varies(address) {
             return code.load(scalar, self.place(buffer, address, None));
         }
-        if let Some(value) = self.load_run(buffer, address) {
+        if let Some(value) = self.load_padded(buffer, address).or_else(|| self.load_run(buffer, address)) {
             return value;
         }
         if let Some(&value) = self.gathered.get(&address) {

@@ -12,6 +12,7 @@ mod memory;
 mod near;
 mod neighbours;
 mod operations;
+mod padded;
 mod pairs;
 mod prefetch;
 mod rings;
@@ -30,7 +31,7 @@ use std::collections::HashMap;
 
 use inkwell::basic_block::BasicBlock;
 use simc_ir::loops::{Address, Instruction, Memory, Op, Routine, Type};
-use simc_types::typed::Arithmetic;
+use simc_types::typed::{Arithmetic, Comparison};
 
 pub use self::operations::binary;
 pub use self::totals::{clear_record, for_each_word, identity};
@@ -65,7 +66,7 @@ pub fn lanes<'c>(frame: &Frame<'_, 'c>, routine: &Routine, per_element: usize, b
     let small = bytes::Small::find(routine, frame.manifest);
     let width = if small.is_some() { bytes } else { bytes / code.bytes_of(Type::Real) };
     let inlines_math = math_calls(routine) <= MOST_INLINED_CALLS;
-    let mut translator = Translator { small, inlines_math, ..Translator::new(frame, routine, width) };
+    let mut translator = Translator { small, inlines_math, per_element, ..Translator::new(frame, routine, width) };
     translator.counts = translator.find_counts();
     translator.start_totals();
     let range = range.map(|bound| code.multiply(code.to_long(bound), code.long(per_element)));
@@ -116,6 +117,10 @@ struct Translator<'a, 'c> {
     routine: &'a Routine,
     /// 1 in host code and on a GPU, which have no vectors at all.
     width: usize,
+    /// How many lanes an element has.
+    per_element: usize,
+    /// In a stage that runs straight through: the first lane of the loop's turn, and how many lie before `first`.
+    turn: Option<(Value<'c>, usize)>,
     inlines_math: bool,
     values: Vec<Option<Value<'c>>>,
     changes: Vec<Change>,
@@ -178,6 +183,8 @@ impl<'a, 'c> Translator<'a, 'c> {
             code: frame.code,
             routine,
             width,
+            per_element: 1,
+            turn: None,
             inlines_math: false,
             values: vec![None; routine.values.len()],
             changes: routine.values.iter().map(|value| change(value.op)).collect(),
@@ -201,18 +208,30 @@ impl<'a, 'c> Translator<'a, 'c> {
     }
 
     fn straight_through(&mut self, [mut begin, end]: [Value<'c>; 2]) {
-        let (code, routine, width) = (self.code, self.routine, self.width);
+        let (code, routine) = (self.code, self.routine);
         let is_straight = routine.body.iter().all(|instruction| instruction.blocks().next().is_none());
         let is_short = is_straight && routine.body.len() <= LARGEST_BODY_WRITTEN_TWICE && math_calls(routine) == 0;
+        let lanes = self.lanes_in_a_turn();
         if is_short && self.frame.kernel.is_some_and(|kernel| !kernel.coloured) {
-            let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(width - 1));
-            begin = code.count([begin, last_full], code.long(width), |first| self.vector(first, None));
+            let last_full = code.arithmetic(Arithmetic::Subtract, end, code.long(lanes - 1));
+            begin = code.count([begin, last_full], code.long(lanes), |turn| self.one_turn(turn, lanes, None));
         }
-        code.count([begin, end], code.long(width), |first| {
-            let remaining = code.arithmetic(Arithmetic::Subtract, end, first);
-            self.remaining = Some(remaining);
-            self.vector(first, Some(code.lanes_below(remaining, width)));
-        });
+        code.count([begin, end], code.long(lanes), |turn| self.one_turn(turn, lanes, Some(end)));
+    }
+
+    /// Lanes from `end` on are masked.
+    fn one_turn(&mut self, turn: Value<'c>, lanes: usize, end: Option<Value<'c>>) {
+        let (code, width) = (self.code, self.width);
+        for lanes_before in (0..lanes).step_by(width) {
+            let first = code.add(turn, code.long(lanes_before));
+            self.turn = Some((turn, lanes_before));
+            self.remaining = end.map(|end| code.arithmetic(Arithmetic::Subtract, end, first));
+            let mask = self.remaining.map(|remaining| code.lanes_below(remaining, width));
+            match end.filter(|_| lanes_before > 0) {
+                Some(end) => code.when(code.compare(Comparison::Less, first, end), || self.vector(first, mask)),
+                None => self.vector(first, mask),
+            }
+        }
     }
 
     fn vector(&mut self, first: Value<'c>, mask: Option<Value<'c>>) {

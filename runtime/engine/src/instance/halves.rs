@@ -1,13 +1,12 @@
 //! Launches a kernel that starts with the product of a matrix that is stored by halves.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 
 use super::Instance;
 use super::live_rows::LiveRows;
 use crate::abi::Executable;
 use crate::manifest::{BufferId, Contents, Kernel, KernelId, block_words};
-use crate::memory::Memory;
 use crate::profile::Work;
 use crate::sparsity::{BlockWords, Planner, Task, divide, piece_rows};
 use crate::topology::Topology;
@@ -18,20 +17,15 @@ pub struct Halves {
     /// The pattern and the number of threads that the tasks were made for.
     purpose: Option<(u64, usize)>,
     tasks: Vec<Task>,
-    /// For each thread, room for the sums of a task.
-    scratch: Vec<Mutex<Memory>>,
     /// Whether `multiply_early` has run for the present product.
     has_begun: bool,
 }
 
 impl Halves {
     fn multiply(&self, executable: &Executable, id: KernelId, addresses: &[usize], task: usize) {
-        // A thread usually finds free the room that it had before.
-        let rooms = self.scratch.iter().cycle().skip(task * self.scratch.len() / self.tasks.len());
-        let mut free = rooms.filter_map(|room| room.try_lock().ok());
-        let (Some(mut sums), Task { whole, skipping, .. }) = (free.next(), &self.tasks[task]) else { return };
-        if !(self.live.is_current && executable.multiply(id, addresses, skipping, &mut sums)) {
-            executable.multiply(id, addresses, whole, &mut sums);
+        let Task { whole, skipping, .. } = &self.tasks[task];
+        if !(self.live.is_current && executable.multiply(id, addresses, skipping)) {
+            executable.multiply(id, addresses, whole);
         }
     }
 }
@@ -47,10 +41,9 @@ fn row_count(kernel: &Kernel, topology: &Topology) -> usize {
 }
 
 impl Instance {
-    pub(super) fn plan_product(&mut self, kernel: &Kernel, matrix: BufferId) -> Result<(), String> {
+    pub(super) fn plan_product(&mut self, kernel: &Kernel, matrix: BufferId) {
         let chunks = self.topology.set(self.matrix_sets(matrix).0).chunks.tasks.len();
         let (pattern, threads) = (Arc::clone(self.pattern(matrix)), self.pool.threads().min(chunks).max(1));
-        // After an error it is left empty.
         let mut halves = std::mem::take(&mut self.slots[matrix.index()].halves);
         let is_new =
             halves.purpose.replace((pattern.id, self.pool.threads())) != Some((pattern.id, self.pool.threads()));
@@ -62,26 +55,16 @@ impl Instance {
             let word_bytes = self.word_bytes(matrix);
             let planner = Planner { half: &pattern, live: &halves.live.flags, word_bytes, block_words: words.below };
             halves.tasks = divide(planner, row_count(kernel, &self.topology), threads, &mut self.pool);
-
-            let longest = halves.tasks.iter().map(|task| task.rows.len()).max().unwrap_or(0);
-            let bytes = longest * block_words(self.tensor_type(matrix)).isqrt().next_power_of_two() * word_bytes;
-            halves.scratch.resize_with(self.pool.threads().min(halves.tasks.len()), Mutex::default);
-            for room in &mut halves.scratch {
-                if !room.get_mut().is_ok_and(|sums| sums.len() >= bytes) {
-                    *room = Mutex::new(Memory::zeroed(bytes, 0)?);
-                }
-            }
             self.lap(Work::Tables);
         }
         self.slots[matrix.index()].halves = Halves { has_begun: false, ..halves };
-        Ok(())
     }
 
     /// Runs those tasks of the product that need no rank's halo, which `run_halved` then leaves out.
     pub(super) fn multiply_early(&mut self, executable: &Executable, id: KernelId, matrix: BufferId) {
         self.slots[matrix.index()].halves.has_begun = true;
         let (halves, addresses) = (&self.slots[matrix.index()].halves, &self.addresses);
-        self.pool.run(halves.tasks.len(), !self.kernels[id.index()].backwards, &|task| {
+        self.pool.run(halves.tasks.len(), !self.backwards, &|task| {
             if !halves.tasks[task].needs_halo {
                 halves.multiply(executable, id, addresses, task);
             }
@@ -91,17 +74,18 @@ impl Instance {
     /// Gives the first piece that failed.
     pub(super) fn run_halved(&mut self, executable: &Executable, id: KernelId, matrix: BufferId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
-        let state = &mut self.kernels[id.index()];
-        state.backwards = !state.backwards;
         let (records, addresses, halves) =
-            (state.records.address(), &self.addresses, &self.slots[matrix.index()].halves);
+            (self.kernels[id.index()].records.address(), &self.addresses, &self.slots[matrix.index()].halves);
+        // A task ends on its first rows, as a thread does that goes backwards.
+        self.backwards = !self.backwards || halves.tasks.len() <= self.pool.threads();
         let (length, first_failed) = (piece_rows(row_count(kernel, &self.topology)), AtomicUsize::new(usize::MAX));
-        self.pool.run(halves.tasks.len(), state.backwards, &|task| {
+        self.pool.run(halves.tasks.len(), self.backwards, &|task| {
             let Task { rows, needs_halo, .. } = &halves.tasks[task];
             if !halves.has_begun || *needs_halo {
                 halves.multiply(executable, id, addresses, task);
             }
-            for piece in rows.start as usize / length..(rows.end as usize).div_ceil(length) {
+            // The last rows are still in the cache.
+            for piece in (rows.start as usize / length..(rows.end as usize).div_ceil(length)).rev() {
                 let elements = (piece * length) as u32..rows.end.min(((piece + 1) * length) as u32);
                 if !executable.run(id, addresses, records + piece * kernel.record_bytes, elements) {
                     first_failed.fetch_min(piece, Ordering::Relaxed);

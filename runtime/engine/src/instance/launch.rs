@@ -24,14 +24,12 @@ const LONGEST_TASK_BYTES: usize = 512 << 10;
 pub struct KernelState {
     /// One record for each task.
     pub records: Memory,
-    /// Launches alternate in direction, so that each starts on what the last one left in the cache.
-    pub backwards: bool,
 }
 
 impl KernelState {
     pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
         let records = Memory::zeroed(record_count(kernel, topology) * kernel.record_bytes, 0)?;
-        Ok(Self { records, backwards: true })
+        Ok(Self { records })
     }
 
     /// Runs `count` tasks at once, for each of which `task` gives a record and elements.
@@ -41,12 +39,12 @@ impl KernelState {
         &mut self,
         (executable, id): (&Executable, KernelId),
         (pool, addresses): (&mut Pool, &[usize]),
-        count: usize,
+        (count, backwards): (usize, bool),
         task: impl Fn(usize) -> (usize, Range<u32>) + Sync,
     ) -> Option<usize> {
         let (records, record_bytes) = (self.records.address(), executable.manifest().kernels[id.index()].record_bytes);
         let first_failed = AtomicUsize::new(usize::MAX);
-        pool.run(count, self.backwards, &|number| {
+        pool.run(count, backwards, &|number| {
             let (record, elements) = task(number);
             if !executable.run(id, addresses, records + record * record_bytes, elements) {
                 first_failed.fetch_min(record, Ordering::Relaxed);
@@ -77,7 +75,7 @@ impl Instance {
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
-        kernel.halved.map_or(Ok(()), |matrix| self.plan_product(kernel, matrix)).map_err(Fault::new)?;
+        kernel.halved.into_iter().for_each(|matrix| self.plan_product(kernel, matrix));
         self.forget_live_rows(kernel);
         let first_failed = if let Some(halo) = &kernel.halo {
             self.run_with_halo(executable, id, halo)?
@@ -132,12 +130,12 @@ impl Instance {
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
-        state.backwards = !state.backwards && !kernel.coloured;
+        self.backwards = !self.backwards && !kernel.coloured;
         groups.iter().skip(first_group).find_map(|group| {
             state.run_group(
                 (executable, id),
                 (&mut self.pool, &self.addresses),
-                group.len().div_ceil(joined),
+                (group.len().div_ceil(joined), self.backwards),
                 |number| {
                     let first = group.start + number * joined;
                     (group.start + number, tasks[first].start..tasks[group.end.min(first + joined) - 1].end)

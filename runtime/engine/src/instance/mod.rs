@@ -51,6 +51,8 @@ pub struct Instance {
     addresses: Box<[usize]>,
     kernels: Vec<KernelState>,
     scatterers: HashMap<KernelId, Scatterer>,
+    /// Launches alternate in direction, so that each starts on what the last one left in the cache.
+    backwards: bool,
     visits: Visits,
     backlog: Backlog,
     chain: Vec<chain::Link>,
@@ -112,6 +114,7 @@ impl Instance {
             addresses: vec![0; manifest.buffers.len()].into(),
             kernels: kernels.collect::<Result<_, _>>()?,
             scatterers: HashMap::new(),
+            backwards: true,
             visits: Visits::default(),
             backlog: Backlog::new(manifest),
             chain: Vec::new(),

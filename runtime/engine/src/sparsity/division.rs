@@ -10,8 +10,8 @@ use super::plan::{Image, Planner};
 use crate::memory::Indices;
 use crate::pool::Pool;
 
-/// Longer tasks read fewer blocks twice. Shorter ones leave more in the cache for the next product.
-const USUAL_ROWS: usize = 6000;
+/// Longer tasks read fewer blocks twice. Shorter ones leave their results in the cache for the kernel's other stages.
+const USUAL_ROWS: usize = 40_000;
 /// What a row costs apart from its blocks below the diagonal, counted in such blocks.
 const LIVE_ROW_COST: usize = 3;
 const SKIPPED_ROW_COST: usize = 1;

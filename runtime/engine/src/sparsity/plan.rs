@@ -4,7 +4,7 @@
 //!
 //! | List | Each item |
 //! |---|---|
-//! | Stretches | The row at which it ends, and how many words ahead to prefetch. With 0 its rows are skipped. |
+//! | Stretches | The row at which it ends, and how many words ahead to prefetch. With 0 its rows are skipped; 1 is none. |
 //! | Suspects | A row of another task that a skipped block would multiply. |
 //! | Images | The entry, row and column of a later task's block whose column is in this one, in the order of rows. |
 
@@ -15,6 +15,8 @@ use crate::memory::Indices;
 
 /// The processor's own prefetcher starts too late on each page of the matrix.
 const PREFETCH_BYTES: usize = 2048;
+/// A matrix up to this size stays in the cache, where prefetching only costs instructions.
+const CACHED_BYTES: usize = 8 << 20;
 
 pub type Image = [u32; 3];
 
@@ -30,7 +32,7 @@ pub struct Planner<'a> {
 
 impl Planner<'_> {
     pub fn whole(self, rows: &Range<u32>, images: &[Image]) -> Indices {
-        plan(rows, [&[rows.end, self.distance() as u32], &[], images.as_flattened()])
+        plan(rows, [&[rows.end, self.words_ahead(0)], &[], images.as_flattened()])
     }
 
     pub fn skipping(self, rows: &Range<u32>, images: &[Image]) -> Indices {
@@ -55,7 +57,7 @@ impl Planner<'_> {
                 between[usize::from(!self.live[front as usize])] += words(front);
                 front += 1;
             }
-            let ahead = if self.live[row as usize] { (self.distance() + between[1]) as u32 } else { 0 };
+            let ahead = if self.live[row as usize] { self.words_ahead(between[1]) } else { 0 };
             between[usize::from(ahead == 0)] -= words(row);
             match stretches.last_mut() {
                 Some([end, same]) if *same == ahead => *end = row + 1,
@@ -63,6 +65,11 @@ impl Planner<'_> {
             }
         }
         stretches
+    }
+
+    fn words_ahead(self, skipped_words: usize) -> u32 {
+        let is_cached = self.half.columns.len() * self.block_words * self.word_bytes <= CACHED_BYTES;
+        if is_cached { 1 } else { (self.distance() + skipped_words) as u32 }
     }
 
     fn distance(self) -> usize {
@@ -88,7 +95,7 @@ mod tests {
     #[test]
     fn a_plan_leaps_over_skipped_rows_and_suspects_what_they_would_have_read() {
         // From row 300 on, each row has three blocks, and so a quarter of the distance.
-        let (half, live) = (banded(1000), (0..1000).map(|row| !(410..420).contains(&row) && row != 500));
+        let (half, live) = (banded(20_000), (0..20_000).map(|row| !(410..420).contains(&row) && row != 500));
         let planner = Planner { half: &half, live: &live.collect::<Vec<_>>(), word_bytes: 8, block_words: 21 };
         let plan = planner.skipping(&(400..500), &[[7, 500, 498], [8, 501, 499]]);
         let stretches = [8, 406, 256, 410, 256 + 10 * 63, 420, 0, 500, 256];

@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use super::is_halved;
 use crate::tensor::reach::Footprint;
 use crate::tensor::uses::Mode;
 use crate::tensor::{Block, Kind, Names, Stage, Statement, Sweep};
@@ -39,10 +40,6 @@ fn parts(sweep: &Sweep, names: &Names) -> Vec<Vec<Stage>> {
         }
     }
     parts
-}
-
-fn is_halved(stage: &Stage, names: &Names) -> bool {
-    matches!(*stage, Stage::Product { matrix, .. } if names.variable(matrix).role.is_symmetric())
 }
 
 fn can_overtake(product: &Stage, earlier: &[Stage]) -> bool {

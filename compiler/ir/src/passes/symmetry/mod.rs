@@ -3,6 +3,7 @@
 mod field;
 mod leading;
 mod proof;
+mod sums;
 mod value;
 
 use std::collections::{HashMap, HashSet};
@@ -35,6 +36,11 @@ pub fn halve_symmetric_matrices(module: &mut Module) {
         }
     }
     module.entries.iter_mut().for_each(|entry| leading::lead_with_products(&mut entry.body, &module.names));
+    sums::pad_results(module);
+}
+
+fn is_halved(stage: &Stage, names: &Names) -> bool {
+    matches!(*stage, Stage::Product { matrix, .. } if names.variable(matrix).role.is_symmetric())
 }
 
 /// Each matrix that is multiplied, and what keeps it from being stored by halves.
