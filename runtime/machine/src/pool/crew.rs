@@ -13,12 +13,14 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::Pool;
-use super::waiting::wait_briefly;
+use super::waiting::{wait_a_moment, wait_briefly};
 
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
 
 /// In a share: its owner starts at the end.
 const BACKWARDS: u64 = 1 << 63;
+/// In a share: its owner is at work on it.
+const BEGUN: u64 = 1 << 31;
 
 pub(super) struct Crew {
     /// The caller has the first.
@@ -57,8 +59,8 @@ impl Pool {
             let share = if number == 0 { rest.clone() } else { border(number)..border(number + 1) };
             // SAFETY: nobody holds a claim between runs, and this one does not end until every claim is finished.
             unsafe { *seat.task.get() = std::mem::transmute::<Task, Task<'static>>(task) };
-            seat.share
-                .store(share.start as u64 | (share.end as u64) << 32 | if backwards { BACKWARDS } else { 0 }, Release);
+            let flags = if backwards { BACKWARDS } else { 0 } | if number == 0 { BEGUN } else { 0 };
+            seat.share.store(share.start as u64 | (share.end as u64) << 32 | flags, Release);
         }
         // A worker that falls asleep just now is missed. The others take its share, and the next run wakes it.
         for (seat, worker) in crew.seats[1..].iter().zip(&self.workers) {
@@ -67,8 +69,9 @@ impl Pool {
             }
         }
         crew.perform(task, first);
-        let own = 1 + crew.work(&crew.seats[0], true) + crew.steal(0);
-        self.delegated = self.delegated.wrapping_add(count - own);
+        let left = count - 1 - crew.work(&crew.seats[0], true);
+        let stolen = crew.steal(0, || crew.finished() == self.delegated.wrapping_add(left));
+        self.delegated = self.delegated.wrapping_add(left - stolen);
         while !wait_briefly(|| crew.finished() == self.delegated) {}
         crew.resume_panic();
     }
@@ -114,7 +117,7 @@ impl Crew {
             if wait_briefly(is_wanted) {
                 // The caller hears of the worker's own share before the worker looks into other seats.
                 seat.report(self.work(seat, true));
-                seat.report(self.steal(number));
+                seat.report(self.steal(number, is_wanted));
             } else {
                 seat.is_asleep.store(true, SeqCst);
                 fence(SeqCst);
@@ -126,8 +129,20 @@ impl Crew {
         }
     }
 
-    fn steal(&self, thief: usize) -> usize {
-        self.seats[thief + 1..].iter().chain(&self.seats[..thief]).map(|seat| self.work(seat, false)).sum()
+    /// A task costs a thief more than its owner, whose cache has the data. So an owner that is at work gets a moment
+    /// to finish, unless the run `is_over` before that.
+    fn steal(&self, thief: usize, is_over: impl Fn() -> bool) -> usize {
+        let (mut count, mut has_waited) = (0, false);
+        for seat in self.seats[thief + 1..].iter().chain(&self.seats[..thief]).filter(|seat| seat.has_tasks()) {
+            if seat.share.load(Relaxed) & BEGUN != 0
+                && !std::mem::replace(&mut has_waited, true)
+                && wait_a_moment(&is_over)
+            {
+                break;
+            }
+            count += self.work(seat, false);
+        }
+        count
     }
 
     /// Runs tasks of a share while there are any, and says how many.
@@ -177,8 +192,8 @@ impl Seat {
     /// A thief works from the far end, where the owner would come last.
     fn claim(&self, is_owner: bool) -> Option<usize> {
         let is_from_end = |share: u64| (share & BACKWARDS != 0) == is_owner;
-        let take = |share| {
-            let (first, end) = bounds(share);
+        let take = |share: u64| {
+            let ((first, end), share) = (bounds(share), if is_owner { share | BEGUN } else { share });
             (first < end).then(|| if is_from_end(share) { share - (1 << 32) } else { share + 1 })
         };
         let share = self.share.fetch_update(Acquire, Relaxed, take).ok()?;
@@ -188,5 +203,5 @@ impl Seat {
 }
 
 fn bounds(share: u64) -> (usize, usize) {
-    (share as u32 as usize, ((share & !BACKWARDS) >> 32) as usize)
+    ((share & !BEGUN) as u32 as usize, ((share & !BACKWARDS) >> 32) as usize)
 }
