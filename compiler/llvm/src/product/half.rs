@@ -30,6 +30,9 @@ pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
 
     let (stretches, next_row) = (list(code.long(2)), code.local(begin.get_type(), 1));
     code.store(next_row, begin);
+    // These come from other threads' caches. Here the loads overlap, where in the rows each would be waited for.
+    let foreign_rows = list(stretches[1]);
+    code.count(foreign_rows, one, |at| task.suspect(rows.factor(item(at))));
     code.count(stretches, code.long(2), |at| {
         let (range, ahead) = ([code.load(begin.get_type(), next_row), item(at)], item(after(at, 1)));
         code.store(next_row, range[1]);
@@ -42,9 +45,7 @@ pub fn by_halves(frame: &Frame, product: &Product, half: Half) {
             || _ = code.count(range, one, |row| task.skipped_row(row)),
         );
     });
-    let suspects = list(stretches[1]);
-    code.count(suspects, one, |at| task.suspect(rows.factor(item(at))));
-    code.count(list(suspects[1]), code.long(3), |at| {
+    code.count(list(foreign_rows[1]), code.long(3), |at| {
         let [entry, row, column, ahead] = [0, 1, 2, 3 * IMAGES_AHEAD].map(|ints| item(after(at, ints)));
         task.fetch_block(ahead);
         task.add_image(&task.lines(entry), &task.spread(row), column);

@@ -109,7 +109,8 @@ impl Instance {
                 }
             }
         };
-        self.pool.run(chunks.len(), false, &|chunk| {
+        self.shares.backwards = false;
+        self.shares.run(&mut self.pool, chunks.len(), Some(vertices), &|chunk| {
             for link in chain {
                 let start = is_timed.then(Instant::now);
                 run(&link.job, chunk);

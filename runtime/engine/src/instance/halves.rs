@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Instance;
+use super::launch::schedule;
 use super::live_rows::LiveRows;
 use crate::abi::Executable;
 use crate::manifest::{BufferId, Contents, Kernel, KernelId, block_words};
+use crate::pool::share_start;
 use crate::profile::Work;
-use crate::sparsity::{BlockWords, Planner, Task, divide, piece_rows};
-use crate::topology::Topology;
+use crate::sparsity::{BlockWords, Planner, Task, divide};
 
 #[derive(Default)]
 pub struct Halves {
@@ -30,20 +31,9 @@ impl Halves {
     }
 }
 
-/// A kernel has a record for each piece of its rows.
-pub(super) fn piece_count(kernel: &Kernel, topology: &Topology) -> usize {
-    let rows = row_count(kernel, topology);
-    rows.div_ceil(piece_rows(rows))
-}
-
-fn row_count(kernel: &Kernel, topology: &Topology) -> usize {
-    kernel.set.and_then(|set| topology.set(set).chunks.tasks.last()).map_or(0, |chunk| chunk.end as usize)
-}
-
 impl Instance {
-    pub(super) fn plan_product(&mut self, kernel: &Kernel, matrix: BufferId) {
-        let chunks = self.topology.set(self.matrix_sets(matrix).0).chunks.tasks.len();
-        let (pattern, threads) = (Arc::clone(self.pattern(matrix)), self.pool.threads().min(chunks).max(1));
+    pub(super) fn plan_product(&mut self, matrix: BufferId) {
+        let (set, pattern) = (self.matrix_sets(matrix).0, Arc::clone(self.pattern(matrix)));
         let mut halves = std::mem::take(&mut self.slots[matrix.index()].halves);
         let is_new =
             halves.purpose.replace((pattern.id, self.pool.threads())) != Some((pattern.id, self.pool.threads()));
@@ -54,7 +44,11 @@ impl Instance {
             let words = self.words_of_half(matrix);
             let word_bytes = self.word_bytes(matrix);
             let planner = Planner { half: &pattern, live: &halves.live.flags, word_bytes, block_words: words.below };
-            halves.tasks = divide(planner, row_count(kernel, &self.topology), threads, &mut self.pool);
+            let (chunks, threads) = (&self.topology.set(set).chunks.tasks, self.pool.threads());
+            halves.tasks = divide(planner, chunks, threads, &mut self.pool);
+            let first_task = |thread| halves.tasks.get(share_start(halves.tasks.len(), thread, threads));
+            let first_chunk = |thread| first_task(thread).map_or(chunks.len(), |task| task.chunks.start);
+            self.shares.follow(set, (0..=threads).map(first_chunk).collect());
             self.lap(Work::Tables);
         }
         self.slots[matrix.index()].halves = Halves { has_begun: false, ..halves };
@@ -64,35 +58,34 @@ impl Instance {
     pub(super) fn multiply_early(&mut self, executable: &Executable, id: KernelId, matrix: BufferId) {
         self.slots[matrix.index()].halves.has_begun = true;
         let (halves, addresses) = (&self.slots[matrix.index()].halves, &self.addresses);
-        self.pool.run(halves.tasks.len(), !self.backwards, &|task| {
+        self.pool.run(halves.tasks.len(), !self.shares.backwards, &|task| {
             if !halves.tasks[task].needs_halo {
                 halves.multiply(executable, id, addresses, task);
             }
         });
     }
 
-    /// Gives the first piece that failed.
+    /// Gives the first chunk that failed.
     pub(super) fn run_halved(&mut self, executable: &Executable, id: KernelId, matrix: BufferId) -> Option<usize> {
         let kernel = &executable.manifest().kernels[id.index()];
         let (records, addresses, halves) =
             (self.kernels[id.index()].records.address(), &self.addresses, &self.slots[matrix.index()].halves);
         // A task ends on its first rows, as a thread does that goes backwards.
-        self.backwards = !self.backwards || halves.tasks.len() <= self.pool.threads();
-        let (length, first_failed) = (piece_rows(row_count(kernel, &self.topology)), AtomicUsize::new(usize::MAX));
-        self.pool.run(halves.tasks.len(), self.backwards, &|task| {
-            let Task { rows, needs_halo, .. } = &halves.tasks[task];
+        self.shares.backwards = !self.shares.backwards || halves.tasks.len() <= self.pool.threads();
+        let (all, first_failed) = (&schedule(kernel, &self.topology).tasks, AtomicUsize::new(usize::MAX));
+        self.shares.run(&mut self.pool, halves.tasks.len(), None, &|task| {
+            let Task { chunks, needs_halo, .. } = &halves.tasks[task];
             if !halves.has_begun || *needs_halo {
                 halves.multiply(executable, id, addresses, task);
             }
             // The last rows are still in the cache.
-            for piece in (rows.start as usize / length..(rows.end as usize).div_ceil(length)).rev() {
-                let elements = (piece * length) as u32..rows.end.min(((piece + 1) * length) as u32);
-                if !executable.run(id, addresses, records + piece * kernel.record_bytes, elements) {
-                    first_failed.fetch_min(piece, Ordering::Relaxed);
+            for chunk in chunks.clone().rev() {
+                if !executable.run(id, addresses, records + chunk * kernel.record_bytes, all[chunk].clone()) {
+                    first_failed.fetch_min(chunk, Ordering::Relaxed);
                 }
             }
         });
-        Some(first_failed.into_inner()).filter(|&piece| piece != usize::MAX)
+        Some(first_failed.into_inner()).filter(|&chunk| chunk != usize::MAX)
     }
 
     pub(super) fn forget_live_rows(&mut self, kernel: &Kernel) {

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use simc_model::Fault;
+use simc_model::{Fault, SetId};
 
-use super::{Instance, halves};
+use super::Instance;
+use super::shares::Shares;
 use crate::abi::{Executable, FailedCheck};
 use crate::manifest::{BufferId, Contents, Kernel, KernelId, Manifest};
 use crate::memory::Memory;
@@ -28,7 +29,7 @@ pub struct KernelState {
 
 impl KernelState {
     pub fn new(kernel: &Kernel, topology: &Topology) -> Result<Self, String> {
-        let records = Memory::zeroed(record_count(kernel, topology) * kernel.record_bytes, 0)?;
+        let records = Memory::zeroed(schedule(kernel, topology).tasks.len() * kernel.record_bytes, 0)?;
         Ok(Self { records })
     }
 
@@ -38,13 +39,13 @@ impl KernelState {
     pub fn run_group(
         &mut self,
         (executable, id): (&Executable, KernelId),
-        (pool, addresses): (&mut Pool, &[usize]),
-        (count, backwards): (usize, bool),
+        (pool, shares, addresses): (&mut Pool, &Shares, &[usize]),
+        (count, chunks_of): (usize, Option<SetId>),
         task: impl Fn(usize) -> (usize, Range<u32>) + Sync,
     ) -> Option<usize> {
         let (records, record_bytes) = (self.records.address(), executable.manifest().kernels[id.index()].record_bytes);
         let first_failed = AtomicUsize::new(usize::MAX);
-        pool.run(count, backwards, &|number| {
+        shares.run(pool, count, chunks_of, &|number| {
             let (record, elements) = task(number);
             if !executable.run(id, addresses, records + record * record_bytes, elements) {
                 first_failed.fetch_min(record, Ordering::Relaxed);
@@ -59,10 +60,6 @@ pub(super) fn schedule<'a>(kernel: &Kernel, topology: &'a Topology) -> &'a Sched
     if kernel.takes_colours() { &set.colours } else { &set.chunks }
 }
 
-fn record_count(kernel: &Kernel, topology: &Topology) -> usize {
-    if kernel.halved.is_some() { halves::piece_count(kernel, topology) } else { schedule(kernel, topology).tasks.len() }
-}
-
 impl Instance {
     pub(super) fn launch(&mut self, executable: &Executable, id: KernelId) -> Result<(), Fault> {
         let manifest = executable.manifest();
@@ -75,7 +72,7 @@ impl Instance {
         if self.gpu.is_some() {
             return self.launch_on_gpu(manifest, id);
         }
-        kernel.halved.into_iter().for_each(|matrix| self.plan_product(kernel, matrix));
+        kernel.halved.into_iter().for_each(|matrix| self.plan_product(matrix));
         self.forget_live_rows(kernel);
         let first_failed = if let Some(halo) = &kernel.halo {
             self.run_with_halo(executable, id, halo)?
@@ -130,12 +127,12 @@ impl Instance {
         let Schedule { tasks, groups } = schedule(kernel, &self.topology);
         let joined = self.chunks_to_join(executable.manifest(), kernel);
         let state = &mut self.kernels[id.index()];
-        self.backwards = !self.backwards && !kernel.coloured;
+        self.shares.backwards = !self.shares.backwards && !kernel.coloured;
         groups.iter().skip(first_group).find_map(|group| {
             state.run_group(
                 (executable, id),
-                (&mut self.pool, &self.addresses),
-                (group.len().div_ceil(joined), self.backwards),
+                (&mut self.pool, &self.shares, &self.addresses),
+                (group.len().div_ceil(joined), kernel.set.filter(|_| !kernel.takes_colours())),
                 |number| {
                     let first = group.start + number * joined;
                     (group.start + number, tasks[first].start..tasks[group.end.min(first + joined) - 1].end)
@@ -146,9 +143,9 @@ impl Instance {
 
     /// The first so many records have a share in a launch's reductions. A rank's later ones are of its halo.
     pub(super) fn filled_records(&self, manifest: &Manifest, kernel: &Kernel) -> usize {
-        let part =
-            kernel.set.filter(|_| kernel.halo.is_some() && kernel.halved.is_none()).and_then(|set| self.part(set));
-        let tasks = part.map_or_else(|| record_count(kernel, &self.topology), |part| part.batches_of(kernel).own_tasks);
+        let part = kernel.set.filter(|_| kernel.halo.is_some()).and_then(|set| self.part(set));
+        let tasks =
+            part.map_or_else(|| schedule(kernel, &self.topology).tasks.len(), |part| part.batches_of(kernel).own_tasks);
         tasks.div_ceil(self.chunks_to_join(manifest, kernel))
     }
 

@@ -17,6 +17,7 @@ mod ranks;
 mod reductions;
 mod requests;
 mod scatter;
+mod shares;
 mod swaps;
 mod transfer;
 mod visits;
@@ -51,8 +52,7 @@ pub struct Instance {
     addresses: Box<[usize]>,
     kernels: Vec<KernelState>,
     scatterers: HashMap<KernelId, Scatterer>,
-    /// Launches alternate in direction, so that each starts on what the last one left in the cache.
-    backwards: bool,
+    shares: shares::Shares,
     visits: Visits,
     backlog: Backlog,
     chain: Vec<chain::Link>,
@@ -114,7 +114,7 @@ impl Instance {
             addresses: vec![0; manifest.buffers.len()].into(),
             kernels: kernels.collect::<Result<_, _>>()?,
             scatterers: HashMap::new(),
-            backwards: true,
+            shares: shares::Shares::default(),
             visits: Visits::default(),
             backlog: Backlog::new(manifest),
             chain: Vec::new(),

@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::cache::Patterns;
-pub use self::division::{Task, divide, piece_rows};
+pub use self::division::{Task, divide};
 pub use self::half::BlockWords;
 pub use self::plan::Planner;
 use crate::memory::Indices;

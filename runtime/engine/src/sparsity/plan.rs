@@ -5,7 +5,7 @@
 //! | List | Each item |
 //! |---|---|
 //! | Stretches | The row at which it ends, and how many words ahead to prefetch. With 0 its rows are skipped; 1 is none. |
-//! | Suspects | A row of another task that a skipped block would multiply. |
+//! | Foreign rows | A row of another task that a block multiplies, or would if it were not skipped. |
 //! | Images | The entry, row and column of a later task's block whose column is in this one, in the order of rows. |
 
 use std::ops::Range;
@@ -36,14 +36,16 @@ impl Planner<'_> {
     }
 
     pub fn skipping(self, rows: &Range<u32>, images: &[Image]) -> Indices {
-        let is_live = |row: u32| self.live[row as usize];
-        let (kept, skipped): (Vec<Image>, Vec<Image>) = images.iter().partition(|&&[_, row, _]| is_live(row));
+        let kept: Vec<Image> = images.iter().copied().filter(|&[_, row, _]| self.live[row as usize]).collect();
+        plan(rows, [self.stretches(rows).as_flattened(), &self.foreign_rows(rows, images), kept.as_flattened()])
+    }
+
+    fn foreign_rows(self, rows: &Range<u32>, images: &[Image]) -> Vec<u32> {
         let earlier = |row: u32| self.half.row(row as usize).iter().copied().take_while(|&column| column < rows.start);
-        let mut suspects: Vec<u32> = rows.clone().filter(|&row| !is_live(row)).flat_map(earlier).collect();
-        suspects.extend(skipped.iter().map(|[_, row, _]| row));
-        suspects.sort_unstable();
-        suspects.dedup();
-        plan(rows, [self.stretches(rows).as_flattened(), &suspects, kept.as_flattened()])
+        let mut foreign: Vec<u32> = rows.clone().flat_map(earlier).chain(images.iter().map(|image| image[1])).collect();
+        foreign.sort_unstable();
+        foreign.dedup();
+        foreign
     }
 
     /// Prefetching leaps over the rows that are skipped.
@@ -93,13 +95,13 @@ mod tests {
     use crate::sparsity::division::tests::banded;
 
     #[test]
-    fn a_plan_leaps_over_skipped_rows_and_suspects_what_they_would_have_read() {
+    fn a_plan_leaps_over_skipped_rows_and_lists_the_rows_of_other_tasks() {
         // From row 300 on, each row has three blocks, and so a quarter of the distance.
         let (half, live) = (banded(20_000), (0..20_000).map(|row| !(410..420).contains(&row) && row != 500));
         let planner = Planner { half: &half, live: &live.collect::<Vec<_>>(), word_bytes: 8, block_words: 21 };
         let plan = planner.skipping(&(400..500), &[[7, 500, 498], [8, 501, 499]]);
         let stretches = [8, 406, 256, 410, 256 + 10 * 63, 420, 0, 500, 256];
-        let suspects: Vec<u32> = [11].into_iter().chain(110..120).chain([500]).collect();
-        assert_eq!(*plan, [&[400, 500], &stretches[..], &suspects, &[3, 8, 501, 499]].concat());
+        let foreign: Vec<u32> = [104].into_iter().chain(100..200).chain([398, 399, 500, 501]).collect();
+        assert_eq!(*plan, [&[400, 500], &stretches[..], &foreign, &[3, 8, 501, 499]].concat());
     }
 }

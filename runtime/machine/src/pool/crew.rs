@@ -12,8 +12,8 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize, fence};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use super::Pool;
 use super::waiting::{wait_a_moment, wait_briefly};
+use super::{Pool, share_start};
 
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
 
@@ -48,11 +48,18 @@ unsafe impl Sync for Seat {}
 impl Pool {
     /// Calls `task` once for each number below `count`. `backwards` is the order in which a thread takes its share.
     pub fn run(&mut self, count: usize, backwards: bool, task: Task) {
+        let seats = self.threads();
+        self.run_shares(|seat| share_start(count, seat, seats), backwards, task);
+    }
+
+    /// As `run`, with each thread's share from its `border` to the next one's. The borders must ascend from 0.
+    pub fn run_shares(&mut self, border: impl Fn(usize) -> usize, backwards: bool, task: Task) {
+        let count = border(self.threads());
         if count <= 1 || self.workers.is_empty() || count > i32::MAX as usize {
             return (0..count).for_each(|turn| task(if backwards { count - 1 - turn } else { turn }));
         }
-        let (crew, seats) = (&*self.crew, self.crew.seats.len());
-        let border = |seat: usize| (count * seat).div_ceil(seats);
+        assert!(border(1) > 0 && (1..self.threads()).all(|seat| border(seat) <= border(seat + 1)));
+        let crew = &*self.crew;
         // A claim would wait for the stores below to reach the other cores, so the caller's first task needs none.
         let (first, rest) = if backwards { (border(1) - 1, 0..border(1) - 1) } else { (0, 1..border(1)) };
         for (number, seat) in crew.seats.iter().enumerate().rev() {

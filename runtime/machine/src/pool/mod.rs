@@ -66,6 +66,11 @@ impl Pool {
     }
 }
 
+/// The first of `count` tasks that a thread takes, if they are shared evenly.
+pub fn share_start(count: usize, thread: usize, threads: usize) -> usize {
+    (count * thread).div_ceil(threads)
+}
+
 /// Consecutive parts of these lengths, for as long as the items last.
 pub fn split<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
     lengths.map_while(move |length| items.split_off_mut(..length))

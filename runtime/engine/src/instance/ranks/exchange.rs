@@ -51,10 +51,15 @@ impl Instance {
         let kernel = &executable.manifest().kernels[id.index()];
         let batches = parts[kernel.set?.index()].batches_of(kernel);
         let (tasks, state) = (&schedule(kernel, &self.topology).tasks, &mut self.kernels[id.index()]);
-        self.backwards ^= is_inner;
+        self.shares.backwards ^= is_inner;
         if is_inner { &batches.inner } else { &batches.outer }.iter().find_map(|group| {
             let task = |number: usize| (group[number], tasks[group[number]].clone());
-            state.run_group((executable, id), (&mut self.pool, &self.addresses), (group.len(), self.backwards), task)
+            state.run_group(
+                (executable, id),
+                (&mut self.pool, &self.shares, &self.addresses),
+                (group.len(), None),
+                task,
+            )
         })
     }
 
