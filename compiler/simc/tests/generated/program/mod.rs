@@ -60,6 +60,9 @@ pub fn generate(mut random: Rng, world: &World, precision: Precision, may_fault:
         names: 0,
         functions: 0,
     };
+    if world.vast == Some(Vast::Lattice) {
+        generator.probed_steps();
+    }
     let length = generator.random.usize(2..=6);
     generator.function_body(length);
     format!("{}\nexport func main()\n{}end\n", generator.definitions.join("\n"), generator.scope.text)

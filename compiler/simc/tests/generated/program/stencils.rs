@@ -34,6 +34,17 @@ impl Generator<'_> {
         });
     }
 
+    /// Steps whose results a swap gives to a field, after which host code must wait to read one point.
+    pub fn probed_steps(&mut self) {
+        let (field, step, total) = (self.pick(Local::Float.fields()), self.name("step"), self.name("x"));
+        let (sum, value) = (self.neighbours_into(&total, Local::Float, field), tamed(&total, Local::Float));
+        let header = format!("func {step}(e : Item) -> next : vector[sites](float)");
+        self.definitions.push(format!("{header}\n  var {total} = 1.0;\n  {sum}\n  next(e) = {value};\nend"));
+        let (counter, point) = (self.name("k"), vec!["1"; self.world.boundaries.len()].join(", "));
+        self.line(format!("for {counter} in 0:3  sites.{field} = map {step} to sites;  end"));
+        self.line(format!("println sites.at({point}).{field};"));
+    }
+
     fn cell_field(&mut self) -> (Local, &'static str) {
         use Local::*;
         let local =
