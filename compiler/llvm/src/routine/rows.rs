@@ -2,8 +2,10 @@
 //!
 //! The body is written twice: for whole vectors between the margins, with no edge rule and no mask, and for the rest.
 
+use std::collections::HashMap;
+
 use inkwell::basic_block::BasicBlock;
-use simc_ir::loops::{Address, Binary, InRow, Memory, Op, Type, Unary};
+use simc_ir::loops::{Address, Binary, InRow, Limit, Memory, Op, Type, Unary};
 use simc_model::Boundary;
 use simc_types::typed::{Arithmetic, Comparison, Logic};
 
@@ -26,6 +28,8 @@ pub struct Row<'c> {
     /// Holds whether all that the code between the margins takes for granted is true in this task. It is an int,
     /// since LLVM would leave a bool in memory.
     is_usual: Pointer<'c>,
+    margins: Vec<[i32; 2]>,
+    limits: HashMap<Op, Limit>,
     /// Those after the first.
     pub coordinates: Vec<Value<'c>>,
     /// A stage has at most one of these two.
@@ -83,8 +87,20 @@ impl<'c> Translator<'_, 'c> {
         let start = code.load(length.get_type(), next);
         code.only_if(code.compare(Comparison::Less, start, end), exit);
         let coordinates = counters[1..].iter().map(|&counter| code.load(int, counter)).collect();
+        let (margins, limits) = (self.routine.margins(), self.routine.limits());
         let (column, is_between_margins) = (code.long(0), false);
-        self.row = Some(Row { head, extents, column, is_between_margins, is_usual, coordinates, pair, rings: None });
+        self.row = Some(Row {
+            head,
+            extents,
+            column,
+            is_between_margins,
+            is_usual,
+            margins,
+            limits,
+            coordinates,
+            pair,
+            rings: None,
+        });
         code.jump(head);
         code.builder.position_at_end(body);
         let columns =
@@ -108,7 +124,7 @@ impl<'c> Translator<'_, 'c> {
             return code.int(1);
         }
         let after = code.add(start, code.multiply(code.to_long(row.extents[0]), code.long(2)));
-        let last_first = code.add(row.extents[1], code.int(-2 - self.routine.margins()[1][1]));
+        let last_first = code.add(row.extents[1], code.int(-2 - row.margins[1][1]));
         let in_order = [[begin, start], [after, end], [self.coordinate(1), last_first]];
         let has_second = in_order.into_iter().fold(code.not(self.is_in_margin()), |all, [low, high]| {
             code.logic(Logic::And, all, code.compare(Comparison::LessOrEqual, low, high))
@@ -120,7 +136,7 @@ impl<'c> Translator<'_, 'c> {
     /// Whether the whole row is.
     fn is_in_margin(&self) -> Value<'c> {
         let code = self.code;
-        let margins = self.routine.margins().into_iter().enumerate().skip(1).filter(|(_, margins)| *margins != [0, 0]);
+        let margins = self.row().margins.iter().copied().enumerate().skip(1).filter(|(_, margins)| *margins != [0, 0]);
         margins.fold(code.bool(false), |any, (axis, [before, after])| {
             let first_late = code.add(self.row().extents[axis], code.int(-after));
             let is_early = code.compare(Comparison::Less, self.coordinate(axis), code.int(before));
@@ -132,7 +148,7 @@ impl<'c> Translator<'_, 'c> {
     fn along_row(&mut self, start: Value<'c>, [from, to]: [Value<'c>; 2]) {
         let (code, width, length) = (self.code, self.width, self.code.to_long(self.row().extents[0]));
         let less = |value, amount| code.arithmetic(Arithmetic::Subtract, value, amount);
-        let [mut left, mut right] = self.routine.margins()[0].map(|margin| code.long(margin as usize));
+        let [mut left, mut right] = self.row().margins[0].map(|margin| code.long(margin as usize));
         if self.counts.wrap {
             // Vectors that fill the row exactly need no margins.
             let rest = code.logic(Logic::And, less(length, from), code.long(width - 1));
@@ -183,15 +199,25 @@ impl<'c> Translator<'_, 'c> {
 
     pub(super) fn known_truth(&self, op: Op) -> Option<bool> {
         let (code, row) = (self.code, self.row.as_ref().filter(|row| row.is_between_margins)?);
+        let take_for_granted = |fact: &dyn Fn() -> Value<'c>| {
+            code.in_prologue(|| {
+                let so_far = code.load(code.scalar_type(Type::Int), row.is_usual);
+                code.store(row.is_usual, code.select(fact(), so_far, code.int(0)));
+            });
+            true
+        };
         match op {
             Op::Unary(Unary::Usually, fact) if self.changes[fact.index()] == Change::WithTask => {
-                code.in_prologue(|| {
-                    let so_far = code.load(code.scalar_type(Type::Int), row.is_usual);
-                    code.store(row.is_usual, code.select(self.value(fact), so_far, code.int(0)));
-                });
-                Some(true)
+                Some(take_for_granted(&|| self.value(fact)))
             }
-            _ => self.routine.inner_truth(op),
+            _ => match row.limits.get(&op).filter(|limit| self.changes[limit.bound.index()] == Change::WithTask) {
+                Some(&Limit { axis, step, bound }) => Some(take_for_granted(&|| {
+                    let from_end = step - 1 - i64::from(row.margins[axis][1]);
+                    let greatest = code.add(code.to_long(row.extents[axis]), code.long(from_end as usize));
+                    code.compare(Comparison::Less, greatest, code.to_long(self.value(bound)))
+                })),
+                None => self.routine.inner_truth(op),
+            },
         }
     }
 

@@ -15,7 +15,7 @@ const LARGEST_BODY: usize = 4000;
 /// In additions: a quotient or a root, an elementary function, and each twin's part in the traffic of a ring.
 const ROOT_COST: usize = 8;
 const FUNCTION_COST: usize = 30;
-const TWIN_COST: usize = 3;
+const TWIN_COST: usize = 4;
 /// The rows of a ring are worked out again for each task.
 const SHORT_TASK_ROWS: usize = 8;
 
@@ -95,8 +95,8 @@ impl Terms {
         let size = Size { steps: across, lines: sources.len() };
         let loads = parts.iter().filter(|&&part| matches!(routine.value(part).op, Op::Load(_)));
         let reads = span(loads.filter_map(|part| Some(formulas[part.index()]?.place?[1])));
-        let pays =
-            work * (steps.len() - 1) >= TWIN_COST * size.lines * steps.len() + work * size.rows() / SHORT_TASK_ROWS;
+        let pays = work * (steps.len() - 1)
+            >= TWIN_COST * size.lines * steps.len() + work * (size.rows() - 1) / SHORT_TASK_ROWS;
         pays.then_some(Self { sources, parts, twins, along, reads, size })
     }
 }
@@ -121,21 +121,34 @@ fn definitions(routine: &Routine) -> Vec<ValueId> {
     values
 }
 
+/// The values that have another use than in a sum, which they may reach through a private array.
+fn not_only_added(routine: &Routine) -> HashSet<ValueId> {
+    let (mut found, mut private) = (HashSet::new(), Vec::new());
+    routine.walk(&mut |instruction| match instruction {
+        Instruction::Define(value)
+            if matches!(routine.value(*value).op, Op::Binary(Binary::Arithmetic(Add | Subtract), ..)) => {}
+        Instruction::Store(store) if matches!(store.address.memory, Memory::Private(_)) => private.push(store),
+        _ => found.extend(routine.operands(instruction)),
+    });
+    let memory =
+        |value: &ValueId| if let Op::Load(address) = routine.value(*value).op { Some(address.memory) } else { None };
+    let copied = private.iter().flat_map(|store| &store.values);
+    let open: HashSet<_> = found.iter().chain(copied).filter_map(memory).collect();
+    found.extend(private.iter().filter(|store| open.contains(&store.address.memory)).flat_map(|store| &store.values));
+    found
+}
+
 /// The families of costly floats at two places or more, of which the rest of the routine uses each.
 fn outermost_families(routine: &Routine, formulas: &[Option<Formula>]) -> Vec<Family> {
-    let (mut is_costly, mut not_only_added, mut used) = (vec![false; formulas.len()], HashSet::new(), HashSet::new());
-    let definitions = definitions(routine);
+    let (mut is_costly, mut used) = (vec![false; formulas.len()], HashSet::new());
+    let (definitions, not_only_added) = (definitions(routine), not_only_added(routine));
     for &value in &definitions {
         let (op, varies) = (routine.value(value).op, formulas[value.index()].is_some_and(|it| it.place.is_some()));
         is_costly[value.index()] = varies && (cost(op) > 1 || op.operands().iter().any(|it| is_costly[it.index()]));
-        if !matches!(op, Op::Binary(Binary::Arithmetic(Add | Subtract), ..)) {
-            not_only_added.extend(op.operands());
-        }
     }
     routine.walk(&mut |it| {
         used.extend(routine.operands(it).into_iter().filter(|_| !matches!(it, Instruction::Define(_))))
     });
-    not_only_added.extend(&used);
     let families = |values: Vec<ValueId>| {
         let mut by_form: BTreeMap<usize, Family> = BTreeMap::new();
         for (value, formula) in values.into_iter().filter_map(|value| Some((value, formulas[value.index()]?))) {
