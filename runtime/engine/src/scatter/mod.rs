@@ -19,6 +19,8 @@ use crate::topology::{Schedule, Topology};
 /// A wave's tiles may take this much memory, or a few times as much as their total.
 const MODEST_BYTES: usize = 256 << 20;
 const TOTALS_PER_WAVE: usize = 4;
+/// After each wave the threads wait for each other, and the total crosses the caches.
+const SHARES_PER_THREAD: usize = 4;
 
 pub struct Scatterer {
     /// One for each of the kernel's tilings.
@@ -58,7 +60,7 @@ impl Scatterer {
             let (mut done, mut first_failed) = (0, None);
             // The whole group runs, so that a failure leaves the same state at any thread count.
             while done < shares {
-                let width = self.room.min(pool.threads()).min(shares - done);
+                let width = self.room.min(SHARES_PER_THREAD * pool.threads()).min(shares - done);
                 self.add_seats(width, Link::Directory.position(manifest, TilingId::new(manifest.tilings.len())))?;
                 let seats = &mut self.seats[..width];
                 pool.for_each_piece(seats, 1, |number, seat| {
