@@ -11,9 +11,9 @@ use inkwell::values::BasicValue;
 use inkwell::{AddressSpace, OptimizationLevel};
 use simc_types::typed::Math;
 
-use super::emitter::built;
 use super::format::Format;
 use super::{arity, define};
+use crate::code::built;
 use crate::platform::Image;
 
 type Reference = fn(f64, f64) -> f64;
