@@ -23,7 +23,10 @@ impl Routine {
     /// Those that guard the reading of a neighbour, if the routine's other tests leave it to check an edge.
     pub fn limits(&self) -> HashMap<Op, Limit> {
         let (mut limits, mut checks_edge) = (HashMap::new(), false);
-        let reads_neighbour = |instruction: &Instruction| matches!(instruction, Instruction::Define(value) if matches!(self.value(*value).op, Op::InRow(_)));
+        let reads_neighbour = |instruction: &Instruction| match instruction {
+            Instruction::Define(value) => matches!(self.value(*value).op, Op::InRow(_)),
+            _ => false,
+        };
         self.walk(&mut |instruction| match instruction {
             Instruction::Check { condition, .. } => {
                 checks_edge |= self.inner_truth(self.value(*condition).op) == Some(true)

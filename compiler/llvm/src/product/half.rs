@@ -1,7 +1,7 @@
 //! One task of a product whose symmetric matrix is stored by halves. The engine's `sparsity/plan.rs` describes a task.
 //!
-//! The result's blocks are padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image adds to is
-//! already there. Every term is added in the same order and the same way wherever the task starts and ends.
+//! The result's blocks are padded to whole vectors. Rows ascend, so the earlier row that a block's mirror image adds
+//! to is already there. Every term is added in the same order and the same way wherever the task starts and ends.
 //!
 //! Skipping zeros would lose the NaN of zero times infinity. So the task reports any factor that is not finite, and the
 //! engine then gives it a plan that skips nothing.

@@ -1,4 +1,4 @@
-//! Puts off chained requests until the assembly that ends their chain, and then takes each chunk of vertices through all.
+//! Puts off chained requests until the assembly that ends their chain, and then takes each chunk through all.
 //!
 //! Invariant: the chain is empty between calls. Only its last link can fail.
 

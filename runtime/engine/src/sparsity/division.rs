@@ -1,7 +1,7 @@
 //! Divides the product of a matrix that is stored by halves into tasks of equal cost.
 //!
-//! A task computes the rows of some chunks. It adds their own blocks, and then the images of later rows' blocks in the order of
-//! those rows. Each sum has that order wherever the borders are, so they may depend on the number of threads.
+//! A task computes the rows of some chunks. It adds their own blocks, and then the images of later rows' blocks in the
+//! order of those rows. Each sum has that order wherever the borders are, so they may depend on the number of threads.
 
 use std::ops::Range;
 

@@ -4,7 +4,7 @@
 //!
 //! | List | Each item |
 //! |---|---|
-//! | Stretches | The row at which it ends, and how many words ahead to prefetch. With 0 its rows are skipped; 1 is none. |
+//! | Stretches | Its end, and how many words ahead to prefetch. With 1 nothing is, and with 0 its rows are skipped. |
 //! | Foreign rows | A row of another task that a block multiplies, or would if it were not skipped. |
 //! | Images | The entry, row and column of a later task's block whose column is in this one, in the order of rows. |
 

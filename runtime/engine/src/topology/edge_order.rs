@@ -75,8 +75,8 @@ impl Edges<'_> {
         self.sets.iter().copied().zip(self.positions(number))
     }
 
-    /// For each chunk of the largest endpoint set, the edges inside it, and those that lead to later chunks. They follow
-    /// the last chunk that they reach, and then their lowest vertices.
+    /// For each chunk of the largest endpoint set, the edges inside it, and those that lead to later chunks. They
+    /// follow the last chunk that they reach, and then their lowest vertices.
     fn inner_and_cut(&self, pool: &mut Pool) -> [Lists; 2] {
         let size = |set| self.topology.size(set);
         let guide = self.sets.iter().fold(self.sets[0], |best, &set| if size(set) > size(best) { set } else { best });
